@@ -1,0 +1,1 @@
+"""From cycler files to a validated battery thermal FMU."""
