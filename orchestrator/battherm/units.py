@@ -1,0 +1,107 @@
+"""Quantities as people write them, turned into the units that a model declares."""
+
+import math
+import re
+import unicodedata
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from battherm.errors import InputError
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"({_NUMBER})\s*(.*)", re.DOTALL)
+_C_RATE = re.compile(rf"({_NUMBER})\s*C|([-+]?)\s*C\s*/\s*(\d+\.?\d*)")
+# Names with one-digit powers and nothing else, because Pint would evaluate any arithmetic.
+_FACTOR = r"\(*(?:1|[^\W\d]+(?![^\W\d])(?:\^-?\d)?)\)*"
+_UNIT = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
+_LONGEST_TEXT = 80
+
+
+def to_si(text: str | float, unit: str, *, difference: bool = False) -> float:
+    """The number that `text`, such as "25 degC", stands for in `unit`.
+
+    A `difference` of temperatures has no offset: 2 degC is then 2 K.
+    """
+    number, written = _split(text, unit)
+    if not written:
+        if is_dimensionless(unit):
+            return number
+        usual = "degC" if unit == "K" and not difference else unit
+        raise InputError(f"'{text}' has no unit. Write it with one, such as '{text} {usual}'.")
+    scale, offset = converter(written, unit)
+    value = number * scale + (0.0 if difference else offset)
+    if not math.isfinite(value):
+        raise InputError(f"'{text}' is too large a number.")
+    return value
+
+
+def c_rate(text: object) -> float | None:
+    """3.0 for "3C" and 0.05 for "C/20"; None for anything that is not a C-rate."""
+    match = _C_RATE.fullmatch(_plain(text)) if isinstance(text, str) else None
+    if match is None:
+        return None
+    multiple, sign, hours = match.groups()
+    if multiple is not None:
+        return float(multiple) if math.isfinite(float(multiple)) else None
+    return float(f"{sign}1") / float(hours) if float(hours) else None
+
+
+def is_dimensionless(unit: str) -> bool:
+    return unit in ("", "1", "rad")
+
+
+@cache
+def converter(unit_from: str, unit_to: str) -> tuple[float, float]:
+    """(scale, offset) such that a value in `unit_from` times scale plus offset is in `unit_to`."""
+    if unit_from == unit_to:
+        return 1.0, 0.0
+    source, target = _parse(unit_from, unit_to), _parse(unit_to, unit_from)
+    if source.dimensionality != target.dimensionality:
+        if is_dimensionless(unit_to):
+            raise InputError(f"'{unit_from}' does not fit: this has no dimension. Write a bare number.")
+        hint = " For Celsius, write degC." if unit_to == "K" else ""
+        raise InputError(f"'{unit_from}' does not convert to {unit_to}. Use a unit of that kind.{hint}")
+    quantity = _registry().Quantity
+    zero = quantity(0.0, source).to(target).magnitude
+    scale = (quantity(1e6, source).to(target).magnitude - zero) / 1e6
+    return float(f"{scale:.15g}"), float(f"{zero:.15g}")
+
+
+def _plain(text: str) -> str:
+    raised = re.sub("(?=[⁻¹²³⁴])(?<![⁻¹²³⁴])", "^", text.replace("º", "°"))
+    return unicodedata.normalize("NFKC", raised).replace("−", "-").strip()
+
+
+def _split(text: str | float, unit: str) -> tuple[float, str]:
+    written = _plain(str(text))
+    match = _QUANTITY.fullmatch(written) if len(written) <= _LONGEST_TEXT else None
+    if match is None or not math.isfinite(float(match[1])):
+        example = "1.5" if is_dimensionless(unit) else f"1.5 {unit}"
+        raise InputError(f"'{written[:_LONGEST_TEXT]}' is not a quantity. Write one such as '{example}'.")
+    if re.match(r"[,.' _]?\d(?!\s*/)", match[2]):
+        raise InputError(f"'{written}' is ambiguous. Use a decimal point, and no thousands separator.")
+    return float(match[1]), match[2]
+
+
+def _parse(unit: str, other: str) -> Any:
+    spelled = _plain(unit or "1").replace("%", "percent").replace("**", "^")
+    spelled = re.sub(r"(?:°|deg) ?([CF])\b", r"deg\1", spelled)
+    spelled = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", spelled)  # Modelica's m2 and s-1
+    spelled = re.sub(r"\s*([*/])\s*|(?<=\()\s+|\s+(?=\))", r"\1", spelled)
+    spelled = re.sub(r"[.·⋅\s]+", "*", spelled)
+    spelled = f"1{spelled}" if spelled.startswith("/") else spelled
+    unknown = InputError(f"'{unit}' is not a known unit. Use {other or 'none'}, or another of its kind.")
+    if len(spelled) > _LONGEST_TEXT or not _UNIT.fullmatch(spelled):
+        raise unknown
+    try:
+        return _registry().parse_units("" if spelled == "1" else spelled)
+    except Exception as error:  # Pint's tokenizer raises errors of many kinds
+        raise unknown from error
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry(str(Path(__file__).with_name("units.txt")))
