@@ -1,0 +1,106 @@
+"""Finds the defaults that shape a result, by trying them."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from battherm.compilers.interface import Variable
+from battherm.errors import RunError
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.values import Array, Value
+
+_NUDGE = 0.1
+_NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is far below this
+_LONGEST_PROBE = 600.0
+_TYPICAL_DOCVDT = 1e-4
+# Where a run starts is stated by the step, and a table's axis is no physical value.
+_NOT_PHYSICAL = ("T_start", "soc_start", "Grid", "Share")
+
+
+def default_notices(
+    model: Model, inputs: Mapping[str, Array | float], duration: float, ignore: Collection[str] = ()
+) -> list[Notice]:
+    """One `default_parameter` notice, if a short run under the strongest of `inputs` depends on a default."""
+    candidates = [
+        parameter
+        for name, parameter in model.info.parameters.items()
+        if parameter.type == "Real" and parameter.settable and parameter.default is not None
+        if name not in model.values and name not in ignore and not name.endswith(_NOT_PHYSICAL)
+    ]
+    if model.source is None or not candidates:
+        return []
+    probe = _Probe(model, inputs, min(duration, _LONGEST_PROBE))
+    shaping = probe.that_matter(candidates)
+    if not shaping:
+        return []
+    listed = ", ".join(_shown(parameter) for parameter in shaping)
+    return [
+        Notice(
+            "default_parameter",
+            f"The result depends on defaults of {model.name} that do not describe your battery: {listed}. "
+            "Give them under `parameters`, or estimate them.",
+        )
+    ]
+
+
+class _Probe:
+    def __init__(self, model: Model, inputs: Mapping[str, Array | float], duration: float) -> None:
+        self.model = model
+        self.time = np.linspace(0, duration, 4)
+        self.outputs = [n for n, o in model.info.outputs.items() if o.unit == "K" and not o.shape]
+        columns = dict(zip(inputs, np.broadcast_arrays(*map(np.atleast_1d, inputs.values())), strict=True))
+        self.inputs = _extremes(columns)
+        self.base = self._run({})
+
+    def that_matter(self, parameters: Sequence[Variable]) -> list[Variable]:
+        """Halving spares the runs for whole families that are idle, such as the circuit without a current."""
+        if self.base is None or not self.base.size:
+            return []
+        # Unequal nudges, so that two parameters whose ratio counts do not cancel.
+        nudged = self._run({p.name: _nudged(p, 1 / (1 + i / 7)) for i, p in enumerate(parameters)})
+        floor = max(_NOTICEABLE * float(np.ptp(self.base)), 1e-6)
+        if nudged is not None and np.abs(nudged - self.base).max() <= floor:
+            return []
+        if len(parameters) == 1:
+            return list(parameters)
+        half = len(parameters) // 2
+        return self.that_matter(parameters[:half]) + self.that_matter(parameters[half:])
+
+    def _run(self, values: Mapping[str, Value]) -> Array | None:
+        try:
+            return np.array(
+                list(self.model.simulate(self.time, self.inputs, self.outputs, **values).values())
+            )
+        except RunError:
+            return None
+
+
+def _extremes(columns: Mapping[str, Array]) -> dict[str, Array]:
+    """Loads at their typical size, and surroundings that visit both ends of their range."""
+    loads = [np.abs(columns[name]) for name in ("current", "power", "V_hold") if name in columns]
+    busy = np.flatnonzero(np.sum(loads, axis=0)) if loads else []
+    typical = busy[np.argsort(np.sum(loads, axis=0)[busy])[len(busy) // 2]] if len(busy) else 0
+    probe = {}
+    for name, column in columns.items():
+        electrical = name in ("current", "power", "V_hold", "V_measured")
+        low, high = (column[typical],) * 2 if electrical else (np.nanmin(column), np.nanmax(column))
+        probe[name] = np.array([high, low, high, high] if name == "fan" else [high, high, low, low], float)
+    return probe
+
+
+def _nudged(parameter: Variable, strength: float) -> Value:
+    default = np.asarray(parameter.default, float)
+    if parameter.name == "dOCVdT" and not default.any():
+        return default + _TYPICAL_DOCVDT
+    if parameter.unit == "K":
+        return default + strength
+    larger = default * (1 + _NUDGE * strength)
+    too_large = parameter.maximum is not None and (larger > parameter.maximum).any()
+    return default * (1 - _NUDGE * strength) if too_large else larger
+
+
+def _shown(parameter: Variable) -> str:
+    values = np.unique(np.asarray(parameter.default, float))
+    unit = "" if parameter.unit in ("", "1") else f" {parameter.unit}"
+    return f"{parameter.name} = {values[0]:.4g}{unit}" if len(values) == 1 else f"the table {parameter.name}"
