@@ -1,0 +1,256 @@
+"""Runs a protocol on a model, in pieces of bounded size."""
+
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from battherm.errors import InputError, RunError, did_you_mean
+from battherm.model import Model
+from battherm.protocols.segments import (
+    LOADS,
+    Protocol,
+    Repeat,
+    Segment,
+    Until,
+    distinct_segments,
+    fixed_duration,
+    longest,
+    segment_count,
+)
+from battherm.runtime import Stop
+from battherm.values import Array
+
+Rows = dict[str, Array]
+Playing = Generator[Rows, None, Stop | None]
+
+MOST_SEGMENTS = 10_000_000
+MOST_ROWS = 200_000_000
+LONGEST_WAIT = 30 * 86400.0
+_ROWS_AT_ONCE = 50_000
+_SEGMENTS_AT_ONCE = 2_000
+_WIDEST_OUTPUT = 200  # a temperature per cell of a module is logged; a 3D field is not
+_OUT_OF_CHARGE = (Stop("soc", -0.1, rising=False), Stop("soc", 1.1, rising=True))
+
+
+def play(model: Model, protocol: Protocol, every: float, *, edges: bool = False) -> Iterator[Rows]:
+    """Yield `time`, the inputs that the protocol sets, and every output, a row `every` so long.
+
+    With `edges`, each change of segment is logged on both sides too, as a cycler does.
+    """
+    check_protocol(model, protocol, every)
+    ambient = first_ambient(protocol)
+    if ambient is not None and "T_start" in model.info.parameters and "T_start" not in model.values:
+        model = model.with_values({"T_start": ambient})
+    player = _Player(model, protocol, every, edges)
+    with model.start(player.first_inputs) as run:
+        yield from player.play(run)
+
+
+def record(model: Model, protocol: Protocol, every: float, *, edges: bool = False) -> Rows:
+    """All the rows of `play` at once."""
+    pieces = list(play(model, protocol, every, edges=edges))
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+
+def first_ambient(protocol: Protocol) -> float | None:
+    for segment in distinct_segments(protocol):
+        if segment.profile and "T_ambient" in segment.profile.inputs:
+            return float(segment.profile.inputs["T_ambient"][0])
+        if "T_ambient" in (settings := segment.settings(0.0)):
+            return settings["T_ambient"]
+    return None
+
+
+def one_c(model: Model) -> float:
+    """The current in A that empties the battery in an hour."""
+    if "capacity" not in model.info.parameters:
+        raise InputError(f"A C-rate needs a `capacity`, which {model.name} lacks. Give the current in A.")
+    in_parallel = model.value("cellsInParallel") if "cellsInParallel" in model.info.parameters else 1
+    return float(model.value("capacity")) * float(in_parallel) / 3600
+
+
+def check_protocol(model: Model, protocol: Protocol, every: float) -> None:
+    count = segment_count(protocol)
+    if not 0 < count <= MOST_SEGMENTS:
+        raise InputError(f"The protocol has {count:,} segments; 1 to {MOST_SEGMENTS:,} can be run.")
+    if not every > 0 or fixed_duration(protocol) / every > MOST_ROWS:
+        raise InputError(f"A row every {every:g} s gives more than {MOST_ROWS:,} rows. Make `every` longer.")
+    for segment in distinct_segments(protocol):
+        if longest(segment) is None and not segment.until:
+            raise InputError("A segment never ends. Give it `for` or `until`.")
+        for name in segment.input_names():
+            if name not in model.info.inputs:
+                raise InputError(
+                    f"{model.name} has no input '{name}'.{did_you_mean(name, model.info.inputs)}"
+                )
+
+
+def _instants(time: Any) -> Any:
+    """Rounded, so that 3 × 0.1 s and 0.3 s are one instant."""
+    return np.round(time, 9)
+
+
+class _Player:
+    """Fixed segments that follow each other go to the FMU as one table, so Python is not in their loop."""
+
+    def __init__(self, model: Model, protocol: Protocol, every: float, edges: bool) -> None:
+        self.model, self.protocol, self.every, self.edges = model, protocol, every, edges
+        segments = list(distinct_segments(protocol))
+        self.one_c = one_c(model) if any(s.c_rate for s in segments) else 0.0
+        names = dict.fromkeys(name for s in segments for name in s.input_names())
+        self.held = {n: 0.0 if n in LOADS else float(model.info.inputs[n].default or 0.0) for n in names}
+        if (ambient := first_ambient(protocol)) is not None:
+            self.held["T_ambient"] = ambient
+        self.first_inputs = dict(self.held)
+        self.outputs = [
+            n for n, output in model.info.outputs.items() if np.prod(output.shape) <= _WIDEST_OUTPUT
+        ]
+        self.now = 0.0
+        self.closing: Rows = {}
+        self.run: Any = None
+
+    def play(self, run: Any) -> Iterator[Rows]:
+        self.run = run
+        yield from self._sequence(iter(self.protocol), [])
+        if not self.edges:
+            yield self.closing
+
+    def _sequence(self, items: Iterator[Segment | Repeat], outer: list[Stop]) -> Playing:
+        """Returns the one of `outer` that cut it short, if any did."""
+        for group in _grouped(items):
+            first = group[0]
+            if isinstance(first, Repeat):
+                own = [stop for until in first.until for stop in self._stops(until, self.held, 0.0)]
+                stopped = yield from self._sequence(_unrolled(first), outer + own)
+            elif _is_fixed(first):
+                stopped = yield from self._fixed(group, outer)
+            else:
+                stopped = yield from self._single(first, outer)
+            if stopped in outer:
+                return stopped
+        return None
+
+    def _take(self, segment: Segment) -> dict[str, float]:
+        rested = {name: 0.0 if name in LOADS else value for name, value in self.held.items()}
+        self.held = rested | segment.settings(self.one_c)
+        return self.held
+
+    def _fixed(self, segments: Sequence[Any], stops: list[Stop]) -> Playing:
+        rows = [self._take(segment) for segment in segments]
+        knots = _instants(self.now + np.cumsum([0.0] + [segment.duration for segment in segments]))
+        table = {name: np.array([row[name] for row in rows]) for name in self.held}
+        return (yield from self._table(knots[:-1], table, knots[-1], segments[0].every, stops, self.edges))
+
+    def _single(self, segment: Segment, outer: list[Stop]) -> Playing:
+        settings = self._take(segment)
+        offsets = segment.profile.time if segment.profile else np.zeros(1)
+        table = {name: np.full(len(offsets), value) for name, value in settings.items()}
+        table |= segment.profile.inputs if segment.profile else {}
+        if (cut := segment.cut_back) and self._reading(cut.output, settings) >= cut.level:
+            table |= {name: table[name] * cut.factor for name in ("current", "power") if name in table}
+        drive = sum(float(table[name].mean()) for name in ("current", "power") if name in table)
+        stops = outer + [stop for until in segment.until for stop in self._stops(until, settings, drive)]
+        length = longest(segment)
+        guards = list(_OUT_OF_CHARGE) if length is None and "soc" in self.outputs else []
+        began = self.now
+        end = _instants(began + (LONGEST_WAIT if length is None else length))
+        knots = _instants(began + offsets)
+        stopped = yield from self._table(knots, table, end, segment.every, stops + guards, False)
+        if length is None and stopped not in stops:
+            wanted = " or ".join(f"{until.output} = {until.level:g}" for until in segment.until)
+            why = f"the state of charge reached {stopped.level:g}" if stopped else "30 days passed"
+            raise RunError(
+                f"The segment that starts at {began:g} s never reaches {wanted} (SI units): {why} first. "
+                "Check the level and the load's sign (discharge is positive), or add `for`."
+            )
+        return stopped
+
+    def _reading(self, output: str, inputs: Mapping[str, float]) -> float:
+        return float(self.run.advance(np.array([self.now]), inputs, [output]).outputs[output][-1])
+
+    def _stops(self, until: Until, inputs: Mapping[str, float], drive: float) -> list[Stop]:
+        if until.output == "current":
+            size = abs(until.level) * (one_c(self.model) if until.is_c_rate else 1.0)
+            if until.rising:
+                return [Stop("I_terminal", size, True), Stop("I_terminal", -size, False)]
+            charging = self._reading("I_terminal", inputs) < 0
+            return [Stop("I_terminal", -size if charging else size, charging)]
+        rising = until.rising
+        if rising is None and drive and until.output in ("voltage", "soc"):
+            rising = drive < 0
+        if rising is None:
+            rising = self._reading(until.output, inputs) < until.level
+        return [Stop(until.output, until.level, rising)]
+
+    def _table(
+        self, knots: Array, table: Rows, end: float, every: float | None, stops: list[Stop], both_sides: bool
+    ) -> Playing:
+        """Play inputs that change at `knots`, from now until `end` or a stop."""
+        every = every or self.every
+        knots[0] = self.now
+        while True:
+            first_knot = int(np.searchsorted(knots, self.now, "right"))
+            first_tick = np.floor(self.now / every)
+            until = min(end, _instants((first_tick + _ROWS_AT_ONCE) * every))
+            if first_knot + _ROWS_AT_ONCE < len(knots):
+                until = min(until, knots[first_knot + _ROWS_AT_ONCE])
+            ticks = _instants(np.arange(first_tick, np.ceil(until / every) + 1) * every)
+            ticks = ticks[(ticks >= self.now) & (ticks < until)]
+            changes = knots[np.searchsorted(knots, self.now) : np.searchsorted(knots, until)]
+            time = np.unique(np.r_[self.now, ticks, changes, until])
+            row = np.searchsorted(knots, time, "right") - 1
+            if both_sides:
+                before = np.flatnonzero(np.diff(row)) + 1
+                time, row = np.insert(time, before, time[before]), np.insert(row, before, row[before - 1])
+            rows, stopped = self._advance(time, row, table, stops)
+            keep = np.ones(len(rows["time"]), bool) if self.edges else np.isin(rows["time"], ticks)
+            keep[-1] = self.edges and (stopped is not None or until >= end)
+            if keep.any():
+                yield {name: column[keep] for name, column in rows.items()}
+            if stopped is not None or until >= end:
+                return stopped
+
+    def _advance(self, time: Array, row: Any, table: Rows, stops: list[Stop]) -> tuple[Rows, Stop | None]:
+        trace = self.run.advance(
+            time, {name: column[row] for name, column in table.items()}, self.outputs, stops
+        )
+        reached = row[: len(trace.time)].copy()
+        if len(reached) > 1 and trace.time[-1] < time[len(reached) - 1]:
+            reached[-1] = reached[-2]
+        rows = {
+            "time": trace.time,
+            **{name: column[reached] for name, column in table.items()},
+            **trace.outputs,
+        }
+        self.now = float(trace.time[-1])
+        self.held = {name: float(rows[name][-1]) for name in table}
+        self.closing = {name: column[-1:] for name, column in rows.items()}
+        return rows, trace.stopped
+
+
+def _is_fixed(item: Segment | Repeat) -> bool:
+    return isinstance(item, Segment) and not (item.until or item.profile or item.cut_back)
+
+
+def _unrolled(repeat: Repeat) -> Iterator[Segment | Repeat]:
+    for _ in range(repeat.times):
+        yield from repeat.protocol
+
+
+def _grouped(items: Iterator[Segment | Repeat]) -> Iterator[list[Any]]:
+    """Runs of fixed segments that are logged alike; anything else alone."""
+    group: list[Any] = []
+    for item in items:
+        joins = (
+            group
+            and _is_fixed(item)
+            and _is_fixed(group[0])
+            and getattr(item, "every", None) == group[0].every
+        )
+        if group and (not joins or len(group) == _SEGMENTS_AT_ONCE):
+            yield group
+            group = []
+        group.append(item)
+    if group:
+        yield group

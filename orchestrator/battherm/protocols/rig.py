@@ -1,0 +1,127 @@
+"""The virtual rig: a model with known parameters, seen through imperfect sensors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from battherm.errors import InputError, did_you_mean
+from battherm.labdata.recording import Recording
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.protocols.playing import Rows, first_ambient, one_c, record
+from battherm.protocols.segments import Protocol
+from battherm.values import Array
+
+_USUAL_SENSORS = (("T_min", "T_max", "T_cabin"), ("T_surface",), ("T_faceX", "T_faceY", "T_faceZ"))
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """Standard deviations of white `noise` and of a `drift` that forgets over `drift_time`, then rounding."""
+
+    noise: float = 0.0
+    resolution: float = 0.0
+    drift: float = 0.0
+    drift_time: float = 600.0
+
+    def read(self, time: Array, truth: Array, random: np.random.Generator, zero: float = 0.0) -> Array:
+        reading = truth + self.noise * random.standard_normal(len(time))
+        if self.drift:
+            reading += self.drift * _wander(time, self.drift_time, random)
+        if self.resolution:
+            reading = zero + self.resolution * np.round((reading - zero) / self.resolution)
+        return reading
+
+
+@dataclass(frozen=True)
+class Rig:
+    """`truth` is the model with its true values. `sensors` are the outputs that carry a temperature sensor.
+
+    `dropped` is the share of messages that are lost at random, and `outages` are (start, end) in seconds.
+    """
+
+    truth: Model
+    temperature: Sensor = field(default_factory=Sensor)
+    voltage: Sensor = field(default_factory=Sensor)
+    current: Sensor = field(default_factory=Sensor)
+    sensors: Sequence[str] = ()
+    dropped: float = 0.0
+    outages: Sequence[tuple[float, float]] = ()
+    seed: int = 0
+
+    def run(self, protocol: Protocol, every: float = 1.0, name: str = "virtual rig") -> Recording:
+        """The log of one test, marked as simulated."""
+        rows = record(self.truth, protocol, every, edges=True)
+        if first_ambient(protocol) is None and "T_ambient" in self.truth.info.inputs:
+            rows["T_ambient"] = np.full(len(rows["time"]), self.truth.info.inputs["T_ambient"].default)
+        return self.observe(rows, name)
+
+    def observe(self, rows: Rows, name: str = "virtual rig") -> Recording:
+        """What the sensors make of rows from `record`. Many seeds can share one simulation."""
+        random = np.random.default_rng(self.seed)
+        time = rows["time"]
+        channels = {"time": time}
+        if "I_terminal" in rows or "current" in rows:
+            flowing = rows["I_terminal" if "I_terminal" in rows else "current"]
+            channels["current"] = self.current.read(time, flowing, random)
+        if "voltage" in rows:
+            channels["voltage"] = self.voltage.read(time, rows["voltage"], random)
+        channels |= self._charge(rows)
+        commanded = {"heat": "Q_extra", "T_ambient": "T_ambient", "fan": "fan", "solar": "solar"}
+        channels |= {channel: rows[source] for channel, source in commanded.items() if source in rows}
+        if "fan_on" in rows:
+            channels["fan"] = rows["fan_on"]
+        for sensor in self._sensor_names(rows):
+            channels[sensor] = self.temperature.read(time, rows[sensor], random, zero=273.15)
+        received, gaps = self._received(time, random)
+        kept = {channel: values[received] for channel, values in channels.items()}
+        notices = tuple(
+            Notice(
+                "gap", f"{name}: nothing was logged from {kept['time'][i]:g} s to {kept['time'][i + 1]:g} s."
+            )
+            for i in gaps
+        )
+        soc = float(rows["soc"][0]) if "soc" in rows else None
+        return Recording(name, kept, soc=soc, gaps=gaps, notices=notices, simulated=True)
+
+    def _charge(self, rows: Rows) -> Rows:
+        """The cycler's amp-hour counter."""
+        if "soc" not in rows or "capacity" not in self.truth.info.parameters:
+            return {}
+        return {"charge": (rows["soc"][0] - rows["soc"]) * one_c(self.truth) * 3600}
+
+    def _sensor_names(self, rows: Mapping[str, Array]) -> Sequence[str]:
+        outputs = [name for name in self.truth.info.outputs if name in rows and rows[name].ndim == 1]
+        for sensor in self.sensors:
+            if sensor not in outputs:
+                raise InputError(
+                    f"{self.truth.name} has no output '{sensor}'.{did_you_mean(sensor, outputs)}"
+                )
+        usual = ([name for name in group if name in outputs] for group in _USUAL_SENSORS)
+        return self.sensors or next(filter(None, usual), [name for name in outputs if name.startswith("T")])
+
+    def _received(self, time: Array, random: np.random.Generator) -> tuple[Array, tuple[int, ...]]:
+        """The rows that reach the log, and where an outage lies between two of them."""
+        out = np.zeros(len(time), bool)
+        for start, end in self.outages:
+            out |= (time > start) & (time < end)
+        arrives = (random.random(len(time)) >= self.dropped) & ~out
+        arrives[0] = True
+        received = np.flatnonzero(arrives)
+        return received, tuple(np.flatnonzero(np.diff(np.cumsum(out)[received])).tolist())
+
+
+def _wander(time: Array, memory: float, random: np.random.Generator) -> Array:
+    """An Ornstein-Uhlenbeck process of unit variance."""
+    from scipy.signal import lfilter
+
+    points_per_memory = 50
+    grid = (
+        time[0]
+        + np.arange(int((time[-1] - time[0]) / memory * points_per_memory) + 2) * memory / points_per_memory
+    )
+    kept = np.exp(-1 / points_per_memory)
+    kicks = random.standard_normal(len(grid))
+    kicks[1:] *= np.sqrt(1 - kept**2)
+    return np.interp(time, grid, lfilter([1.0], [1.0, -kept], kicks))
