@@ -1,0 +1,83 @@
+"""`battherm run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from battherm.cli.options import CompilerName, CompilerOption, SetOption, assignments
+from battherm.cli.terminal import aligned, say, showing_progress
+from battherm.errors import RunError
+
+if TYPE_CHECKING:
+    from battherm.estimates import Estimate
+    from battherm.scenario.results import Results
+
+_MOST_WARNINGS = 8
+_LONGEST_LIST = 4
+
+
+def run(
+    scenario: Annotated[Path, typer.Argument(help="A scenario file, or the name of a shipped example.")],
+    out: Annotated[Path | None, typer.Option(help="The output folder. Default: results/<scenario>.")] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="Where relative data paths start. Default: the scenario's folder.")
+    ] = None,
+    compiler: CompilerOption = CompilerName.auto,
+    overrides: SetOption = None,
+) -> None:
+    """Run a scenario, and write its report, parameters, tables and FMUs."""
+    from battherm.locations import SCENARIOS
+    from battherm.scenario import runner
+
+    example = SCENARIOS / f"{scenario.name}.yaml"
+    is_example = str(scenario) == scenario.name and not scenario.is_file() and example.is_file()
+    try:
+        with showing_progress():
+            results = runner.run(
+                example if is_example else scenario,
+                out,
+                data=data,
+                compiler=compiler.value,
+                parameters=assignments(overrides),
+                on_step=lambda name, summary: say(f"{name}: {summary}"),
+            )
+    except KeyboardInterrupt as error:
+        say("\n".join(["Interrupted.", *getattr(error, "__notes__", ())]))
+        raise
+    _summarise(results)
+    if results.failure:
+        raise RunError(results.failure)
+
+
+def _summarise(results: "Results") -> None:
+    found = dict.fromkeys(name for step in results.steps.values() for name in step.get("found", ()))
+    rows = [_row(name, results.parameters[name]) for name in found if name in results.parameters]
+    if shown := [row for row in rows if row]:
+        print(aligned(shown, indent=""), flush=True)
+    for warning in results.warnings[:_MOST_WARNINGS]:
+        say(f"warning: {warning['step']}: {warning['message']}")
+    if len(results.warnings) > _MOST_WARNINGS:
+        say(f"The report has {len(results.warnings) - _MOST_WARNINGS} more warnings.")
+    print(f"Report: {results.folder / 'report.html'}")
+
+
+def _row(name: str, estimate: "Estimate") -> tuple[str, ...] | None:
+    """Tables are left to the report."""
+    import numpy as np
+
+    if np.size(estimate.value) > _LONGEST_LIST or name.endswith("Grid"):
+        return None
+    values, determined = np.broadcast_arrays(np.ravel(estimate.value), np.ravel(estimate.determined))
+    numbers = ", ".join(
+        f"{v:.5g}" if known else "undetermined" for v, known in zip(values, determined, strict=True)
+    )
+    has_interval = estimate.ci95 is not None and values.size == 1 and determined.all()
+    interval = "95 %: {:.5g} to {:.5g}".format(*np.ravel(estimate.ci95 or ())) if has_interval else ""
+    unit = "" if estimate.unit == "1" else estimate.unit
+    return (
+        name,
+        f"{numbers} {unit}",
+        interval,
+        estimate.source + (", simulated data" if estimate.simulated else ""),
+    )

@@ -1,0 +1,134 @@
+"""What a run leaves behind: `results.json`, `parameters.yaml`, the tables and the report."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from battherm.atomic import write_text
+from battherm.csv_writing import write_pieces
+from battherm.estimates import Estimate
+from battherm.model import Model
+from battherm.scenario import parameter_file, publishing
+from battherm.scenario.plain import plain
+from battherm.scenario.plan import Plan, Step
+from battherm.steps.base import Outcome
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Finished:
+    step: Step
+    outcome: Outcome
+    simulated: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """`steps`, `warnings` and `provenance` are as in `results.json`. `failure` names any missed limit."""
+
+    folder: Path
+    parameters: Mapping[str, Estimate]
+    steps: Mapping[str, Mapping[str, Any]]
+    warnings: Sequence[Mapping[str, str]]
+    provenance: Mapping[str, Any]
+    failure: str | None = None
+
+    def __repr__(self) -> str:
+        return f"Results({str(self.folder)!r}: {', '.join(self.steps)}; {len(self.warnings)} warnings)"
+
+
+def store(plan: Plan, finished: Sequence[Finished], stopped: str | None = None) -> Results:
+    workspace = plan.workspace
+    try:
+        results = _write_all(plan, finished, stopped)
+    except BaseException:
+        publishing.discard(workspace.staging)
+        raise
+    keep = publishing.earlier_files(workspace.out) if stopped else []
+    publishing.publish(workspace.staging, workspace.files.inputs, keep=keep)
+    return results
+
+
+def _write_all(plan: Plan, finished: Sequence[Finished], stopped: str | None) -> Results:
+    workspace, staging = plan.workspace, plan.workspace.staging
+    model = _final_model(plan)
+    results = _gather(plan, finished, model, stopped)
+    for done in finished:
+        if done.outcome.table is not None:
+            write_pieces(staging / f"{done.step.name}.csv", [done.outcome.table])
+    if model:
+        stored = parameter_file.text(model, workspace.in_force(model), workspace.title, workspace.out)
+        write_text(staging / publishing.PARAMETERS, stored)
+    _write_report(plan, finished, results, model)
+    contents = {
+        "version": VERSION,
+        "title": workspace.title,
+        "model": _model_name(model),
+        "status": "stopped" if stopped else "limit missed" if results.failure else "done",
+        "failure": results.failure,
+        "parameters": results.parameters,
+        "steps": results.steps,
+        "warnings": results.warnings,
+        "provenance": results.provenance,
+        "files": sorted([publishing.RESULTS, *(path.name for path in staging.iterdir())]),
+    }
+    write_text(staging / publishing.RESULTS, json.dumps(plain(contents), indent=1, ensure_ascii=False) + "\n")
+    return results
+
+
+def _final_model(plan: Plan) -> Model | None:
+    """The scenario's model or, where only steps name one, the last of those."""
+    named = [plan.workspace.model_name, *(step.options.model for step in reversed(plan.steps))]
+    name = next(filter(None, named), None)
+    return plan.workspace.open_model(name, plan.workspace.known) if name else None
+
+
+def _model_name(model: Model | None) -> str:
+    return "" if model is None else model.file.name if model.file else model.name
+
+
+def _gather(plan: Plan, finished: Sequence[Finished], model: Model | None, stopped: str | None) -> Results:
+    workspace = plan.workspace
+    missed = [f"Step '{done.step.name}': {done.outcome.failure}" for done in finished if done.outcome.failure]
+    steps = {
+        done.step.name: plain(
+            {"kind": done.step.kind, "simulated": done.simulated, **done.outcome.results}
+            | ({"found": done.outcome.found} if done.outcome.found else {})
+        )
+        for done in finished
+    }
+    warnings = [
+        {"code": notice.code, "step": done.step.name, "message": notice.message}
+        for done in finished
+        for notice in done.outcome.notices
+    ]
+    provenance = {
+        "battherm": version("battherm"),
+        "compiler": _compiler(model),
+        "inputs": dict(workspace.checksums),
+    }
+    parameters = _with_defaults(workspace.in_force(model), model) if model else dict(workspace.known)
+    failure = "\n".join(filter(None, [stopped, *missed])) or None
+    return Results(workspace.out, parameters, steps, warnings, provenance, failure)
+
+
+def _compiler(model: Model | None) -> str:
+    return "none: ready FMUs" if model is None or model.file else model.compiler.version()
+
+
+def _with_defaults(known: Mapping[str, Estimate], model: Model) -> dict[str, Estimate]:
+    defaults = {
+        name: Estimate(parameter.default, parameter.unit, "default")
+        for name, parameter in model.info.parameters.items()
+        if name not in known and parameter.default is not None and parameter.settable
+        if not (model.source and name in model.source.structure)
+    }
+    return {**known, **defaults}
+
+
+def _write_report(plan: Plan, finished: Sequence[Finished], results: Results, model: Model | None) -> None:
+    raise NotImplementedError

@@ -1,0 +1,95 @@
+"""Runs a checked scenario step by step, and stores what it finds even if a step fails."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from battherm import progress
+from battherm.errors import BatthermError, InputError, RunError
+from battherm.scenario import publishing
+from battherm.scenario.plan import Plan, Step, make_plan
+from battherm.scenario.results import Finished, Results, store
+from battherm.steps.base import Context, Outcome, PlacedError
+
+
+def run(
+    scenario: str | Path,
+    out: str | Path | None = None,
+    *,
+    data: str | Path | None = None,
+    compiler: str = "auto",
+    parameters: Mapping[str, Any] | None = None,
+    on_step: Callable[[str, str], None] | None = None,
+) -> Results:
+    """Run a scenario file, and write its results to `out` (default: `results/<scenario name>`).
+
+    `parameters` are written as in the scenario and outrank its own. `on_step` gets each step's name and
+    summary. A missed limit is in `Results.failure`; a step that fails raises, once the rest is stored.
+    """
+    path = Path(scenario)
+    folder = Path("results", path.stem) if out is None else Path(out)
+    progress.announce("Checking the scenario")
+    plan = make_plan(path, folder, None if data is None else Path(data), compiler, parameters or {})
+    publishing.open_folder(plan.workspace.staging)
+    finished: list[Finished] = []
+    try:
+        for step in plan.steps:
+            progress.announce(f"Step {len(finished) + 1} of {len(plan.steps)}: {step.name}")
+            finished.append(_run_step(plan, step))
+            if on_step:
+                on_step(step.name, finished[-1].outcome.summary)
+    except BaseException as error:
+        _store_what_there_is(plan, finished, error)
+        raise
+    progress.announce("Writing the report")
+    return store(plan, finished)
+
+
+def _run_step(plan: Plan, step: Step) -> Finished:
+    workspace = plan.workspace
+    context = Context(workspace, step.name, step.options)
+    try:
+        outcome = step.module.run(step.options, context)
+        _flow_on(context, step, outcome)
+    except BatthermError as error:
+        where = plan.document.where((*step.place, *(error.place if isinstance(error, PlacedError) else ())))
+        kind = InputError if isinstance(error, InputError) else RunError
+        raise kind(f"{where}: step '{step.name}': {error}") from error
+    simulated = context.simulated or any(estimate.simulated for estimate in outcome.found.values())
+    found = {name: dataclasses.replace(e, simulated=simulated) for name, e in outcome.found.items()}
+    workspace.learn(found)
+    workspace.earlier[step.name] = outcome
+    notices = tuple(dict.fromkeys([*context.notices, *outcome.notices]))
+    return Finished(step, dataclasses.replace(outcome, found=found, notices=notices), simulated)
+
+
+def _flow_on(context: Context, step: Step, outcome: Outcome) -> None:
+    """A finding that the step's own model would refuse fails here, where its cause is, not in a later step."""
+    if outcome.found and step.options.needs_model():
+        takes = context.model.info.parameters
+        try:
+            context.model.with_values({n: e.value for n, e in outcome.found.items() if n in takes})
+        except InputError as error:
+            raise RunError(f"what it found does not suit the model: {error}") from error
+
+
+def _store_what_there_is(plan: Plan, finished: list[Finished], error: BaseException) -> None:
+    """An interrupted run never displaces complete results, and a failed one moves them to `previous/`."""
+    workspace = plan.workspace
+    interrupted = not isinstance(error, Exception)
+    if not finished or (interrupted and publishing.earlier_files(workspace.out)):
+        publishing.discard(workspace.staging)
+        return
+    reason = "it was interrupted" if interrupted else str(error)
+    left = ", ".join(step.name for step in plan.steps[len(finished) :])
+    try:
+        store(
+            plan,
+            finished,
+            stopped=f"The run stopped early, with these steps not done: {left}. Cause: {reason}",
+        )
+    except BatthermError as second:
+        error.add_note(f"What the earlier steps found could not be stored either: {second}")
+    else:
+        error.add_note(f"What the earlier steps found is in {workspace.out / publishing.REPORT}.")

@@ -1,0 +1,212 @@
+"""What every step is given, and what it gives back."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from battherm import labdata, parameters
+from battherm.errors import InputError
+from battherm.estimates import Estimate
+from battherm.figures import Figure
+from battherm.labdata.recording import Recording
+from battherm.labdata.source import Source
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.parameters import ParameterError
+from battherm.steps.fields import FileName, Files, RawValues, Section
+from battherm.values import Value
+
+Place: TypeAlias = tuple[str | int, ...]
+"""Keys and indices that lead to a value in a scenario."""
+
+_Noted = TypeVar("_Noted")
+
+
+class PlacedError(InputError):
+    """An error about the option at `place`. The runner adds the scenario's file and line."""
+
+    def __init__(self, message: str, place: Place = ()) -> None:
+        super().__init__(message)
+        self.place = place
+
+
+@contextmanager
+def at(*place: str | int) -> Iterator[None]:
+    """Blame an `InputError` inside the block on this option, unless it already names one."""
+    try:
+        yield
+    except PlacedError:
+        raise
+    except ParameterError as error:
+        raise PlacedError(str(error), (*place, error.parameter)) from error
+    except InputError as error:
+        raise PlacedError(str(error), place) from error
+
+
+class StepOptions(Section):
+    name: FileName | None = Field(None, description="Names its results and its CSV file. Default: its kind.")
+    model: str | None = Field(None, description="A model for this step alone.")
+    parameters: RawValues = Field({}, description="Values for this step alone.")
+
+    def needs_model(self) -> bool:
+        """False for a step that names its own models, so that the scenario need not name one."""
+        return True
+
+    def precheck(self, context: "Context") -> None:
+        """Checks that a family of steps shares. They run before the step's own `check`."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`found` flows on to later steps. `results` goes into `results.json` in SI units.
+
+    `table` becomes `<step name>.csv`: headers with their units (see `labdata.display`) and columns.
+    `failure` says that a stated limit was missed: later steps still run, and the exit status is 1.
+    `shared` is for later steps alone, through `Context.earlier`, and is not stored.
+    """
+
+    summary: str
+    found: Mapping[str, Estimate] = field(default_factory=dict)
+    results: Mapping[str, Any] = field(default_factory=dict)
+    table: Mapping[str, Any] | None = None
+    figures: Sequence[Figure] = ()
+    notices: Sequence[Notice] = ()
+    failure: str | None = None
+    shared: Any = None
+
+
+@dataclass
+class Workspace:
+    """What holds for a whole run. `staging` is where files wait until the run's results are complete."""
+
+    title: str
+    model_name: str | None
+    library: Path | None
+    compiler: str
+    files: Files
+    out: Path
+    staging: Path
+    given: dict[str, Estimate] = field(default_factory=dict)
+    known: dict[str, Estimate] = field(default_factory=dict)
+    earlier: dict[str, Outcome] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
+
+    def open_model(self, name: str | None, known: Mapping[str, Estimate]) -> Model:
+        """That model, or the scenario's, with those of the `known` values that it has."""
+        name = name or self.model_name
+        if name is None:
+            raise InputError("no model is named. Add `model: LumpedCell`, say; `battherm models` lists them.")
+        is_fmu = name.lower().endswith(".fmu")
+        model = Model(self.files.find(name) if is_fmu else name, self.library, self.compiler)
+        return model.with_values(
+            {n: e.value for n, e in _in_force(model, known).items() if n in _takes(model)}
+        )
+
+    def learn(self, found: Mapping[str, Estimate]) -> None:
+        """Later findings go to the end of `known`, whose order says which is newer."""
+        self.known = {name: e for name, e in self.known.items() if name not in found} | dict(found)
+
+    def in_force(self, model: Model) -> dict[str, Estimate]:
+        return _in_force(model, self.known)
+
+
+def _takes(model: Model) -> set[str]:
+    return {name for name, p in model.info.parameters.items() if p.settable or p.structural}
+
+
+def _in_force(model: Model, known: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """`known` less the sizes and axes that a newer table of another length has replaced."""
+    declared = model.info.parameters
+    lengths: dict[str | None, int] = {}
+    kept = {}
+    for name, estimate in reversed(list(known.items())):
+        shape = (
+            dict(zip(declared[name].sizes, np.shape(estimate.value), strict=False))
+            if name in declared
+            else {}
+        )
+        stale_axis = name.endswith("Grid") and any(lengths.get(size, n) != n for size, n in shape.items())
+        if not stale_axis and name not in lengths:
+            kept[name] = estimate
+            lengths = {size: n for size, n in shape.items() if size} | lengths
+    return {name: estimate for name, estimate in known.items() if name in kept}
+
+
+class Context:
+    """One step's view of the run."""
+
+    def __init__(self, workspace: Workspace, name: str, options: StepOptions) -> None:
+        self.name = name
+        self.title = workspace.title
+        self.earlier: Mapping[str, Outcome] = workspace.earlier
+        self.notices: list[Notice] = []
+        self.simulated = False
+        self._workspace = workspace
+        self._options = options
+        self._model: Model | None = None
+
+    @property
+    def model(self) -> Model:
+        """The step's model, with the parameter set so far and the step's own `parameters`."""
+        if self._model is None:
+            with at("model"):
+                model = self.other_model(self._options.model)
+            self._model = self.with_parameters(model, self._options.parameters, ("parameters",))
+        return self._model
+
+    @property
+    def known(self) -> Mapping[str, Estimate]:
+        """Every value that is not a default, with its origin and interval; some may not be the model's."""
+        own = {
+            name: Estimate(self.model.value(name), self.model.info.parameters[name].unit, "given")
+            for name in self._options.parameters
+        }
+        return self._workspace.known | own
+
+    @property
+    def out(self) -> Path:
+        """The output folder itself, for what must outlive an interrupted run. Results go to `output`."""
+        return self._workspace.out
+
+    def output(self, file_name: str) -> Path:
+        """Where to write a result, named by an `OutputFile` option or after the step."""
+        self._workspace.staging.mkdir(parents=True, exist_ok=True)
+        return self._workspace.staging / file_name
+
+    def other_model(self, name: str | None) -> Model:
+        """A model by name or `.fmu` path, with those values of the parameter set that it has."""
+        return self._workspace.open_model(name, self._workspace.known)
+
+    def given_model(self, name: str | None = None) -> Model:
+        """The step's model without anything that steps have found: the virtual rig starts from it."""
+        model = self._workspace.open_model(name or self._options.model, self._workspace.given)
+        own = {n: raw for n, raw in self._options.parameters.items() if n in model.info.parameters}
+        return self.with_parameters(model, own, ("parameters",))
+
+    @staticmethod
+    def with_parameters(model: Model, written: RawValues, place: Place) -> Model:
+        with at(*place):
+            return model.with_values(parameter_values(model, written))
+
+    def read(self, source: Source, need: Collection[str] = ()) -> Recording:
+        return self.note(labdata.read(source, need))
+
+    def note(self, data: _Noted) -> _Noted:
+        """Carry a recording's or spectrum's repairs, checksums and simulated mark into the results."""
+        self.notices += getattr(data, "notices", ())
+        self._workspace.checksums |= getattr(data, "checksums", {})
+        self.simulated |= getattr(data, "simulated", False)
+        return data
+
+
+def parameter_values(model: Model, written: RawValues) -> dict[str, Value]:
+    """SI values from a scenario's `parameters`, where a bare number is only for what has no dimension."""
+    return {
+        name: parameters.convert(raw, parameters.declared(model.info, name, model.name), bare_is_si=False)
+        for name, raw in written.items()
+    }

@@ -1,0 +1,85 @@
+"""Runs a protocol on the model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from battherm import progress, validity
+from battherm.csv_writing import write_pieces
+from battherm.defaults import default_notices
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.protocols import Protocol, play
+from battherm.protocols.playing import Rows, first_ambient
+from battherm.protocols.segments import fixed_duration
+from battherm.steps._protocol import ProtocolOptions, build_protocol
+from battherm.steps._traces import Digest, as_table, trace_plot
+from battherm.steps.base import Context, Outcome, StepOptions, at
+from battherm.steps.fields import Duration, Fraction
+
+
+class Options(StepOptions):
+    protocol: ProtocolOptions
+    every: Duration = Field(1.0, description="The time between rows.")
+    soc: Fraction | None = Field(None, description="The state of charge at the start.")
+
+
+def check(options: Options, context: Context) -> None:
+    _prepare(options, context)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    model, protocol = _prepare(options, context)
+    digest = Digest()
+    expected = int(fixed_duration(protocol)) or None
+
+    def pieces() -> Iterator[Rows]:
+        for rows in play(model, protocol, options.every):
+            digest.add(rows)
+            progress.announce("Simulating", int(rows["time"][-1]), expected)
+            yield as_table(model, rows)
+
+    write_pieces(context.output(f"{context.name}.csv"), pieces())
+    rows = digest.rows()
+    outputs = [name for name in model.info.outputs if name in rows]
+    return Outcome(
+        summary=_summary(model, rows),
+        results={
+            "duration": rows["time"][-1],
+            "rows": digest.count,
+            "outputs": {name: rows[name][-1] for name in outputs},
+            "minimum": {name: rows[name].min() for name in outputs},
+            "maximum": {name: rows[name].max() for name in outputs},
+        },
+        figures=[trace_plot("Simulation", model, rows)],
+        notices=_notices(model, protocol, rows),
+    )
+
+
+def _prepare(options: Options, context: Context) -> tuple[Model, Protocol]:
+    with at("soc"):
+        model = context.model.with_values({} if options.soc is None else {"soc_start": options.soc})
+    return model, build_protocol(options.protocol, model, context, options.every)
+
+
+def _summary(model: Model, rows: Rows) -> str:
+    peaks = {
+        n: np.max(rows[n]) for n, output in model.info.outputs.items() if output.unit == "K" and n in rows
+    }
+    simulated = f"Simulated {rows['time'][-1]:,.6g} s"
+    if not peaks:
+        return f"{simulated}."
+    hottest = max(peaks, key=peaks.__getitem__)
+    return f"{simulated}; {hottest} peaks at {peaks[hottest] - 273.15:.2f} °C."
+
+
+def _notices(model: Model, protocol: Protocol, rows: Rows) -> list[Notice]:
+    inputs = {name: rows[name] for name in model.info.inputs if name in rows}
+    notices = [*validity.extrapolation(model, rows), *default_notices(model, inputs, rows["time"][-1])]
+    if "T_ambient" in model.info.inputs and first_ambient(protocol) is None:
+        air = float(model.info.inputs["T_ambient"].default or 0.0) - 273.15
+        notices.append(
+            Notice("default_parameter", f"No segment sets `T_ambient`, so the air is at {air:g} °C.")
+        )
+    return notices
