@@ -1,0 +1,1 @@
+"""Analyses of cell tests: each takes recordings and returns a typed result."""

@@ -1,0 +1,100 @@
+"""What every analysis needs to know about a log: where current flows, how much has passed, how noisy it is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from battherm.errors import InputError
+from battherm.labdata.recording import Recording
+from battherm.values import Array
+
+Z95 = 1.96
+_SIGMA_PER_MAD = 1.4826
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Rows `first` to `last`, both included, of discharge (+1), rest (0) or charge (-1)."""
+
+    first: int
+    last: int
+    sign: int
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.last + 1)
+
+
+def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
+    """The log cut wherever the current starts, stops or turns. Below `smallest` of its peak, it is at rest."""
+    if "current" not in test:
+        return [Stretch(0, len(test.time) - 1, 0)]
+    current = test["current"]
+    peak = np.abs(current).max()
+    floor = max(smallest * peak, min(6 * noise(current), 0.5 * peak))
+    sign = np.where(np.abs(current) > floor, np.sign(current), 0).astype(int)
+    firsts = np.r_[0, np.flatnonzero(np.diff(sign)) + 1]
+    lasts = np.r_[firsts[1:] - 1, len(sign) - 1]
+    return [Stretch(int(a), int(b), int(sign[a])) for a, b in zip(firsts, lasts, strict=True)]
+
+
+def charge_taken(test: Recording) -> Array:
+    """Coulombs since the first sample. The cycler's counter also knows what the log leaves out."""
+    if "charge" in test:
+        return test["charge"] - test["charge"][0]
+    return held_integral(test.time, test["current"]) if "current" in test else np.zeros(len(test.time))
+
+
+def state_of_charge(test: Recording, capacity: float, start: float | None = None) -> Array:
+    """`start` stands in where the recording does not state its own."""
+    start = start if test.soc is None else test.soc
+    if start is None:
+        raise InputError(f"{test.name}: its state of charge is not known. Add `soc:` beside its `file`.")
+    soc = start - charge_taken(test) / capacity
+    if soc.min() < -0.1 or soc.max() > 1.1:
+        raise InputError(
+            f"{test.name}: with a capacity of {capacity / 3600:.4g} Ah its state of charge runs from "
+            f"{soc.min():.0%} to {soc.max():.0%}. Check `capacity`, its `soc` and its `discharge` sign."
+        )
+    return soc
+
+
+def held_integral(time: Array, load: Array) -> Array:
+    """The running integral of a load that holds from each sample to the next."""
+    return np.r_[0.0, np.cumsum(load[:-1] * np.diff(time))]
+
+
+def smooth_integral(time: Array, values: Array) -> Array:
+    return np.r_[0.0, np.cumsum((values[:-1] + values[1:]) / 2 * np.diff(time))]
+
+
+def filled(test: Recording, channel: str) -> Array:
+    """A channel with straight lines across its missing readings."""
+    values = test[channel]
+    known = np.isfinite(values)
+    if not known.any():
+        raise InputError(f"{test.name}: '{channel}' has no readings. Name another column under `columns`.")
+    return (
+        values
+        if known.all()
+        else np.where(known, values, np.interp(test.time, test.time[known], values[known]))
+    )
+
+
+def noise(values: Array) -> float:
+    """The standard deviation of the white noise on a signal that is smooth but for a few steps."""
+    bends = np.diff(values[np.isfinite(values)], 2)
+    return float(_SIGMA_PER_MAD * np.median(np.abs(bends)) / np.sqrt(6)) if len(bends) else 0.0
+
+
+def reading_error(values: Array) -> float:
+    """`noise`, or the rounding of a sensor so coarse that most of its readings repeat."""
+    steps = np.abs(np.diff(values[np.isfinite(values)]))
+    rounds = len(steps) and steps.any() and np.mean(steps == 0) > 0.2 and np.count_nonzero(steps) > 10
+    return max(noise(values), float(steps[steps > 0].min()) / np.sqrt(12) if rounds else 0.0)
+
+
+def clusters(values: Array, gap: float) -> list[Array]:
+    """Indices of `values` in rising groups, split wherever neighbours are more than `gap` apart."""
+    order = np.argsort(values, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(values[order]) > gap) + 1)

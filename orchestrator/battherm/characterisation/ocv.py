@@ -1,0 +1,185 @@
+"""Open-circuit voltage and capacity from a slow discharge and charge."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from battherm.characterisation._signals import Z95, Stretch, charge_taken, noise, stretches
+from battherm.errors import InputError
+from battherm.estimates import Estimate
+from battherm.labdata.recording import Recording
+from battherm.notices import Notice
+from battherm.values import Array
+
+BranchName: TypeAlias = Literal["mean", "discharge", "charge"]
+
+_FEWEST_SAMPLES = 10
+_SHORTEST_SLOW_BRANCH = 8 * 3600.0
+_FULL_RETURN = 0.98
+_SAME_VOLTAGE = 0.05  # of the voltage window
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One constant-current sweep. `passed` is the charge in coulombs since it began."""
+
+    name: str
+    passed: Array
+    voltage: Array
+    current: float
+    duration: float
+    first_step: float
+    """The jump in voltage as the current came on, or zero if no rest was logged before."""
+
+
+@dataclass(frozen=True)
+class OcvCurve:
+    """`branches` holds the state of charge and voltage of each sweep, as they were laid over each other."""
+
+    soc: Array
+    ocv: Estimate
+    capacity: Estimate
+    returned: float | None
+    branches: dict[str, tuple[Array, Array]]
+    notices: tuple[Notice, ...]
+
+
+def open_circuit_voltage(
+    tests: Sequence[Recording], branch: BranchName = "mean", points: int = 101
+) -> OcvCurve:
+    """The largest discharge and the largest charge in `tests`, or their mean, over the state of charge."""
+    down, up = _largest(tests, +1), _largest(tests, -1)
+    names = ", ".join(test.name for test in tests)
+    for needed, sweep, other in (("discharge", down, "charge"), ("charge", up, "discharge")):
+        if sweep is None and branch != other:
+            remedy = f"Use `branch: {other}`, add its file, or check" if down or up else "Check"
+            raise InputError(f"{names}: there is no slow {needed} in it. {remedy} the `discharge` sign.")
+    whole = down or up
+    assert whole is not None
+    capacity = float(whole.passed[-1])
+    curves, notices = _laid_over(down, up, capacity)
+    # Closer together towards the ends, where the curve bends.
+    even = np.linspace(0, 1, points)
+    soc = np.round((even + np.sin(np.pi * even / 2) ** 2) / 2, 9)
+    sweeps = {name: sweep for name, sweep in (("discharge", down), ("charge", up)) if sweep}
+    scatter = max(noise(sweep.voltage) for sweep in sweeps.values())
+    on_grid = {name: _resampled(soc, *curve, scatter) for name, curve in curves.items()}
+    if len(curves) == 2:
+        half_gap = _half_gap(soc, on_grid, curves["charge"][0])
+        voltage = on_grid["discharge"] + {"discharge": 0, "mean": 1, "charge": 2}[branch] * half_gap
+        below = {"discharge": 0, "mean": 1, "charge": 2}[branch] * np.abs(half_gap)
+        above = 2 * np.abs(half_gap) - below
+    else:
+        voltage = on_grid[branch]
+        polarisation = np.full(points, 2 * whole.first_step)
+        below, above = (0 * polarisation, polarisation) if down else (polarisation, 0 * polarisation)
+    if voltage[-1] < voltage[0] - 10 * scatter - 1e-6:
+        raise InputError(f"{names}: the voltage rises as the cell discharges. Check the `discharge` sign.")
+    notices += [_too_fast(s) for name, s in sweeps.items() if branch in (name, "mean") and _is_fast(s)]
+    one_sample = float(np.median(np.diff(whole.passed)))
+    return OcvCurve(
+        soc,
+        Estimate(voltage, "V", ci95=(voltage - below - Z95 * scatter, voltage + above + Z95 * scatter)),
+        Estimate(capacity, "C", ci95=(capacity - one_sample, capacity + one_sample)),
+        float(up.passed[-1]) / capacity if up and down else None,
+        curves,
+        tuple(notices),
+    )
+
+
+def _largest(tests: Sequence[Recording], sign: int) -> Branch | None:
+    """Of sweeps that are about as large, the slowest: a test often starts with a quick full charge."""
+    sweeps = [sweep for test in tests for rows in _sweeps(test, sign) if (sweep := _branch(test, rows))]
+    if not sweeps:
+        return None
+    most = max(sweep.passed[-1] for sweep in sweeps)
+    return min((sweep for sweep in sweeps if sweep.passed[-1] > 0.7 * most), key=lambda s: s.current)
+
+
+def _sweeps(test: Recording, sign: int) -> list[list[Stretch]]:
+    """Stretches of one sign. A pause does not end a sweep; a turn or another current does."""
+    found: list[list[Stretch]] = []
+    previous = 0.0
+    for stretch in stretches(test, smallest=0.002):
+        if stretch.sign == 0 or stretch.last - stretch.first < 2:
+            continue
+        level = float(np.median(test["current"][stretch.rows]))
+        if stretch.sign == sign:
+            if abs(level - previous) > 0.2 * abs(level):
+                found.append([])
+            found[-1].append(stretch)
+        previous = level
+    return found
+
+
+def _branch(test: Recording, parts: list[Stretch]) -> Branch | None:
+    rows = np.concatenate([np.arange(part.first, part.last + 1) for part in parts])
+    voltage, current, charge = test["voltage"], np.abs(test["current"]), charge_taken(test)
+    before = max(rows[0] - 1, 0)
+    passed = parts[0].sign * (charge[rows] - charge[before])
+    level = float(np.interp(passed[-1] / 2, passed, current[rows]))
+    # A voltage hold at the end adds charge at a falling overpotential; it stays, as it is nearer to rest.
+    known = np.isfinite(voltage[rows])
+    if known.sum() < _FEWEST_SAMPLES or passed[-1] <= 0:
+        return None
+    step = float(np.nan_to_num(abs(voltage[rows[0]] - voltage[before])))
+    duration = float(passed[-1] / level)
+    return Branch(
+        test.name, np.maximum.accumulate(passed[known]), voltage[rows][known], level, duration, step
+    )
+
+
+def _laid_over(
+    down: Branch | None, up: Branch | None, capacity: float
+) -> tuple[dict[str, tuple[Array, Array]], list[Notice]]:
+    """A charge that spans the discharge's voltages joins the same two states, whatever its counter says."""
+    curves, notices = {}, []
+    if down:
+        curves["discharge"] = (1 - down.passed[::-1] / capacity, down.voltage[::-1])
+    if up:
+        share = float(up.passed[-1]) / capacity
+        soc = up.passed / up.passed[-1]
+        how = "Both end at the same voltage, so each is scaled to its own charge"
+        if down and share < _FULL_RETURN:
+            margin = _SAME_VOLTAGE * np.ptp(down.voltage)
+            if up.voltage[-1] < down.voltage[0] - margin / 10:
+                soc, how = (
+                    soc * share,
+                    "It stops short of full, so the last gap between them is held from there",
+                )
+            elif up.voltage[0] > np.interp(1 - share, *curves["discharge"]):
+                soc, how = 1 - share * (1 - soc), "It starts above empty, so the first gap is held below that"
+        if abs(share - 1) > 1 - _FULL_RETURN:
+            message = f"{up.name}: the charge returns {share:.1%} of the {capacity / 3600:.4g} Ah discharged."
+            notices.append(Notice("unequal_branches", f"{message} {how}. The capacity is the discharge's."))
+        curves["charge"] = (soc, up.voltage)
+    return curves, notices
+
+
+def _resampled(grid: Array, soc: Array, voltage: Array, scatter: float) -> Array:
+    """Interpolated, but for a local mean wherever that agrees within the noise and so only removes it."""
+    plain = np.interp(grid, soc, voltage)
+    reach = np.gradient(grid) / 4
+    nearby = np.interp(grid[:, None] + reach[:, None] * np.linspace(-1, 1, 41), soc, voltage).mean(axis=1)
+    return np.where(np.abs(nearby - plain) <= 3 * scatter, nearby, plain)
+
+
+def _half_gap(grid: Array, on_grid: dict[str, Array], charged: Array) -> Array:
+    covered = (grid >= charged[0] - 0.01) & (grid <= charged[-1] + 0.01)
+    if not covered.any():
+        raise InputError("the charge is too short to pair with the discharge. Use `branch: discharge`.")
+    return np.interp(grid, grid[covered], (on_grid["charge"] - on_grid["discharge"])[covered] / 2)
+
+
+def _is_fast(sweep: Branch) -> bool:
+    return sweep.duration < _SHORTEST_SLOW_BRANCH
+
+
+def _too_fast(sweep: Branch) -> Notice:
+    return Notice(
+        "fast_ocv",
+        f"{sweep.name}: a sweep at {sweep.current:.3g} A takes only {sweep.duration / 3600:.2g} h, so its "
+        "voltage is far from open circuit and heat will be misjudged. Use a full sweep at C/10 or slower.",
+    )

@@ -1,0 +1,73 @@
+"""What the steps that characterise one cell share."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from battherm.errors import InputError
+from battherm.estimates import Estimate
+from battherm.labdata.recording import Recording
+from battherm.model import Model
+from battherm.protocols import Protocol
+from battherm.steps._measured import DataOptions
+from battherm.steps.base import Context
+from battherm.values import Value
+
+ROOM = 298.15
+HOUR = 3600.0
+
+
+def require(model: Model, *names: str) -> None:
+    if missing := [name for name in names if name not in model.info.parameters]:
+        raise InputError(
+            f"this step needs a model with {', '.join(missing)}, which {model.name} lacks. "
+            "Use LumpedCell or TwoResistorCell, or build yours on the library's heat source."
+        )
+
+
+def recordings(
+    options: DataOptions,
+    context: Context,
+    standard: Callable[[Any, Model], Protocol],
+    *,
+    every: float,
+    need: Collection[str],
+    truth: Mapping[str, Value] | None = None,
+) -> list[Recording]:
+    """As `DataOptions.recordings`, for a standard protocol that depends on its rig's own options."""
+    rigs = (rig for rig in options.rig if not rig.protocol)
+    return options.recordings(
+        context, lambda model: standard(next(rigs), model), every=every, truth=truth, need=need
+    )
+
+
+def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
+    """Logs of a module's terminals, as one of its cells sees them: the model's tables are per cell."""
+    series, parallel = (
+        float(model.value(name)) if name in model.info.parameters else 1.0
+        for name in ("cellsInSeries", "cellsInParallel")
+    )
+    shares = {"voltage": series, "current": parallel, "charge": parallel}
+    return [
+        replace(test, channels={n: v / shares[n] if n in shares else v for n, v in test.channels.items()})
+        for test in tests
+    ]
+
+
+def known_capacity(context: Context) -> float:
+    if "capacity" not in context.known:
+        raise InputError(
+            "the cell's capacity is needed to follow its state of charge. "
+            "Give `capacity` under `parameters`, or put an `ocv` step first."
+        )
+    return float(context.known["capacity"].value)
+
+
+def plus_minus(estimate: Estimate, unit: str, scale: float = 1.0) -> str:
+    """Such as `272.1 ± 0.4 J/K`."""
+    value = f"{float(estimate.value) * scale:.4g}"
+    if estimate.ci95 is None or not np.isfinite(estimate.ci95).all():
+        return f"{value} {unit}"
+    return f"{value} ± {float(np.ptp(estimate.ci95)) / 2 * scale:.2g} {unit}"
