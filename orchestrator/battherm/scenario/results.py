@@ -7,10 +7,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from battherm import report
 from battherm.atomic import write_text
 from battherm.csv_writing import write_pieces
 from battherm.estimates import Estimate
 from battherm.model import Model
+from battherm.parameters import axes
 from battherm.scenario import parameter_file, publishing
 from battherm.scenario.plain import plain
 from battherm.scenario.plan import Plan, Step
@@ -63,7 +65,7 @@ def _write_all(plan: Plan, finished: Sequence[Finished], stopped: str | None) ->
     if model:
         stored = parameter_file.text(model, workspace.in_force(model), workspace.title, workspace.out)
         write_text(staging / publishing.PARAMETERS, stored)
-    _write_report(plan, finished, results, model)
+    _write_report(plan, finished, results, model, stopped is not None)
     contents = {
         "version": VERSION,
         "title": workspace.title,
@@ -130,5 +132,34 @@ def _with_defaults(known: Mapping[str, Estimate], model: Model) -> dict[str, Est
     return {**known, **defaults}
 
 
-def _write_report(plan: Plan, finished: Sequence[Finished], results: Results, model: Model | None) -> None:
-    raise NotImplementedError
+def _write_report(
+    plan: Plan, finished: Sequence[Finished], results: Results, model: Model | None, stopped: bool
+) -> None:
+    declared = model.info.parameters if model else {}
+    contents = report.Report(
+        plan.workspace.title,
+        [_chapter(done) for done in finished],
+        _model_name(model),
+        results.parameters,
+        {name: parameter.description for name, parameter in declared.items()},
+        {name: axes(model.info, name) for name in declared} if model else {},
+        results.provenance,
+        results.failure,
+        stopped,
+    )
+    write_text(plan.workspace.staging / publishing.REPORT, report.render(contents))
+
+
+def _chapter(done: Finished) -> report.Chapter:
+    options, outcome = done.step.options, done.outcome
+    return report.Chapter(
+        done.step.name,
+        done.step.kind,
+        outcome.summary,
+        outcome.figures,
+        outcome.found,
+        outcome.notices,
+        done.simulated,
+        outcome.failure is not None,
+        ({"model": options.model} if options.model else {}) | options.parameters,
+    )
