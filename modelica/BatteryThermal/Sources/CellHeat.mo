@@ -1,0 +1,83 @@
+within BatteryThermal.Sources;
+model CellHeat "Joule and reaction heat of cells in series and parallel"
+  extends Interfaces.CellParameters;
+  Interfaces.RealInput current(unit = "A", start = 0) "Current, positive on discharge"
+    annotation (Placement(transformation(extent = {{-120, 70}, {-100, 90}})));
+  Interfaces.RealInput power(unit = "W", start = 0) "Electrical power on top of the current, positive on discharge"
+    annotation (Placement(transformation(extent = {{-120, 30}, {-100, 50}})));
+  Interfaces.RealInput V_hold(unit = "V", start = 0) "A terminal voltage to hold in place of current and power; 0 is off"
+    annotation (Placement(transformation(extent = {{-120, -10}, {-100, 10}})));
+  Interfaces.RealInput V_measured(unit = "V", start = 0) "Terminal voltage from a log, used if measuredVoltage is true"
+    annotation (Placement(transformation(extent = {{-120, -50}, {-100, -30}})));
+  Interfaces.RealInput Q_extra(unit = "W", start = 0) "Heat besides that of the current"
+    annotation (Placement(transformation(extent = {{-120, -90}, {-100, -70}})));
+  Interfaces.HeatPort port annotation (Placement(transformation(extent = {{90, -10}, {110, 10}})));
+  Units.Fraction soc(start = soc_start, fixed = true) "State of charge";
+  Units.Voltage voltage "Terminal voltage";
+  Units.Current I_terminal "Current that flows, positive on discharge";
+  Units.HeatFlowRate Q_joule "Joule heat";
+  Units.HeatFlowRate Q_reaction "Reaction heat";
+  Units.HeatFlowRate Q_total "Joule, reaction and extra heat";
+  Units.Temperature T_cell "Temperature at which the heat is worked out";
+protected
+  final parameter Real cells = cellsInSeries*cellsInParallel;
+  final parameter Real age = (1 - soh)/(1 - sohAged) "0 when new, 1 where the aged maps hold";
+  final parameter Real entropic[nEntropic] = dOCVdT + age*(dOCVdTAged - dOCVdT);
+  final parameter Real discharging[nSoc, nTemperature] = Rdischarge + age*(RdischargeAged - Rdischarge);
+  final parameter Real charging[nSoc, nTemperature] = Rcharge + age*(RchargeAged - Rcharge);
+  Units.Voltage Vpair[nPairs](each start = 0, each fixed = true) "Voltage over each RC pair";
+  Units.Voltage Vopen "Open-circuit voltage of one cell";
+  Units.Voltage E "Voltage behind the series resistance";
+  Units.Voltage V "Terminal voltage of one cell";
+  Units.Current I "Current of one cell";
+  Units.Resistance R "Series resistance in the present direction";
+  Units.Voltage Vloaded "What V would be under the current alone";
+  Real headroom(unit = "V2") "Negative where no voltage gives the power";
+equation
+  T_cell = port.T;
+  Vopen = Functions.interpolate(ocvGrid, ocv, soc);
+  E = Vopen - sum(Vpair);
+  R = noEvent(if (if V_hold > 0 then E - V_hold/cellsInSeries else current*E + power/cellsInSeries) >= 0
+    then Functions.resistance(socGrid, temperatureGrid, discharging, activationEnergy, soc, T_cell)
+    else Functions.resistance(socGrid, temperatureGrid, charging, activationEnergy, soc, T_cell));
+  Vloaded = E - R*current/cellsInParallel;
+  headroom = Vloaded^2 - 4*R*power/cells;
+  V = noEvent(if measuredVoltage then V_measured/cellsInSeries
+    elseif V_hold > 0 then V_hold/cellsInSeries
+    elseif abs(power) > 0 then (Vloaded + sqrt(max(headroom, 1e-12)))/2
+    else Vloaded);
+  I = noEvent(if V_hold > 0 and not measuredVoltage then (E - V)/R
+    else current/cellsInParallel + (if abs(power) > 0 then power/cells/V else 0));
+  assert(noEvent(measuredVoltage or V_hold > 0 or headroom >= 0),
+    "The battery cannot deliver this power: its voltage collapses. Lower the power, or stop at a voltage limit.");
+  assert(min(discharging) > 0 and min(charging) > 0,
+    "soh lies so far beyond sohAged that a resistance falls to zero. Check soh and the aged maps.");
+  for k in 1:nPairs loop
+    tauPair[k]*der(Vpair[k]) + Vpair[k] =
+      I*Functions.resistance(socGrid, temperatureGrid, Rpair[k, :, :], activationEnergy, soc, T_cell);
+  end for;
+  der(soc) = -I/(soh*capacity);
+  voltage = cellsInSeries*V;
+  I_terminal = cellsInParallel*I;
+  Q_joule = cells*I*(Vopen - V);
+  Q_reaction = -cells*I*T_cell*Functions.interpolate(dOCVdTGrid, entropic, soc);
+  Q_total = Q_joule + Q_reaction + Q_extra;
+  port.Q_flow = -Q_total;
+  annotation (
+    Icon(graphics = {
+      Rectangle(extent = {{-90, -90}, {90, 90}}, fillColor = {255, 240, 220}, fillPattern = FillPattern.Solid, radius = 20),
+      Line(points = {{-50, 15}, {30, 15}}, color = {0, 0, 0}, thickness = 0.5),
+      Line(points = {{-30, -15}, {10, -15}}, color = {0, 0, 0}, thickness = 0.5),
+      Polygon(points = {{45, 30}, {90, 0}, {45, -30}}, fillColor = {191, 0, 0}, fillPattern = FillPattern.Solid)}),
+    Documentation(info = "<html>
+<h4>Equations</h4>
+<pre>Q = I (OCV - V) - I T dOCV/dT
+V = OCV - R I - sum(Vpair), or V_measured</pre>
+<h4>Assumptions</h4>
+<p>All cells carry the same load at one temperature. Maps are interpolated linearly between new and aged by
+state of health. The state of charge is not limited, so that a trial of a fit is never aborted; tables are
+flat beyond their ends.</p>
+<h4>References</h4>
+<p>Liu, Ouyang, Lu, Li and Han, J. Therm. Anal. Calorim., 2014.</p>
+</html>"));
+end CellHeat;
