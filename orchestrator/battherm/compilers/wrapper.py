@@ -56,8 +56,8 @@ def checked_name(name: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """A Modelica string literal."""
-    return '"' + "".join(_ESCAPES.get(c, c if c.isprintable() else " ") for c in text) + '"'
+    """A Modelica string literal. A control character that has no escape becomes a space."""
+    return '"' + "".join(_ESCAPES.get(c, max(c, " ")) for c in text) + '"'
 
 
 def _literal(name: str, value: Value) -> str:

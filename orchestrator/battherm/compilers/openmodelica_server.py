@@ -1,0 +1,48 @@
+"""Sends calls to an omc server through OMPython. Run as a script, in a process that can be killed.
+
+OMPython waits forever for an omc that has crashed, so it is kept out of the caller's process.
+Arguments: OpenModelica's home, a JSON file of calls, and the file for the replies, one JSON line each.
+"""
+
+import json
+import logging
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+
+import OMPython
+import psutil
+
+
+def _leave_when_omc_dies() -> None:
+    started = False
+    while True:
+        time.sleep(0.1)
+        try:
+            states = [child.status() for child in psutil.Process().children()]
+        except psutil.NoSuchProcess:
+            continue
+        started = started or bool(states)
+        if started and all(state == psutil.STATUS_ZOMBIE for state in states):
+            os._exit(1)
+
+
+def main(home: str, calls: str, replies: str) -> None:
+    logging.disable()
+    threading.Thread(target=_leave_when_omc_dies, daemon=True).start()
+    session = OMPython.OMCSessionLocal(omhome=home)
+    with Path(replies).open("w", encoding="utf-8", buffering=1) as file:
+        for call in json.loads(Path(calls).read_text(encoding="utf-8")):
+            try:
+                # Unparsed, because OMPython's parser passes parts of a reply to eval.
+                print(json.dumps([session.sendExpression(call, parsed=False), ""]), file=file)
+            except OMPython.OMSessionException as error:
+                print(json.dumps(["", str(error)]), file=file)
+                break
+    session.sendExpression("quit()")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
