@@ -33,7 +33,7 @@ partial model Battery "What every battery shares: its load, its heat source and 
     final measuredVoltage = measuredVoltage, final nOcv = nOcv,
     final ocvGrid = ocvGrid, final ocv = ocv,
     final nEntropic = nEntropic, final dOCVdTGrid = dOCVdTGrid,
-    final dOCVdT = dOCVdT, final nSoc = nSoc,
+    final dOCVdT = dOCVdT, final entropicShift = entropicShift, final nSoc = nSoc,
     final nTemperature = nTemperature, final socGrid = socGrid,
     final temperatureGrid = temperatureGrid, final Rdischarge = Rdischarge,
     final Rcharge = Rcharge, final activationEnergy = activationEnergy,

@@ -22,6 +22,8 @@ partial model CellParameters "The electrical description of a cell, and how many
     "States of charge of the entropic curve" annotation (Dialog(group = "Open circuit"));
   parameter Units.EntropicCoefficient dOCVdT[nEntropic] = fill(0, nEntropic)
     "Entropic coefficient of a new cell" annotation (Dialog(group = "Open circuit"));
+  parameter Boolean entropicShift = false
+    "Let dOCVdT shift the OCV curve, which then holds at 25 degC" annotation (Dialog(group = "Open circuit"));
   parameter Integer nSoc(min = 2) = 2
     "States of charge in the resistance maps" annotation (Dialog(group = "Circuit"));
   parameter Integer nTemperature(min = 1) = 1

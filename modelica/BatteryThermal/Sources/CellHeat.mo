@@ -26,6 +26,7 @@ protected
   final parameter Real discharging[nSoc, nTemperature] = Rdischarge + age*(RdischargeAged - Rdischarge);
   final parameter Real charging[nSoc, nTemperature] = Rcharge + age*(RchargeAged - Rcharge);
   Units.Voltage Vpair[nPairs](each start = 0, each fixed = true) "Voltage over each RC pair";
+  Units.EntropicCoefficient slope "dOCV/dT at the present state of charge";
   Units.Voltage Vopen "Open-circuit voltage of one cell";
   Units.Voltage E "Voltage behind the series resistance";
   Units.Voltage V "Terminal voltage of one cell";
@@ -35,7 +36,8 @@ protected
   Real headroom(unit = "V2") "Negative where no voltage gives the power";
 equation
   T_cell = port.T;
-  Vopen = Functions.interpolate(ocvGrid, ocv, soc);
+  slope = Functions.interpolate(dOCVdTGrid, entropic, soc);
+  Vopen = Functions.interpolate(ocvGrid, ocv, soc) + (if entropicShift then (T_cell - 298.15)*slope else 0);
   E = Vopen - sum(Vpair);
   R = noEvent(if (if V_hold > 0 then E - V_hold/cellsInSeries else current*E + power/cellsInSeries) >= 0
     then Functions.resistance(socGrid, temperatureGrid, discharging, activationEnergy, soc, T_cell)
@@ -60,7 +62,7 @@ equation
   voltage = cellsInSeries*V;
   I_terminal = cellsInParallel*I;
   Q_joule = cells*I*(Vopen - V);
-  Q_reaction = -cells*I*T_cell*Functions.interpolate(dOCVdTGrid, entropic, soc);
+  Q_reaction = -cells*I*T_cell*slope;
   Q_total = Q_joule + Q_reaction + Q_extra;
   port.Q_flow = -Q_total;
   annotation (
@@ -76,7 +78,8 @@ V = OCV - R I - sum(Vpair), or V_measured</pre>
 <h4>Assumptions</h4>
 <p>All cells carry the same load at one temperature. Maps are interpolated linearly between new and aged by
 state of health. The state of charge is not limited, so that a trial of a fit is never aborted; tables are
-flat beyond their ends.</p>
+flat beyond their ends. As in the paper, the OCV does not depend on temperature, unless
+<code>entropicShift</code> is set.</p>
 <h4>References</h4>
 <p>Liu, Ouyang, Lu, Li and Han, J. Therm. Anal. Calorim., 2014.</p>
 </html>"));
