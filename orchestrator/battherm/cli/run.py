@@ -25,6 +25,9 @@ def run(
     ] = None,
     compiler: CompilerOption = CompilerName.auto,
     overrides: SetOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run sweeps on.")
+    ] = None,
 ) -> None:
     """Run a scenario, and write its report, parameters, tables and FMUs."""
     from battherm.locations import SCENARIOS
@@ -40,6 +43,7 @@ def run(
                 data=data,
                 compiler=compiler.value,
                 parameters=assignments(overrides),
+                scheduler=scheduler,
                 on_step=lambda name, summary: say(f"{name}: {summary}"),
             )
     except KeyboardInterrupt as error:

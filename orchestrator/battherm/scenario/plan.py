@@ -55,7 +55,14 @@ class Plan:
     steps: list[Step]
 
 
-def make_plan(path: Path, out: Path, data: Path | None, compiler: str, overrides: Mapping[str, Any]) -> Plan:
+def make_plan(
+    path: Path,
+    out: Path,
+    data: Path | None,
+    compiler: str,
+    overrides: Mapping[str, Any],
+    scheduler: str | None = None,
+) -> Plan:
     document = load(path)
     if not isinstance(document.data, dict):
         raise InputError(f"{path}:1: is not a scenario, which starts with `version: 1` and has `steps`.")
@@ -65,6 +72,7 @@ def make_plan(path: Path, out: Path, data: Path | None, compiler: str, overrides
     scenario = document.validate(Scenario, document.data, context=files)
     planned = _steps(document, scenario, files)
     workspace = Workspace(scenario.title or path.stem, None, None, compiler, files, out, staging_folder(out))
+    workspace.scheduler, workspace.kinds = scheduler, {step.name: step.kind for step in planned}
     _set_up(workspace, document, scenario, overrides)
     for step in planned:
         with document.blaming(*step.place):

@@ -20,17 +20,19 @@ def run(
     data: str | Path | None = None,
     compiler: str = "auto",
     parameters: Mapping[str, Any] | None = None,
+    scheduler: str | None = None,
     on_step: Callable[[str, str], None] | None = None,
 ) -> Results:
     """Run a scenario file, and write its results to `out` (default: `results/<scenario name>`).
 
     `parameters` are written as in the scenario and outrank its own. `on_step` gets each step's name and
     summary. A missed limit is in `Results.failure`; a step that fails raises, once the rest is stored.
+    `scheduler` is the address of a Dask scheduler to run sweeps on.
     """
     path = Path(scenario)
     folder = Path("results", path.stem) if out is None else Path(out)
     progress.announce("Checking the scenario")
-    plan = make_plan(path, folder, None if data is None else Path(data), compiler, parameters or {})
+    plan = make_plan(path, folder, None if data is None else Path(data), compiler, parameters or {}, scheduler)
     publishing.open_folder(plan.workspace.staging)
     finished: list[Finished] = []
     try:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -95,6 +96,8 @@ class Workspace:
     known: dict[str, Estimate] = field(default_factory=dict)
     earlier: dict[str, Outcome] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+    scheduler: str | None = None
+    kinds: dict[str, str] = field(default_factory=dict)
 
     def open_model(self, name: str | None, known: Mapping[str, Estimate]) -> Model:
         """That model, or the scenario's, with those of the `known` values that it has."""
@@ -144,6 +147,8 @@ class Context:
         self.name = name
         self.title = workspace.title
         self.earlier: Mapping[str, Outcome] = workspace.earlier
+        self.kinds_before = dict(takewhile(lambda step: step[0] != name, workspace.kinds.items()))
+        self.scheduler = workspace.scheduler
         self.notices: list[Notice] = []
         self.simulated = False
         self._workspace = workspace
