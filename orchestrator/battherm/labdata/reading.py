@@ -1,70 +1,139 @@
-"""From a lab file to a recording."""
+"""From a lab file, and those joined to it, to a recording."""
 
-import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from battherm import units
-from battherm.errors import InputError
-from battherm.labdata.channels import si_unit
+from battherm.labdata.channels import SI_UNITS, TEMPERATURES
+from battherm.labdata.joining import align, join, resampled
+from battherm.labdata.log import Log, load, settle
+from battherm.labdata.matching import Plan
+from battherm.labdata.opening import checksum, open_table
 from battherm.labdata.recording import Recording
 from battherm.labdata.source import Source
-from battherm.labdata.spectra import Spectrum
+from battherm.labdata.table import Table, column_option
+from battherm.labdata.vendors import OURS
 from battherm.notices import Notice
+from battherm.values import Array
 
-_MAT = {"Time": "time [s]", "Current": "current [A]", "Voltage": "voltage [V]", "Ah": "charge [Ah]",
-        "Battery_Temp_degC": "T_surface [degC]", "Chamber_Temp_degC": "T_ambient [degC]"}  # fmt: skip
+_ORDER = [*SI_UNITS, *TEMPERATURES]
+_GAPS_LISTED = 3
 
 
-def read(source: Source, need: Collection[str] = ()) -> Recording:
-    import pandas as pd
-    from scipy.io import loadmat
+@dataclass(frozen=True)
+class Reading:
+    """A recording, with how the first file's columns and sign were understood."""
 
-    name, is_mat = source.name or str(source.file), source.file.suffix == ".mat"
-    if is_mat:
-        held = {k: v for k, v in loadmat(source.file, simplify_cells=True).items() if k[0] != "_"}
-        table = pd.DataFrame(held[str(source.table or next(iter(held)))]).rename(columns=_MAT)
-    elif source.file.suffix == ".txt":
-        table = pd.read_csv(source.file, sep="\t", skiprows=2, index_col=False)
-    else:
-        table = pd.read_csv(source.file).rename(columns={"cycSecs": "time [s]", "cycMps": "speed [m/s]"})
-    found = {}
-    for header in table:
-        channel, _, unit = str(header).rstrip("]").partition(" [")
-        if si_unit(channel) and channel not in source.columns and table[header].notna().any():
-            found[channel] = table[header].to_numpy(float), unit or "1"
-    for channel, given in source.columns.items():
-        picked = [table.iloc[:, c - 1] if isinstance(c, int) else table[c] for c in given.columns]
-        found[channel] = np.mean(picked, axis=0), given.unit or "1"
-    channels = {}
-    for channel, (values, unit) in found.items():
-        scale, offset = units.converter(unit, si_unit(channel) or "1")
-        flip = channel in ("current", "charge") and source.discharge != "positive" and is_mat
-        channels[channel] = (values * scale + offset) * (-1 if flip else 1)
-    time = channels["time"] = channels["time"] - channels["time"][0]
-    checksums = {name: "sha256:" + hashlib.sha256(source.file.read_bytes()).hexdigest()}
-    for other in map(read, source.joined):
-        channels = {c: np.interp(time, other.time, v) for c, v in other.channels.items()} | channels
-        checksums |= other.checksums
+    recording: Recording
+    plan: Plan
+    sign: str
+
+
+def read(source: Source | Path | str, need: Collection[str] = ()) -> Recording:
+    """Read a lab file. Its time counts from its first sample. A channel in `need` has to be there."""
+    source = source if isinstance(source, Source) else Source(Path(source))
+    return understand(source, open_table(source), need).recording
+
+
+def understand(source: Source, table: Table, need: Collection[str] = ()) -> Reading:
+    logs = [load(source, table), *(load(other, open_table(other)) for other in _joined(source))]
+    main = logs[0]
+    for log in logs[1:]:
+        _apply_own_window(log)
+        align(main, log)
+    for log in logs:
+        giver = next((other for other in (log, *logs) if "voltage" in other.channels), None)
+        settle(log, giver and resampled(giver, "voltage", log.time))
+    channels, gaps = join(logs)
+    # Dates are floats near 1e9, which hold no more than microseconds.
+    channels["time"] = np.round(channels["time"] - main.time[0], 6 if main.calendar == 0 else 9)
     if source.window:
-        channels = {
-            c: v[(time >= source.window[0]) & (time <= source.window[1])] for c, v in channels.items()
-        }
-    steps = np.diff(channels["time"])
-    if "current" in channels:
-        charge = channels.get("charge", np.append(0, np.cumsum(channels["current"][:-1] * steps)))
-        channels["charge"] = charge - charge[0]
-    if source.T_ambient is not None:
-        level = channels["T_surface"][0] if source.T_ambient == "initial" else source.T_ambient
-        channels["T_ambient"] = np.full(len(steps) + 1, level)
-    gaps = tuple(np.flatnonzero(steps > max(200, 10 * np.median(steps))).tolist())
-    notices = (Notice("gap", f"{name}: {len(gaps)} gaps in the log."),) if gaps else ()
-    recording = Recording(name, channels, source.soc, gaps, notices, checksums=checksums)
+        kept = _window(table, channels["time"], source.window)
+        channels = {name: values[kept] for name, values in channels.items()}
+        gaps = gaps[(gaps >= kept.start) & (gaps < kept.stop - 1)] - kept.start
+    if "charge" in channels:
+        channels["charge"] = channels["charge"] - channels["charge"][0]
+    ambient = next((log.source.T_ambient for log in logs if log.source.T_ambient is not None), None)
+    if ambient is not None:
+        level = _first_cell_reading(table, channels) if ambient == "initial" else ambient
+        channels["T_ambient"] = np.full(len(channels["time"]), level)
     for channel in need:
-        recording[channel]
-    return recording
+        if channel not in channels:
+            has = ", ".join(channels)
+            raise table.error(f"has no {channel}, only {has}. Name its column with {column_option(channel)}.")
+    soc = next((log.source.soc for log in logs if log.source.soc is not None), None)
+    if soc is None and "soc" in channels and 0 <= channels["soc"][0] <= 1:
+        soc = float(channels["soc"][0])
+    notices = [notice for log in logs for notice in log.plan.table.notices]
+    notices += [notice for log in logs for notice in _gap_notices(log, main.time[0], channels["time"])]
+    recording = Recording(
+        table.file,
+        dict(sorted(channels.items(), key=lambda item: (*_ORDER, item[0]).index(item[0]))),
+        soc,
+        tuple(gaps.tolist()),
+        tuple(dict.fromkeys(notices)),
+        any(is_simulated(log.source, log.plan) for log in logs),
+        {name: digest for log in logs for name, digest in checksum(log.source).items()},
+    )
+    return Reading(recording, main.plan, main.sign)
 
 
-def read_spectra(source: Source) -> list[Spectrum]:
-    raise InputError(f"{source.file}: impedance spectra are not read yet.")
+def is_simulated(source: Source, plan: Plan) -> bool:
+    """Only a model knows the heat that a cell makes; and people keep made-up logs in a folder of that name."""
+    ours = plan.vendor is OURS and any(header.key in ("qtotal", "qjoule") for header in plan.table.headers)
+    return ours or Path(source.file).absolute().parent.name.lower() == "simulated"
+
+
+def _joined(source: Source) -> Iterator[Source]:
+    for other in source.joined:
+        yield other
+        yield from _joined(other)
+
+
+def _window(table: Table, time: Array, window: Sequence[float]) -> slice:
+    kept = slice(int(np.searchsorted(time, window[0])), int(np.searchsorted(time, window[1], "right")))
+    if kept.stop - kept.start < 2:
+        raise table.error(
+            f"the `window` from {window[0]:g} s to {window[1]:g} s holds fewer than two samples. "
+            f"The log runs from {time[0]:g} s to {time[-1]:g} s."
+        )
+    return kept
+
+
+def _apply_own_window(log: Log) -> None:
+    if log.source.window:
+        kept = _window(log.plan.table, log.time - log.time[0], log.source.window)
+        log.time, log.channels = log.time[kept], {name: values[kept] for name, values in log.channels.items()}
+        log.gaps = log.gaps[(log.gaps >= kept.start) & (log.gaps < kept.stop - 1)] - kept.start
+
+
+def _first_cell_reading(table: Table, channels: dict[str, Array]) -> float:
+    for names in (["T_surface"], ["T_min", "T_max"], ["T_core"], ["T_max"], ["T_min"]):
+        if all(name in channels for name in names):
+            readings = np.mean([channels[name] for name in names], axis=0)
+            if np.isfinite(readings).any():
+                return float(readings[np.isfinite(readings).argmax()])
+    raise table.error(
+        "`T_ambient: initial` needs a cell temperature, and there is none. "
+        f"Give a temperature, or name the sensor with {column_option('T_surface')}."
+    )
+
+
+def _gap_notices(log: Log, origin: float, kept: Array) -> Iterator[Notice]:
+    starts, ends = log.time[log.gaps] - origin, log.time[log.gaps + 1] - origin
+    inside = (ends > kept[0] + 1e-6) & (starts < kept[-1] - 1e-6)
+    if not inside.any():
+        return
+    spans = [f"from {a:.7g} s to {b:.7g} s" for a, b in zip(starts[inside], ends[inside], strict=True)]
+    message = f"nothing was logged {', '.join(spans[:_GAPS_LISTED])}"
+    message += f", and in {len(spans) - _GAPS_LISTED} more gaps." if len(spans) > _GAPS_LISTED else "."
+    if len(log.bridged):
+        guessed = np.count_nonzero(~log.bridged[inside])
+        if not guessed:
+            message += " The charge follows the file's counter."
+        else:
+            where = "" if guessed == len(spans) else f" in {guessed} of them"
+            message += f" No counter gives the charge{where}, so the mean current on both sides stands in."
+    yield Notice("gap", f"{log.plan.table.file}: {message}")

@@ -1,12 +1,13 @@
 """Our CSV files, and Battery Data Format."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from battherm.csv_writing import write_pieces
 from battherm.labdata.channels import ZERO_CELSIUS, si_unit
+from battherm.labdata.spectra import Spectrum
 from battherm.values import Array
 
 _BDF_LABELS = {
@@ -44,6 +45,23 @@ def write_bdf(path: Path, channels: Mapping[str, Array]) -> None:
         if name in channels
     }
     write_pieces(Path(path), [columns])
+
+
+def write_spectra(path: Path, spectra: Sequence[Spectrum]) -> None:
+    """Write one sweep after another, with an inductive imaginary part positive."""
+    pieces = []
+    for spectrum in spectra:
+        impedance = spectrum.impedance
+        piece = {
+            "frequency [Hz]": spectrum.frequency,
+            "Z_real [Ohm]": impedance.real,
+            "Z_imag [Ohm]": impedance.imag,
+        }
+        for name, field in (("T_surface", "temperature"), ("voltage", "voltage")):
+            if any(getattr(other, field) is not None for other in spectra):
+                piece |= [_shown(name, np.full(len(impedance), getattr(spectrum, field), float))]
+        pieces.append(piece)
+    write_pieces(Path(path), pieces)
 
 
 def _shown(name: str, values: Array) -> tuple[str, Array]:

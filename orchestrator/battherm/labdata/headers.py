@@ -1,0 +1,124 @@
+"""A column's name and unit, from a header as instruments and people write it."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from battherm.labdata.channels import ZERO_CELSIUS
+
+# Headers come in any letter case, so `MA` is milliamperes here. A scenario's units are stricter.
+# SI unit -> the unit as we show it -> (scale, offset, spellings)
+_UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
+    "s": {
+        "s": (1, 0, "s sec secs second seconds sek ss.xxx"),
+        "ms": (1e-3, 0, "ms msec millis millisecond milliseconds"),
+        "us": (1e-6, 0, "us"),
+        "ns": (1e-9, 0, "ns"),
+        "min": (60, 0, "min mins minute minutes"),
+        "h": (3600, 0, "h hr hrs hour hours"),
+        "d": (86400, 0, "d day days"),
+    },
+    "A": {
+        "A": (1, 0, "a amp amps ampere amperes adc"),
+        "mA": (1e-3, 0, "ma milliamp milliamps milliampere"),
+        "uA": (1e-6, 0, "ua"),
+        "kA": (1e3, 0, "ka"),
+    },
+    "V": {"V": (1, 0, "v volt volts vdc"), "mV": (1e-3, 0, "mv millivolt millivolts")},
+    "C": {"Ah": (3600, 0, "ah ahr amperehour"), "mAh": (3.6, 0, "mah mahr"), "As": (1, 0, "as coulomb")},
+    "W": {"W": (1, 0, "w watt watts"), "mW": (1e-3, 0, "mw"), "kW": (1e3, 0, "kw")},
+    "K": {
+        "degC": (1, ZERO_CELSIUS, "c degc celsius degreec degreesc degreecelsius degreescelsius oc gradc"),
+        "K": (1, 0, "k kelvin degk"),
+        "degF": (5 / 9, ZERO_CELSIUS - 160 / 9, "f degf fahrenheit degreesf"),
+    },
+    "m/s": {
+        "m/s": (1, 0, "m/s mps"),
+        "km/h": (1 / 3.6, 0, "km/h kph kmh"),
+        "mph": (0.44704, 0, "mph"),
+    },
+    "W/m2": {"W/m2": (1, 0, "w/m2 w/m^2")},
+    "1": {"1": (1, 0, "1 -"), "%": (0.01, 0, "% percent")},
+    "Hz": {"Hz": (1, 0, "hz hertz"), "kHz": (1e3, 0, "khz")},
+    "Ohm": {
+        "Ohm": (1, 0, "ohm ohms ω"),
+        "mOhm": (1e-3, 0, "mohm mohms mω milliohm"),
+        "uOhm": (1e-6, 0, "uohm uω"),
+        "kOhm": (1e3, 0, "kohm kω"),
+    },
+    "rad": {"deg": (0.017453292519943295, 0, "deg degree degrees °"), "rad": (1, 0, "rad")},
+}
+_BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})")
+_SUFFIX_START = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=°)")
+_BROKEN_DEGREE = re.compile(r"^(?:[^\x00-\x7f]|\?)+\s*(?=[cfk]$)")
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    si: str
+    scale: float
+    offset: float
+
+
+_BY_SPELLING = {
+    spelling: Unit(name, si, scale, offset)
+    for si, kind in _UNITS.items()
+    for name, (scale, offset, spellings) in kind.items()
+    for spelling in spellings.split()
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    """`name` is `text` without its unit, and `key` is `name` in lower case without punctuation."""
+
+    text: str
+    name: str
+    key: str
+    unit: str
+
+
+def known_unit(written: str) -> Unit | None:
+    plain = unicodedata.normalize("NFKC", written.replace("º", "°")).lower().strip()
+    plain = _BROKEN_DEGREE.sub("deg", plain).replace("μ", "u")
+    return _BY_SPELLING.get(plain) or _BY_SPELLING.get(re.sub(r"[\s._·*-]", "", plain))
+
+
+def tidy(text: str) -> str:
+    return " ".join(re.sub("[\u200b\ufeff]", "", text).split())
+
+
+@lru_cache(maxsize=4096)
+def parse_header(text: str, unit_below: str = "") -> Header:
+    text = tidy(text).lstrip("~#% ").strip('"')
+    name, unit = _name_and_unit(text)
+    below = tidy(unit_below).strip("[](){} ")
+    if below and not known_unit(unit):
+        unit = below
+    spelled = name.lower().replace("−", "-").replace("″", "''").replace("′", "'").replace('"', "''")
+    # A leading minus and primes tell the parts of an impedance apart.
+    key = ("-" if spelled.startswith("-") else "") + re.sub(r"[^\w'|]|_", "", spelled).removeprefix("'")
+    return Header(text, name, key, unit)
+
+
+def _name_and_unit(text: str) -> tuple[str, str]:
+    if match := _BRACKETED.fullmatch(text):
+        inside = next(part for part in match.groups()[1:] if part is not None).strip()
+        if inside.lower() != "z" and not inside.isdigit():
+            return match[1], inside
+    for start in _SUFFIX_START.finditer(text, 1):
+        unit = known_unit(text[start.end() :])
+        # `T_min` is not in minutes, nor is `Temperature_1` a pure number.
+        if (
+            unit
+            and unit.name != "1"
+            and not (unit.name == "min" and _is_extreme(text[: start.start()], text))
+        ):
+            return text[: start.start()], text[start.end() :]
+    return text, ""
+
+
+def _is_extreme(name: str, text: str) -> bool:
+    return "/" not in text and not re.search("time|zeit|elapsed|duration", name.lower())

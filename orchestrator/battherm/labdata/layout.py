@@ -1,0 +1,115 @@
+"""Where the header, the units and the data lie among the first rows of a text file or a sheet."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from battherm.labdata.headers import Header, known_unit, parse_header
+from battherm.labdata.vendors import telling_roles
+
+Row = Sequence[str]
+
+ROWS_SEARCHED = 1500
+_HEADER_ROWS = 4
+_VALUE = re.compile(
+    r"'?[-+−]?(?:\d[\d.,'’\xa0\u202f]*(?: \d{3}[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"  # a number
+    r"|[\w ,./-]{0,24}\d:\d\d[\d:.,]*\s*(?:[AaPp][Mm]|Z|UTC|[-+][\d:]+)?"  # a time, perhaps after a date
+)
+_UNIT_LIKE = re.compile(r"\[.*\]|\(.*\)|[hms:.]+")
+_SUMMARY = re.compile(r"(?i)\W*(totals?|sum|summe|mean|average|avg|min(imum)?|max(imum)?|count|std\w*)\W*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` is the index of the first row of data.
+
+    In a nested export, the rows that we want leave their first `indent` cells empty.
+    """
+
+    headers: Sequence[Header]
+    start: int
+    other_names: Sequence[Row] = ()
+    indent: int = 0
+
+
+def count_values(row: Row) -> int:
+    return sum(1 for cell in row if _VALUE.fullmatch(cell.strip()))
+
+
+def is_summary(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell))
+
+
+def find_layout(rows: Sequence[Row]) -> Layout | None:
+    """None if no row holds data. Of several blocks, the one with telling headers wins, and then the longest."""
+    filled = [i for i, row in enumerate(rows) if any(cell.strip() for cell in row)]
+    best, above = None, list[int]()
+    for is_data, group in groupby(filled, lambda i: _is_data(rows[i])):
+        block = list(group)
+        if not is_data:
+            above = block
+            continue
+        layout = _layout(rows, above[-_HEADER_ROWS * 3 :], block)
+        rank = len(telling_roles(layout.headers)), any(h.text for h in layout.headers), len(block)
+        # A header that comes again must not hide the rows before it.
+        if best is None or (rank > best[0] and not _comes_again(best[1], layout)):
+            best = rank, layout
+    return best and best[1]
+
+
+def _comes_again(first: Layout, later: Layout) -> bool:
+    names = {header.text for header in first.headers} - {""}
+    return len(names) > 1 and names == {header.text for header in later.headers} - {""}
+
+
+def _is_data(row: Row) -> bool:
+    if count_values(row) < 2:
+        return False
+    words = [parse_header(cell) for cell in row[:3] if len(cell) > 3 and cell.strip()[:1].isalpha()]
+    return not telling_roles(words) & {"time", "clock"}
+
+
+def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
+    widths = sorted(_width(rows[i]) for i in block)
+    width = widths[len(widths) // 2]
+    named = [i for i in above if _could_name(rows[i], width)]
+    if not named:
+        return Layout([parse_header("")] * widths[-1], block[0])
+    row = max(named, key=lambda i: (len(telling_roles([parse_header(cell) for cell in rows[i]])), i))
+    units = next((i for i in above if i > row and _is_units(rows[i])), None)
+    if units is None and row - 1 in above and _is_units(rows[row - 1]):
+        units = row - 1
+    size = _width(rows[row])
+    below = [*(rows[units] if units is not None else ()), *[""] * size]
+    headers = [parse_header(cell, unit) for cell, unit in zip(rows[row][:size], below, strict=False)]
+    others = [rows[i] for i in named if i != row and _width(rows[i]) == size]
+    indent = _indent(rows[row])
+    nested = indent > 0 and row >= indent and all(_indent(rows[row - indent + k]) == k for k in range(indent))
+    nested = nested and any(_indent(rows[i]) >= indent for i in block)
+    # A first row with empty cells holds too few values to count as data, but it is.
+    sparse = [i for i in above if i > max(row, units or 0) and count_values(rows[i])]
+    return Layout(headers, min(sparse + block), others, indent if nested else 0)
+
+
+def _could_name(row: Row, width: int) -> bool:
+    cells = sum(1 for cell in row if cell.strip())
+    if cells < 2 or _is_units(row):
+        return False
+    roles = telling_roles([parse_header(cell) for cell in row])
+    return len(roles) > 1 or (2 * cells >= width and (bool(roles) or not count_values(row)))
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell.strip() for cell in row if cell.strip()]
+    units = sum(1 for cell in cells if known_unit(cell) or _UNIT_LIKE.fullmatch(cell.lower()))
+    roles = telling_roles([parse_header(cell) for cell in cells if not known_unit(cell)])
+    return 2 * units >= len(cells) > 0 and not roles - {"clock"} and count_values(cells) < 2
+
+
+def _width(row: Row) -> int:
+    return max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0)
+
+
+def _indent(row: Row) -> int:
+    return next((i for i, cell in enumerate(row) if cell.strip()), -1)

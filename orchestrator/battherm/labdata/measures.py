@@ -1,0 +1,118 @@
+"""A role's values in SI units, with sentinels and stray readings taken out and reported."""
+
+from typing import Any
+
+import numpy as np
+
+from battherm.labdata.cells import numbers
+from battherm.labdata.headers import Unit, known_unit
+from battherm.labdata.matching import Plan, si_of
+from battherm.labdata.vendors import OURS
+from battherm.values import Array
+
+_SENTINELS = np.array([-999, -999.9, -999.99, -999.25, 999.9, 999.99, 3276.7, -3276.8, 6553.5, 32767, -32768, 65535])  # fmt: skip
+_SENTINELS = np.append(_SENTINELS, [s * n for s in (1, -1) for n in (9999, 9999.9, 9999.99, 99999, 999999)])
+_OVERFLOW = 1e9
+_COLDEST, _HOTTEST = 173.15, 1250.0
+_HOTTEST_AS_A_RULE = 450.0
+_SPIKE = 15.0
+_HIGHEST_VOLTAGE = 1600.0
+
+
+def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
+    """NaN stands for a missing reading. None is for a dead channel."""
+    table = plan.table
+    values = numbers(table, frame[index])
+    texts = frame[index].dropna() if np.isnan(values).all() else ()
+    if len(texts) and (plan.is_given(role) or role in ("current", "voltage")):
+        message = f"{table.label(index)} holds '{texts.iloc[0]}', not numbers. Name another under `columns`."
+        raise table.error(message, texts.index[0])
+    _blank_sentinels(values)
+    if not np.isnan(values).all():
+        unit = plan.unit(role, index) or _evident_unit(plan, role, index, values)
+        values = values * unit.scale + unit.offset
+        plan.meanings[index] = role if unit.name == "1" else f"{role}, in {unit.name}"
+        if unit.si == "K":
+            _blank_false_temperatures(plan, role, index, values, unit)
+        elif role == "voltage":
+            _blank_false_voltages(plan, index, values, unit)
+    missing = np.isnan(values)
+    if missing.all():
+        if plan.is_given(role) and len(plan.roles[role]) == 1:
+            raise table.error(f"{table.label(index)} has no valid reading. Name another column for {role}.")
+        dead(plan, index, "has no valid reading")
+        return None
+    if missing.any():
+        table.note(
+            "missing",
+            f"{table.label(index)} has no valid reading in {missing.sum():,} of {len(values):,} rows, first "
+            f"at {table.row_word} {frame.index[missing.argmax()]}. "
+            + ("They are left out." if si_of(role) in ("K", "V", "C", "Ohm") else "The last value is held."),
+        )
+    return values
+
+
+def dead(plan: Plan, index: int, why: str) -> None:
+    plan.table.note("dead_channel", f"{plan.table.label(index)} {why}, and is left out.")
+    plan.meanings[index] = "dead"
+
+
+def _blank_sentinels(values: Array) -> None:
+    large = np.flatnonzero(np.abs(values) >= 999)
+    if not len(large):
+        return
+    values[large[np.abs(values[large]) > _OVERFLOW]] = np.nan
+    suspects = large[np.isin(values[large].astype(np.float32), _SENTINELS.astype(np.float32))]
+    kept, values[suspects] = values[suspects], np.nan
+    # 9999 mA is a fair reading among others of its size.
+    fair = np.abs(kept) < 1.2 * np.nanmax(np.abs(values), initial=0)
+    values[suspects[fair]] = kept[fair]
+
+
+def _middle(values: Array) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known[:: len(known) // 10_000 + 1])) if len(known) else np.nan
+
+
+def _evident_unit(plan: Plan, role: str, index: int, values: Array) -> Unit:
+    """Only where one unit alone makes sense of the values."""
+    middle, name = _middle(values), ""
+    if role == "voltage" and abs(middle) < 100:
+        name = "V"
+    elif si_of(role) == "K":
+        name = "degC" if middle < 50 else "K" if 220 < middle < 380 else ""
+    elif role == "frequency":
+        name = "Hz"
+    unit = known_unit(name)
+    if unit is None:
+        raise plan.unit_doubt(role, index)
+    plan.table.note("assumed_unit", f"{plan.table.label(index)} has no unit. By its values it is in {name}.")
+    return unit
+
+
+def _blank_false_temperatures(plan: Plan, role: str, index: int, kelvin: Array, unit: Unit) -> None:
+    middle = _middle(kelvin)
+    raw = (middle - unit.offset) / unit.scale
+    mislabelled = -60 < raw < 100 if unit.name == "K" else 220 < raw < 380 and middle > _HOTTEST_AS_A_RULE
+    if mislabelled and not (role in plan.given and plan.given[role].unit):
+        raise plan.unit_doubt(role, index, f"reads about {raw:.4g}, which is unlikely in {unit.name}")
+    kelvin[(kelvin < _COLDEST) | (kelvin > _HOTTEST)] = np.nan
+    steps = np.diff(kelvin)
+    jumps = np.flatnonzero(np.abs(steps[:-1]) > _SPIKE)
+    # In a file with few rows, or of the air, a short excursion may be meant.
+    if len(kelvin) > 20 and role != "T_ambient":
+        kelvin[jumps[np.abs(steps[jumps] + steps[jumps + 1]) < 1] + 1] = np.nan
+    if plan.vendor is not OURS and not plan.is_given(role) and role != "T_ambient":
+        stuck = np.nanmax(kelvin, initial=0) == np.nanmin(kelvin, initial=np.inf)
+        if stuck and raw in (0, -40):
+            kelvin[:] = np.nan
+
+
+def _blank_false_voltages(plan: Plan, index: int, volts: Array, unit: Unit) -> None:
+    middle = _middle(volts)
+    if not ("voltage" in plan.given and plan.given["voltage"].unit):
+        if abs(middle) > _HIGHEST_VOLTAGE or (unit.name == "mV" and 0.002 < middle < 0.005):
+            why = f"reads about {middle / unit.scale:.4g}, which is unlikely in {unit.name}"
+            raise plan.unit_doubt("voltage", index, why)
+    if not volts.any() or np.nanmin(np.abs(volts[volts != 0]), initial=np.inf) > 0.5:
+        volts[volts == 0] = np.nan

@@ -1,0 +1,156 @@
+"""Seconds from cells that hold numbers, durations, times of day or dates."""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import numpy as np
+
+from battherm.labdata.cells import numbers
+from battherm.labdata.table import Table, column_option
+from battherm.values import Array
+
+DAY = 86400.0
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_PLAIN_DURATION = re.compile(r"\d+:\d\d:\d\d(?:\.\d+)?")
+_DAYS = re.compile(r"(\d{1,4})\s*(?:d|days?|\.|-)?", re.IGNORECASE)
+_STAMP = re.compile(
+    r"'?(?P<day>.*?)[\s,T_]*(?<![\d:])(?P<a>\d+):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
+    r"\s*(?P<half>[AP]M)?\s*(?:Z|UTC|GMT)?\s*(?:(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?",
+    re.IGNORECASE,
+)
+_NUMERIC_DATE = re.compile(r"\d{1,4}[./-]\d\d?[./-]\d{1,4}")
+_CELLS_ASKED = 50
+
+
+@dataclass(frozen=True)
+class Times:
+    """`values` are seconds, unless they are plain numbers. Dates count from 1970."""
+
+    values: Array
+    kind: Literal["number", "h:mm:ss", "date"]
+
+
+def seconds(table: Table, index: int, cells: Any, unit: str | None, dates: Any = None) -> Times:
+    """`dates` is a column that may hold the day of each time."""
+    import pandas as pd
+
+    if cells.dtype.kind == "m":
+        return Times(cells.dt.total_seconds().to_numpy(float, na_value=np.nan), "h:mm:ss")
+    if cells.dtype.kind == "M":
+        return Times(_since_1970(pd.to_datetime(cells, utc=True)), "date")
+    sample = [] if cells.dtype.kind in "fiub" else [str(c).strip() for c in cells.dropna()[:_CELLS_ASKED]]
+    if 2 * sum(":" in cell for cell in sample) <= len(sample):
+        return Times(numbers(table, cells), "number")
+    texts = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
+    if dates is not None and _only_days(dates) and not any(_NUMERIC_DATE.search(cell) for cell in sample):
+        texts = (dates.astype(str).str.strip().str.removesuffix(" 00:00:00") + " " + texts).fillna("")
+    elif all(_ISO_DATE.match(cell) for cell in sample):
+        values = _since_1970(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
+        if np.isnan(values).sum() <= (texts == "").sum() + _CELLS_ASKED and np.isfinite(values[0]):
+            return Times(values, "date")
+    elif all(_PLAIN_DURATION.fullmatch(cell) for cell in sample):
+        if (quick := _plain_durations(texts)) is not None:
+            return Times(quick, "h:mm:ss")
+    return _any_stamps(table, index, texts.tolist(), unit)
+
+
+def _since_1970(stamps: Any) -> Array:
+    import pandas as pd
+
+    return np.array((stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float, na_value=np.nan))
+
+
+def _only_days(dates: Any) -> bool:
+    sample = [str(cell).strip().removesuffix(" 00:00:00") for cell in dates.dropna()[:_CELLS_ASKED]]
+    return bool(sample) and all(re.fullmatch(r"\w+[ ./-]+\w+[ ,./-]+\d+", cell) for cell in sample[:3])
+
+
+def _plain_durations(texts: Any) -> Array | None:
+    """The usual h:mm:ss, at the speed of the CSV parser. None if any cell is something else."""
+    import pandas as pd
+
+    lines = io.StringIO("h:m:s\n" + "\n".join(texts.tolist()) + "\n")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            parts = pd.read_csv(lines, sep=":", dtype=float, skip_blank_lines=False, index_col=False)
+    except (ValueError, Warning):
+        return None
+    return parts.to_numpy() @ np.array([3600.0, 60.0, 1.0]) if len(parts) == len(texts) else None
+
+
+def _any_stamps(table: Table, index: int, texts: list[str], unit: str | None) -> Times:
+    clock, day_of_row = np.full(len(texts), np.nan), np.zeros(len(texts), int)
+    days: dict[str, int] = {"": 0}
+    for row, text in enumerate(texts):
+        match = _STAMP.fullmatch(text) if len(text) < 64 else None
+        if match is None:
+            if _NUMERIC_DATE.fullmatch(text):  # spreadsheets leave midnight out
+                clock[row], day_of_row[row] = 0.0, days.setdefault(text, len(days))
+            continue
+        day, a, b, c, fraction, half, zone, zone_minutes = match.groups()
+        part = float(f".{fraction}") if fraction else 0.0
+        if c is None and not day and not half and _leads_with_minutes(table, index, text, fraction, unit):
+            clock[row] = 60 * int(a) + int(b) + part
+            continue
+        hours = int(a) % 12 + 12 * (half.upper() == "PM") if half else int(a)
+        clock[row] = 3600 * hours + 60 * int(b) + int(c or 0) + part
+        if zone:
+            clock[row] -= 3600 * int(zone) + 60 * int(zone[0] + (zone_minutes or "0"))
+        day_of_row[row] = days.setdefault(day, len(days))
+    readings = [np.array([_day(text, first) for text in days])[day_of_row] + clock for first in (False, True)]
+    values = _likelier(table, index, *readings)
+    return Times(values, "date" if np.nanmax(values, initial=0) > 3650 * DAY else "h:mm:ss")
+
+
+def _leads_with_minutes(table: Table, index: int, text: str, fraction: str | None, unit: str | None) -> bool:
+    spelled = (unit or "").lower()
+    if fraction or spelled.startswith("m"):
+        return True
+    if spelled.startswith("h"):
+        return False
+    option = column_option("time", table.reference(index), "min")
+    raise table.error(f"the time '{text}' may be h:mm or mm:ss. Give the unit of its first part: {option}.")
+
+
+def _day(text: str, day_first: bool) -> float:
+    from dateutil import parser
+
+    if not text:
+        return 0.0
+    if count := _DAYS.fullmatch(text):
+        return int(count[1]) * DAY
+    parts = re.split("[./-]", text) if _NUMERIC_DATE.fullmatch(text) else []
+    year_first = bool(parts) and len(parts[0]) == 4
+    day_first = not year_first and (day_first or "." in text)
+    try:
+        date = parser.parse(text, dayfirst=day_first, ignoretz=True)
+    except (ValueError, OverflowError):
+        return np.nan
+    if parts and not year_first and date.day != int(parts[0 if day_first else 1]):
+        return np.nan  # dateutil swaps day and month when they do not fit
+    if date.year <= 1900:  # a spreadsheet shows a duration of over a day as a date in 1900
+        return (date - datetime(1899, 12, 31)).total_seconds()
+    return date.replace(tzinfo=UTC).timestamp()
+
+
+def _likelier(table: Table, index: int, month_first: Array, day_first: Array) -> Array:
+    """The order of day and month that reads every date, and that runs on through midnight."""
+    unread = [np.isnan(values).sum() for values in (month_first, day_first)]
+    if unread[0] != unread[1]:
+        return month_first if unread[0] < unread[1] else day_first
+    steps = [np.diff(values[np.isfinite(values)]) for values in (month_first, day_first)]
+    differing = np.abs(steps[0] - steps[1]) > 1
+    if not differing.any():
+        return month_first
+    for values, step in zip((month_first, day_first), steps, strict=True):
+        if np.abs(step[differing]).max() < 2 * DAY:
+            return values
+    raise table.error(
+        f"the dates in {table.label(index)} may have the day or the month first. "
+        f"Save them as 2024-02-01, or name a column of elapsed time with {column_option('time')}."
+    )
