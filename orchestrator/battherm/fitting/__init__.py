@@ -1,0 +1,7 @@
+"""Replays recordings on a model, and estimates its parameters from them."""
+
+from battherm.fitting.comparison import Comparison, Error, compare
+from battherm.fitting.estimation import fit
+from battherm.fitting.result import FitResult
+
+__all__ = ["Comparison", "Error", "FitResult", "compare", "fit"]

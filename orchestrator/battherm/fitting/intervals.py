@@ -1,0 +1,92 @@
+"""From the spread of the coordinates to each parameter's estimate and 95 % interval."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from battherm.estimates import Estimate
+from battherm.fitting.problem import Problem
+from battherm.fitting.uncertainty import Z95
+from battherm.fitting.unknowns import Unknown
+from battherm.values import Array
+
+# Half an interval, in coordinates: a factor of three, or for a signed value twice its typical size.
+_WIDEST_LOGARITHMIC = float(np.log(3))
+_WIDEST_LINEAR = 2.0
+_VANISHING = 0.1  # of the start
+
+
+@dataclass(frozen=True)
+class Entries:
+    """One unknown's flat entries with their intervals."""
+
+    unknown: Unknown
+    value: Array
+    low: Array
+    high: Array
+    determined: Array
+
+    def estimate(self, simulated: bool) -> Estimate:
+        shaped, variable = self.unknown.shaped, self.unknown.variable
+        flags = tuple(map(bool, self.determined)) if variable.shape else bool(self.determined[0])
+        return Estimate(
+            shaped(self.value),
+            variable.unit,
+            "fit",
+            (shaped(self.low), shaped(self.high)),  # type: ignore[arg-type]
+            True if self.determined.all() else flags,
+            simulated,
+            ""
+            if self.determined.all()
+            else "not determined by the data" + (" in part" * bool(self.determined.any())),
+        )
+
+    def total(self, simulated: bool) -> Estimate:
+        interval = (float(self.low.sum()), float(self.high.sum()))
+        unit, known = self.unknown.variable.unit, bool(self.determined.all())
+        return Estimate(float(self.value.sum()), unit, "fit", interval, known, simulated)
+
+
+def entries(
+    problem: Problem,
+    x: Array,
+    covariance: Array,
+    profiled: Mapping[int, tuple[float, float]],
+    rivals: Sequence[Array],
+) -> list[Entries]:
+    """`profiled` holds the ends of some coordinates. Intervals also take in `rivals`, which fit as well."""
+    found = []
+    for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
+        value, slopes = unknown.flat(x[part]), unknown.slopes(x[part])
+        half = Z95 * np.sqrt(np.maximum(np.sum((slopes @ covariance[part, part]) * slopes, axis=1), 0.0))
+        widest = _WIDEST_LOGARITHMIC if unknown.logarithmic else _WIDEST_LINEAR * unknown.basis.max()
+        down, up = _open_ended(unknown, value, half, widest)
+        for column in set(profiled) & set(range(part.start, part.stop)):
+            slope = slopes[:, column - part.start]
+            moved = slope != 0
+            down[moved] = slope[moved] * (x[column] - profiled[column][0])
+            up[moved] = slope[moved] * (profiled[column][1] - x[column])
+        for rival in rivals:
+            move = slopes @ (rival[part] - x[part])
+            down, up = np.maximum(down, -move), np.maximum(up, move)
+        with np.errstate(over="ignore"):
+            ends = (
+                (value * np.exp(-down), value * np.exp(up))
+                if unknown.logarithmic
+                else (value - down, value + up)
+            )
+        top = min(unknown.high, 1.0) if unknown.is_share else unknown.high
+        low, high = (np.clip(end, unknown.low, top) for end in ends)
+        found.append(Entries(unknown, value, low, high, (down + up) / 2 <= widest))
+    return found
+
+
+def _open_ended(unknown: Unknown, value: Array, half: Array, widest: float) -> tuple[Array, Array]:
+    """Past `widest` a straight line says nothing, but for a coefficient that is driven towards zero."""
+    down = np.where(half > widest, np.inf, half)
+    vanishing = unknown.logarithmic & (value < _VANISHING * unknown.start)
+    up = down.copy()
+    limited = vanishing & (half > widest) & (half < Z95 * 5)
+    up[limited] = np.log1p(half[limited])
+    return down, up

@@ -1,0 +1,144 @@
+"""Ranks the tests that could be run next by how far each would shrink the doubt in some parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from battherm.errors import RunError
+from battherm.fitting.comparison import Comparison
+from battherm.fitting.problem import Problem
+from battherm.fitting.spread import Spread
+from battherm.model import Model
+from battherm.values import Array, Value
+
+_ROWS = 400
+_STEP = 1e-2
+_WARMING = 10.0  # K, where the recordings have no heat to go by
+_INSULATION = {"Rconv": 1e4, "h": 1e-4}
+_EXTRA_SENSORS = {"T_core": "a core sensor", "T_zone": "a sensor in each zone", "T_cabin": "a cabin sensor"}
+_DAY = 86400.0
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`shrink` is the factor by which the intervals in doubt would narrow, as a geometric mean."""
+
+    test: str
+    shrink: float
+
+
+@dataclass(frozen=True)
+class _Test:
+    """`settings` outrank the fitted values: an insulated cell has the insulation's loss, not its own."""
+
+    name: str
+    time: Array
+    inputs: Mapping[str, Array | float]
+    sensors: Sequence[str]
+    settings: Mapping[str, Value] = field(default_factory=dict)
+
+
+def rank(
+    problem: Problem, x: Array, spread: Spread, comparisons: Sequence[Comparison], doubtful: Sequence[int]
+) -> list[Advice]:
+    """Each test is simulated at the optimum, and read by sensors as good as those in the recordings."""
+    if not doubtful or "K" not in problem.noise:
+        return []
+    before = np.diag(np.linalg.inv(spread.normal_matrix))[doubtful]
+
+    def advice(test: _Test) -> Advice:
+        try:
+            slopes = _sensitivities(problem, x, test) / problem.noise["K"]
+        except RunError:
+            return Advice(test.name, 1.0)
+        after = np.diag(np.linalg.inv(spread.normal_matrix + slopes.T @ slopes))[doubtful]
+        return Advice(test.name, float(np.exp(np.mean(np.log(before / after)) / 2)))
+
+    tests = [*_standard_tests(problem, comparisons), *_further_sensors(problem, x)]
+    return sorted(problem.map(advice, tests), key=lambda found: -found.shrink)
+
+
+def _sensitivities(problem: Problem, x: Array, test: _Test) -> Array:
+    model = problem.targets[0].replay.model
+
+    def readings(moved: Array) -> Array:
+        found = model.simulate(
+            test.time, test.inputs, test.sensors, **{**problem.values(moved), **test.settings}
+        )
+        rows = np.linspace(0, len(test.time) - 1, _ROWS).astype(int)
+        return np.concatenate([found[sensor][rows].ravel() for sensor in test.sensors])
+
+    steps = _STEP * np.eye(problem.size)[: len(problem.labels)]
+    slopes = np.array([(readings(x + step) - readings(x - step)) / (2 * _STEP) for step in steps]).T
+    return np.pad(slopes, ((0, 0), (0, problem.size - len(steps))))
+
+
+def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iterator[_Test]:
+    """A current of alternating sign is a steady heat, here as strong as that of the recordings."""
+    model = comparisons[0].model
+    takes = model.info.inputs
+    if not {"Q_extra", "T_ambient"} <= set(takes):
+        return
+    sensors = list(dict.fromkeys(trace.channel for trace in problem.traces if trace.unit == "K"))
+    air = float(comparisons[0].inputs["T_ambient"][0])
+    soaked = _accepted(model, {"T_start": air, "measuredVoltage": False, "thermostat": False})
+    length = max(float(np.ptp(comparison.time)) for comparison in comparisons)
+    time = np.linspace(0, length, _ROWS)
+    pulse = {"T_ambient": air, "Q_extra": (time < 2 * length / 3) * 1.0}
+    pulse["Q_extra"] = pulse["Q_extra"] * _heat(model, comparisons, time, pulse, sensors[0], soaked)
+    if "fan" in takes:
+        days = np.linspace(0, 2 * _DAY, _ROWS)
+        for state, fan in (("off", 0.0), ("on", 1.0)):
+            step = {"T_ambient": air + 30.0 * (days < _DAY), "fan": fan}
+            yield _Test(f"the ambient step with the fan {state}", days, step, sensors, soaked)
+            yield _Test(
+                f"charge-sustaining pulses with the fan {state}", time, pulse | {"fan": fan}, sensors, soaked
+            )
+        return
+    yield _Test("the power pulse test", time, pulse, sensors, soaked)
+    wrapped = {n: factor * model.value(n) for n, factor in _INSULATION.items() if n in model.info.parameters}
+    if wrapped:
+        yield _Test("the insulated test", time, pulse, sensors, soaked | wrapped)
+    if "current" in takes and "capacity" in model.values:
+        hours = np.linspace(0, 7200, _ROWS)
+        discharge = {"T_ambient": air, "current": (hours < 3500) * float(model.value("capacity")) / 3600}
+        full = soaked | _accepted(model, {"soc_start": 1.0})
+        yield _Test("a full 1C discharge and its cool-down", hours, discharge, sensors, full)
+
+
+def _further_sensors(problem: Problem, x: Array) -> Iterator[_Test]:
+    """On a repeat of the recording whose temperature moves most."""
+    swings = [
+        max((np.ptp(t.measured) for t in target.traces if t.unit == "K"), default=0)
+        for target in problem.targets
+    ]
+    index = int(np.argmax(swings))
+    target = problem.targets[index]
+    replay, conditions = target.replay, target.conditions(x[problem.own[index]])
+    start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
+    inputs = replay.inputs(target.schedule, conditions)
+    for output, name in _EXTRA_SENSORS.items():
+        if output in replay.model.info.outputs and output not in replay.channels:
+            yield _Test(
+                f"the same test with {name}", target.schedule.time, inputs, [output], replay.settings | start
+            )
+
+
+def _heat(
+    model: Model,
+    comparisons: Sequence[Comparison],
+    time: Array,
+    one_watt: Mapping[str, Array | float],
+    sensor: str,
+    settings: Mapping[str, Value],
+) -> float:
+    heats = [np.abs(c.heats.get("Q_total", c.inputs.get("Q_extra", np.zeros(1)))) for c in comparisons]
+    typical = max((float(np.mean(heat**2) / np.mean(heat)) for heat in heats if heat.any()), default=0.0)
+    if typical:
+        return typical
+    return _WARMING / max(float(np.ptp(model.simulate(time, one_watt, [sensor], **settings)[sensor])), 1e-9)
+
+
+def _accepted(model: Model, values: Mapping[str, Value]) -> dict[str, Value]:
+    return {name: value for name, value in values.items() if name in model.info.parameters}

@@ -1,0 +1,57 @@
+"""Profile likelihood: how far one coordinate can go, with all others refitted, before the fit is worse."""
+
+import numpy as np
+
+from battherm.fitting.problem import Problem
+from battherm.fitting.search import descend
+from battherm.fitting.spread import OPEN_WIDTH, Spread
+from battherm.fitting.uncertainty import Z95
+from battherm.values import Array
+
+_REACH = 7.0  # a thousandfold; no limit by then is none at all
+_TRIALS = 25
+_REFINEMENTS = 4
+
+
+def profile_ends(
+    problem: Problem, x: Array, spread: Spread, columns: list[int]
+) -> dict[int, tuple[float, float]]:
+    """The ends of each coordinate's 95 % interval; one that the data does not set is infinite."""
+    if not columns:
+        return {}
+    best = descend(problem, x, problem.map, width=OPEN_WIDTH, trials=_TRIALS).cost
+    jobs = [(column, side) for column in columns for side in (-1, 1)]
+    ends = list(problem.map(lambda job: _end(problem, x, best, spread, *job), jobs))
+    return {column: (ends[2 * i], ends[2 * i + 1]) for i, column in enumerate(columns)}
+
+
+def _end(problem: Problem, x: Array, best: float, spread: Spread, column: int, side: int) -> float:
+    room = min(_REACH, side * ((problem.upper if side > 0 else problem.lower)[column] - x[column]))
+    inside, inner, inner_score = x, 0.0, 0.0
+
+    def trial(distance: float) -> tuple[Array, float]:
+        start = inside.copy()
+        start[column] = x[column] + side * distance
+        found = descend(problem, start, hold=column, width=OPEN_WIDTH, trials=_TRIALS)
+        return found.x, float(np.sqrt(np.clip(found.cost - best, 0.0, 1e12) / spread.chi_square[column]))
+
+    outer = min(Z95 * np.sqrt(spread.covariance[column, column]), 0.5, room)
+    point, outer_score = trial(outer)
+    while outer_score < Z95:
+        if outer >= room:
+            return side * np.inf
+        inside, inner, inner_score = point, outer, outer_score
+        outer = min(2 * outer, room)
+        point, outer_score = trial(outer)
+    for _ in range(_REFINEMENTS):
+        middle = inner + (outer - inner) * np.clip(
+            (Z95 - inner_score) / (outer_score - inner_score), 0.1, 0.98
+        )
+        point, score = trial(middle)
+        if abs(score - Z95) < 0.03:
+            return float(x[column] + side * middle)
+        if score < Z95:
+            inside, inner, inner_score = point, middle, score
+        else:
+            outer, outer_score = middle, score
+    return float(x[column] + side * np.interp(Z95, [inner_score, outer_score], [inner, outer]))

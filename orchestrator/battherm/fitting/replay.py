@@ -1,0 +1,219 @@
+"""One recording, ready to be played on a model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from battherm.errors import InputError, did_you_mean
+from battherm.fitting import gaps
+from battherm.fitting.schedule import Schedule, held
+from battherm.labdata.recording import Recording
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.values import Array, Value
+
+VoltageMode: TypeAlias = Literal["measured", "predicted"]
+
+_CHANNEL_OF_INPUT = {"Q_extra": "heat"}
+_NOT_REPLAYED = ("V_hold", "V_measured")
+_ANCHOR_SAMPLES = 10
+_ANCHOR_SHARE = 0.005  # of the recording's length
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What one recording leaves open: its first temperature, the heat in its gaps, its fan's switches."""
+
+    T_start: float | None = None
+    gap_heat: Array = field(default_factory=lambda: np.zeros(0))
+    fan_switches: Array = field(default_factory=lambda: np.zeros(0))
+
+
+class Replay:
+    """`clock` is the model's time at each sample, and `settings` are parameter values for this recording."""
+
+    def __init__(
+        self,
+        model: Model,
+        recording: Recording,
+        voltage: VoltageMode | None = None,
+        channels: Sequence[str] = (),
+        *,
+        use_thermostat: bool = False,
+    ) -> None:
+        if len(recording.time) < 3 or recording.time[-1] <= recording.time[0]:
+            raise InputError(f"{recording.name}: too short to compare with a model. Check its `window`.")
+        self.model, self.recording = model, recording
+        self.voltage = _voltage_mode(model, recording, voltage)
+        self.channels = _compared(model, recording, self.voltage, channels)
+        self.temperatures = [name for name in self.channels if model.info.outputs[name].unit == "K"]
+        self.notices: list[Notice] = []
+        self.clock = gaps.model_clock(recording)
+        self.samples = self._samples()
+        self.gaps = gaps.longest(recording, self.clock) if self._can_bridge() else []
+        steady = [gap for gap in recording.gaps if gap in self.gaps or "charge" in recording]
+        bridges = {gap: gaps.bridge(recording, self.clock, self.samples, gap) for gap in steady}
+        self.schedule = held(self.clock, self.samples, recording.channels.get("charge"), bridges)
+        self.settings = self._settings(use_thermostat)
+
+    def run(
+        self, schedule: Schedule, conditions: Conditions, outputs: Sequence[str], values: Mapping[str, Value]
+    ) -> dict[str, Array]:
+        """Outputs at the schedule's readings, with trial `values`."""
+        start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
+        trial = {**self.settings, **values, **start}
+        found = self.model.simulate(schedule.time, self.inputs(schedule, conditions), outputs, **trial)
+        return {name: found[name][schedule.rows] for name in outputs}
+
+    def inputs(self, schedule: Schedule, conditions: Conditions) -> dict[str, Array]:
+        inputs = dict(schedule.inputs)
+        for gap, heat in zip(self.gaps, conditions.gap_heat, strict=True):
+            within = schedule.share_within(self.clock[gap], self.clock[gap + 1])
+            inputs["Q_extra"] = inputs.get("Q_extra", 0.0) + heat * within
+        if len(conditions.fan_switches):
+            times = np.append(np.sort(conditions.fan_switches), np.inf)
+            spells = zip(times[::2], times[1::2], strict=False)
+            inputs["fan"] = np.sum([schedule.share_within(on, off) for on, off in spells], axis=0)
+        return inputs
+
+    def anchored(self) -> Conditions:
+        """The conditions under which the model meets the first readings, and those after each gap."""
+        guess = Conditions(self._first_temperature(), np.zeros(len(self.gaps)))
+        if guess.T_start is None or not self.temperatures:
+            return guess
+        windows = [self._window(first) for first in (0, *(gap + 1 for gap in self.gaps))]
+        head = self.schedule.head(windows[-1].stop)
+
+        def shifted(shift: Array) -> Conditions:
+            return replace(guess, T_start=guess.T_start + shift[0], gap_heat=shift[1:])
+
+        def misses(shift: Array) -> Array:
+            found = self.run(head, shifted(shift), self.temperatures, {})
+            errors = np.array([found[n] - self.recording[n][: len(head.rows)] for n in self.temperatures])
+            return np.array(
+                [np.nanmean(errors[:, w]) if np.isfinite(errors[:, w]).any() else 0 for w in windows]
+            )
+
+        steps = np.eye(len(windows))
+        miss = misses(np.zeros(len(windows)))
+        slopes = np.array([misses(step) - miss for step in steps]).T
+        shift = -np.linalg.lstsq(slopes, miss)[0]
+        if self.gaps:
+            shift -= np.linalg.lstsq(slopes, misses(shift))[0]
+        return shifted(shift)
+
+    def _window(self, first: int) -> slice:
+        """A few samples from `first` on, so that one noisy reading does not set the level."""
+        read = np.isfinite([self.recording[name][first:] for name in self.temperatures]).any(axis=0)
+        begin = first + int(np.argmax(read))
+        soon = np.searchsorted(self.clock, self.clock[begin] + _ANCHOR_SHARE * self.clock[-1], "right")
+        next_gap = min((gap + 1 for gap in self.gaps if gap >= begin), default=len(self.clock))
+        return slice(begin, int(min(begin + _ANCHOR_SAMPLES, soon, next_gap)))
+
+    def _first_temperature(self) -> float | None:
+        if "T_start" not in self.model.info.parameters:
+            return None
+        sensors = self.temperatures or [n for n in ("T_surface", "T_core", "T_max") if n in self.recording]
+        firsts = [self._filled(name)[0] for name in sensors if _logged(self.recording, name)]
+        if firsts:
+            return float(np.mean(firsts))
+        soaked = "T_start" not in self.model.values and "T_ambient" in self.samples
+        return float(self.samples["T_ambient"][0]) if soaked else None
+
+    def _can_bridge(self) -> bool:
+        return (
+            bool(self.temperatures)
+            and {"Q_extra"} <= set(self.model.info.inputs)
+            and ("T_start" in self.model.info.parameters)
+        )
+
+    def _samples(self) -> dict[str, Array]:
+        recording, takes = self.recording, self.model.info.inputs
+        if "T_ambient" in takes and not _logged(recording, "T_ambient"):
+            raise InputError(
+                f"{recording.name}: the air temperature is not logged. Give it as `T_ambient: 25 degC`, "
+                "or as `T_ambient: initial` if the cell starts at rest."
+            )
+        channel_of = {name: _CHANNEL_OF_INPUT.get(name, name) for name in takes if name not in _NOT_REPLAYED}
+        samples = {name: self._filled(c) for name, c in channel_of.items() if _logged(recording, c)}
+        if "current" in samples:
+            samples.pop("power", None)
+        if self.voltage == "measured":
+            samples["V_measured"] = self._filled("voltage")
+        return samples
+
+    def _filled(self, channel: str) -> Array:
+        values = np.asarray(self.recording[channel], float)
+        known = np.isfinite(values)
+        return values if known.all() else np.interp(self.clock, self.clock[known], values[known])
+
+    def _settings(self, use_thermostat: bool) -> dict[str, Value]:
+        settings: dict[str, Value] = {"measuredVoltage": self.voltage == "measured"}
+        if use_thermostat:
+            settings["thermostat"] = True
+        elif "fan" in self.samples:
+            settings["thermostat"] = False
+        if (soc := self._first_soc()) is not None:
+            settings["soc_start"] = soc
+        return {name: value for name, value in settings.items() if name in self.model.info.parameters}
+
+    def _first_soc(self) -> float | None:
+        """As stated, or else read off the OCV curve, since a wrong one would turn up as heat."""
+        model, recording = self.model, self.recording
+        if recording.soc is not None or "soc_start" in model.values:
+            return recording.soc
+        current = self.samples.get("current", self.samples.get("power"))
+        if current is None or not current.any() or not np.ptp(model.values.get("ocv", 0.0)):
+            return None
+        soc, reason = float(model.value("soc_start")), "the model's default"
+        if _logged(recording, "voltage") and abs(current[0]) <= 0.05 * np.abs(current).max():
+            cell = self._filled("voltage")[0] / float(model.value("cellsInSeries"))
+            curve = np.maximum.accumulate(np.asarray(model.value("ocv")))
+            soc, reason = (
+                float(np.interp(cell, curve, np.asarray(model.value("ocvGrid")))),
+                "its first voltage",
+            )
+        message = f"{recording.name}: no `soc` is given, so it starts at {soc:.3f}, from {reason}."
+        self.notices.append(Notice("assumed", message))
+        return soc
+
+
+def _logged(recording: Recording, channel: str) -> bool:
+    return channel in recording and bool(np.isfinite(recording[channel]).any())
+
+
+def _voltage_mode(model: Model, recording: Recording, asked: VoltageMode | None) -> VoltageMode:
+    logged = _logged(recording, "voltage") and "current" in recording
+    takes = {"V_measured", "current"} <= set(model.info.inputs) and "measuredVoltage" in model.info.parameters
+    if asked not in (None, "measured", "predicted"):
+        raise InputError(f"`voltage` is 'measured' or 'predicted', not '{asked}'.")
+    if asked == "measured" and not takes:
+        raise InputError(f"{model.name} cannot take a measured voltage. Use `voltage: predicted`.")
+    if asked == "measured" and not logged:
+        raise InputError(
+            f"{recording.name}: `voltage: measured` needs a logged current and voltage. "
+            "Name their `columns`, or use `voltage: predicted`."
+        )
+    return asked or ("measured" if logged and takes else "predicted")
+
+
+def _compared(model: Model, recording: Recording, voltage: VoltageMode, asked: Sequence[str]) -> list[str]:
+    outputs = {name: output for name, output in model.info.outputs.items() if not output.shape}
+    for name in asked:
+        if name not in outputs:
+            raise InputError(f"{model.name} has no output '{name}'.{did_you_mean(name, outputs)}")
+        if name == "voltage" and voltage == "measured":
+            raise InputError("A measured voltage cannot be compared with itself. Add `voltage: predicted`.")
+    usual = [name for name, output in outputs.items() if output.unit == "K" and name != "T_cell"]
+    if voltage == "predicted" and "voltage" in outputs and ("current" in recording or "power" in recording):
+        usual.append("voltage")
+    found = [name for name in asked or usual if _logged(recording, name)]
+    if not found:
+        wanted = list(asked or usual or outputs)
+        raise InputError(
+            f"{recording.name}: nothing to compare with {model.name}. It needs one of {', '.join(wanted)}, "
+            f"and has {', '.join(recording.channels)}. Name a column with `columns: {{{wanted[0]}: ...}}`."
+        )
+    return found

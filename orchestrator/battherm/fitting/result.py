@@ -1,0 +1,74 @@
+"""What a fit gives back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from battherm.estimates import Estimate
+from battherm.fitting.comparison import Comparison
+from battherm.fitting.next_test import Advice
+from battherm.fitting.problem import consecutive
+from battherm.fitting.spread import Spread
+from battherm.fitting.unknowns import Unknown
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.values import Array, Value
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Draws parameter sets from a fit's uncertainty, with their correlations."""
+
+    unknowns: Sequence[Unknown]
+    optimum: Array
+    spread: Spread
+
+    def __call__(self, count: int, seed: int) -> list[dict[str, Value]]:
+        random = np.random.default_rng(seed)
+        parts = consecutive([len(unknown.labels) for unknown in self.unknowns])
+        size, held = parts[-1].stop, self.spread.held
+        variances, directions = np.linalg.eigh(self.spread.own[:size, :size])
+        # A straight line is not followed far along a valley, whose floor curves away from it.
+        own = directions * np.sqrt(np.clip(variances, 0.0, 1.0))
+        draws = []
+        for normal in random.standard_normal((count, size + len(held))):
+            x = self.optimum[:size] + own @ normal[:size] + self.spread.carried[:size] @ normal[size:]
+            draws.append(
+                {parameter.name: parameter.value(z) for parameter, z in zip(held, normal[size:], strict=True)}
+                | {
+                    unknown.name: unknown.value(x[part])
+                    for unknown, part in zip(self.unknowns, parts, strict=True)
+                }
+            )
+        return draws
+
+
+@dataclass(frozen=True, repr=False)
+class FitResult:
+    """`model` carries the `estimates`, which include the axis of a table whose grid the fit chose.
+
+    `correlations` is a matrix over `labels`. `totals` holds each `sum(...)` that was estimated, and
+    `fan_switches` the times, from each recording's first sample, at which an unlogged fan went on and off.
+    `next_tests` ranks what would settle the parameters that are not determined.
+    """
+
+    model: Model
+    estimates: dict[str, Estimate]
+    notices: tuple[Notice, ...]
+    comparisons: tuple[Comparison, ...]
+    labels: tuple[str, ...]
+    correlations: Array
+    totals: Mapping[str, Estimate]
+    fan_switches: Mapping[str, Estimate]
+    next_tests: tuple[Advice, ...]
+    converged: bool
+    _sampler: Sampler
+
+    def sample(self, count: int, seed: int = 0) -> list[dict[str, Value]]:
+        """Parameter sets drawn from the uncertainty, with the `known` values that carry an interval."""
+        return self._sampler(count, seed)
+
+    def __repr__(self) -> str:
+        shown = (f"{n}={e.value:.5g}" if not np.ndim(e.value) else n for n, e in self.estimates.items())
+        return f"FitResult({', '.join(shown)}; {len(self.notices)} notices)"

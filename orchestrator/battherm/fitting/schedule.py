@@ -1,0 +1,129 @@
+"""Turns logged samples into rows of inputs, each held until the next.
+
+A straight line between samples would lose heat at every change of sign. Holding a sample until the next
+would delay everything by half an interval. So each sample holds on both sides of its instant.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from battherm.values import Array
+
+Indices = NDArray[np.intp]
+
+_JUMP = 0.02  # of the largest load
+_COMMANDED = ("Q_extra", "fan", "T_ambient", "solar")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """`rows` are those at which outputs are read."""
+
+    time: Array
+    inputs: Mapping[str, Array]
+    rows: Indices
+
+    def share_within(self, start: float, end: float) -> Array:
+        """For each row, how much of the time that it is held lies between two instants."""
+        length = np.diff(self.time, append=self.time[-1])
+        inside = np.diff(np.clip(np.append(self.time, self.time[-1]), start, end))
+        instant = ((self.time >= start) & (self.time < end)).astype(float)
+        return np.divide(inside, length, out=instant, where=length > 0)
+
+    def head(self, readings: int) -> "Schedule":
+        end = self.rows[readings - 1] + 1
+        return Schedule(self.time[:end], {n: v[:end] for n, v in self.inputs.items()}, self.rows[:readings])
+
+
+def held(
+    time: Array,
+    samples: Mapping[str, Array],
+    charge: Array | None,
+    bridges: Mapping[int, Mapping[str, float]],
+) -> Schedule:
+    """A row at each sample, and one where the next takes over. `bridges` are the inputs across gaps."""
+    share = _handover(time, samples, charge)
+    following = {name: values[1:].copy() for name, values in samples.items()}
+    for gap, inputs in bridges.items():
+        share[gap] = 0.0
+        for name, value in inputs.items():
+            following[name][gap] = value
+    changes = np.zeros(len(share), bool)
+    for name, values in samples.items():
+        changes |= following[name] != values[:-1]
+    extra = np.flatnonzero(changes & (share < 1) & (np.diff(time) > 0))
+    switches = np.minimum(time[extra] + share[extra] * np.diff(time)[extra], time[extra + 1])
+    every = np.arange(len(time))
+    return Schedule(
+        np.insert(time, extra + 1, switches),
+        {name: np.insert(values, extra + 1, following[name][extra]) for name, values in samples.items()},
+        every + np.searchsorted(extra, every),
+    )
+
+
+def condensed(full: Schedule, edges: Indices, *, exact_readings: bool) -> Schedule:
+    """Few rows with the same charge and energy between the samples `edges`, and read at those.
+
+    With a measured voltage the heat is linear in current and in electrical power, so one row for discharge
+    and one for charge carry any stretch. Otherwise only neighbours of nearly equal load are merged.
+    """
+    marks = full.rows[edges]
+    stretch = np.zeros(len(full.time), np.intp)
+    stretch[marks[1:]] = 1
+    if "V_measured" in full.inputs:
+        label = 2 * np.cumsum(stretch) + (full.inputs["current"] < 0)
+    else:
+        for load in (full.inputs[name] for name in ("current", "power") if name in full.inputs):
+            level = np.round(load / (_JUMP * np.abs(load).max() or 1.0))
+            stretch[1:] |= level[1:] != level[:-1]
+        label = np.cumsum(stretch)
+    _, group = np.unique(label, return_inverse=True)
+    length = np.diff(full.time, append=full.time[-1])
+    inputs = {name: _means(group, values, length) for name, values in full.inputs.items()}
+    if "V_measured" in inputs:
+        passed = np.abs(full.inputs["current"]) * length
+        inputs["V_measured"] = _means(group, full.inputs["V_measured"], passed)
+    time = full.time[0] + np.r_[0.0, np.cumsum(np.bincount(group, length))[:-1]]
+    rows = np.minimum.reduceat(group, marks)
+    if not exact_readings:
+        return Schedule(time, inputs, rows)
+    return Schedule(
+        np.insert(time, rows, time[rows]),
+        {name: np.insert(values, rows, full.inputs[name][marks]) for name, values in inputs.items()},
+        rows + np.arange(len(rows)),
+    )
+
+
+def _means(group: Indices, values: Array, weight: Array) -> Array:
+    total = np.bincount(group, weight)
+    plain = np.bincount(group, values) / np.bincount(group)
+    return np.divide(np.bincount(group, values * weight), total, out=plain, where=total > 0)
+
+
+def _handover(time: Array, samples: Mapping[str, Array], charge: Array | None) -> Array:
+    """For each interval, the share of it after which the later sample holds."""
+    interval = np.diff(time)
+    share = np.full(len(interval), 0.5)
+    # A clean step in a set point is logged at the instant that it takes effect.
+    for name in set(_COMMANDED) & set(samples):
+        moves = np.pad(np.diff(samples[name]) != 0, 1)
+        share[moves[1:-1] & ~moves[:-2] & ~moves[2:]] = 1.0
+    load = samples.get("current", samples.get("power"))
+    if load is None:
+        return share
+    change = np.diff(load)
+    jumps = np.abs(change) > _JUMP * np.abs(load).max()
+    # A pulse that is logged densely would have been logged again, had it gone on into a sparse rest.
+    around = np.pad(interval, 1, mode="edge")
+    both = around[:-2] + around[2:]
+    np.divide(around[:-2], both, out=share, where=jumps & (both > 0))
+    if charge is not None and "current" in samples and not jumps.all():
+        shortfall = load[1:] * interval - np.diff(charge)
+        scatter = np.nanpercentile(np.abs(shortfall - change * interval / 2)[~jumps], 90)
+        tells = jumps & (np.abs(change) * interval > 10 * scatter) & (interval > 0)
+        counted = np.divide(shortfall, change * interval, out=np.full(len(share), np.nan), where=tells)
+        share = np.where(np.abs(counted - 0.5) < 0.55, np.clip(counted, 0, 1), share)
+    return share

@@ -1,0 +1,124 @@
+"""How far the coordinates could be from the optimum: noise, rounding, and doubt in what was held fixed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from battherm.estimates import Estimate
+from battherm.fitting import sensors
+from battherm.fitting.comparison import Comparison
+from battherm.fitting.problem import Problem
+from battherm.fitting.uncertainty import Z95, gradient_scatter
+from battherm.model import Model
+from battherm.values import Array, Value
+
+# So wide that the pull cannot pass for knowledge; it only keeps the algebra finite.
+OPEN_WIDTH = 10.0
+_HELD_STEP = 0.2  # of a standard deviation
+_NOT_CARRIED = ("Grid", "Share", "T_start", "soc_start")
+
+
+@dataclass(frozen=True)
+class Held:
+    """A parameter that an earlier step left in doubt. The entries of a table move together."""
+
+    name: str
+    centre: Array
+    deviation: Array
+    low: float
+    high: float
+
+    def value(self, deviations: float) -> Value:
+        if self.low >= 0 and (self.centre > 0).all():
+            moved = self.centre * np.exp(deviations * self.deviation / self.centre)
+        else:
+            moved = self.centre + deviations * self.deviation
+        return np.clip(moved, self.low, self.high)[()]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """`own` is the covariance from this data. `carried` has a column a `held` parameter, per deviation of it.
+
+    `chi_square` is, for each coordinate, the rise in cost that counts as one unit of chi-square.
+    """
+
+    own: Array
+    carried: Array
+    held: tuple[Held, ...]
+    chi_square: Array
+    normal_matrix: Array
+
+    @property
+    def covariance(self) -> Array:
+        return self.own + self.carried @ self.carried.T
+
+
+def held_in_doubt(model: Model, known: Mapping[str, Estimate], estimated: Sequence[str]) -> list[Held]:
+    held = []
+    for name, estimate in known.items():
+        if (
+            estimate.ci95 is None
+            or name in estimated
+            or name not in model.values
+            or name.endswith(_NOT_CARRIED)
+        ):
+            continue
+        variable, centre = model.info.parameters[name], np.asarray(model.value(name), float)
+        if variable.type != "Real" or np.size(estimate.value) not in (1, centre.size):
+            continue
+        half = (np.asarray(estimate.ci95[1], float) - estimate.ci95[0]) / 2
+        # What was not determined is allowed to be off by its own size.
+        deviation = np.where(np.isfinite(half), half / Z95, np.abs(centre))
+        low = -np.inf if variable.minimum is None else variable.minimum
+        high = np.inf if variable.maximum is None else variable.maximum
+        if low >= 0:
+            deviation = np.minimum(deviation, centre)
+        if deviation.any():
+            held.append(Held(name, centre, deviation, low, high))
+    return held
+
+
+def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: Sequence[Held]) -> Spread:
+    residuals = problem.residuals(x, problem.map)
+    jacobian = problem.jacobian(x, residuals, problem.map, central=True)
+    pull = problem.pull(OPEN_WIDTH)
+    normal = jacobian.T @ jacobian + pull.T @ pull
+    inverse = np.linalg.inv(normal)
+    unexplained, rounding = _rounding(problem, residuals, jacobian, comparisons)
+    groups = [[len(trace.time) for trace in target.traces] for target in problem.targets]
+    # Residuals below the weights' floor are the solver's, and no evidence of a perfect sensor.
+    floor = max(
+        1 - float(np.mean(residuals**2)) / min(t.weight * problem.noise[t.unit] for t in problem.traces) ** 2,
+        0.0,
+    )
+    scatter = gradient_scatter(jacobian, unexplained, inverse, groups, floor) + rounding
+    own = inverse @ (scatter + problem.inflation * pull.T @ pull) @ inverse
+
+    def shift(parameter: Held) -> Array:
+        moved = problem.residuals(x, fixed={parameter.name: parameter.value(_HELD_STEP)})
+        return -inverse @ jacobian.T @ np.nan_to_num(moved - residuals) / _HELD_STEP
+
+    carried = np.reshape(list(problem.map(shift, held)), (len(held), problem.size)).T
+    total = np.diag(own) + np.sum(carried**2, axis=1)
+    return Spread((own + own.T) / 2, carried, tuple(held), total / np.diag(inverse), normal)
+
+
+def _rounding(
+    problem: Problem, residuals: Array, jacobian: Array, comparisons: Sequence[Comparison]
+) -> tuple[Array, Array]:
+    """The residuals less the sawtooth of rounding, and the scatter that rounding adds to the gradient."""
+    pairs = [(t, c) for target, c in zip(problem.targets, comparisons, strict=True) for t in target.traces]
+    scatter = np.zeros((problem.size, problem.size))
+    left = []
+    for (trace, comparison), errors, slopes in zip(
+        pairs, problem.split(residuals), problem.split(jacobian), strict=True
+    ):
+        readings, predicted = comparison.measured[trace.channel], comparison.predicted[trace.channel]
+        patterns = trace.weight * sensors.rounding_patterns(trace, readings, predicted)
+        pushes = slopes.T @ patterns
+        scatter += pushes @ pushes.T
+        ridge = (np.mean(errors**2) + 1e-12) * np.eye(patterns.shape[1])
+        left.append(errors - patterns @ np.linalg.solve(patterns.T @ patterns + ridge, patterns.T @ errors))
+    return np.concatenate(left), scatter

@@ -1,0 +1,118 @@
+"""One recording as a fit sees it: a few hundred block means, and a short schedule that predicts them.
+
+What the short schedule misses is measured against the full replay and added back, so the optimum is that
+of the full log at a fraction of its cost.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from battherm.fitting.replay import Conditions, Replay
+from battherm.fitting.schedule import Indices, condensed
+from battherm.values import Array, Value
+
+BLOCKS = 400
+_READINGS_PER_BLOCK = 8
+_GAP_KELVIN = 3.0
+
+
+@dataclass
+class Trace:
+    """One channel. Its `samples` are averaged in groups, the `block` of each; `time` is a group's middle."""
+
+    channel: str
+    unit: str
+    samples: Indices
+    block: Indices
+    time: Array
+    measured: Array
+    correction: Array
+    weight: float = 1.0
+
+    def means(self, values: Array) -> Array:
+        return np.bincount(self.block, values[self.samples]) / np.bincount(self.block)
+
+
+class Target:
+    """Its own coordinates move the recording's `Conditions`: T_start, the gaps' heat, the fan's switches."""
+
+    def __init__(self, replay: Replay, fan_switches: Array) -> None:
+        self.replay = replay
+        anchored = replay.anchored()
+        self._T_start = anchored.T_start
+        self._free_start = int(anchored.T_start is not None and bool(replay.temperatures))
+        self.origin = np.r_[[anchored.T_start] * self._free_start, anchored.gap_heat, fan_switches]
+        self.switches = slice(len(self.origin) - len(fan_switches), len(self.origin))
+        self.scale = np.ones(len(self.origin))
+        self.scale[self.switches] = replay.clock[-1] / 4
+        self.divide(BLOCKS)
+        self._scale_gap_heats()
+
+    def divide(self, blocks: int) -> None:
+        replay, clock = self.replay, self.replay.clock
+        self.blocks = blocks
+        gaps = np.array(replay.recording.gaps, np.intp)
+        logged = clock - np.cumsum(np.bincount(gaps + 1, np.diff(clock)[gaps], len(clock)))
+        even = np.searchsorted(logged, np.linspace(0, logged[-1], blocks, endpoint=False))
+        bridged = np.array(replay.gaps, np.intp)
+        starts = np.unique(np.r_[even, bridged, bridged + 1, len(clock) - 1])
+        # Averaging would hide how the voltage follows the pulses. It is read at samples with no period.
+        count = min(_READINGS_PER_BLOCK * blocks, len(clock))
+        instants = np.sort(np.random.default_rng(0).choice(len(clock), count, replace=False))
+        fast = len(replay.temperatures) < len(replay.channels)
+        self._edges = np.union1d(starts, instants) if fast else starts
+        self.schedule = condensed(replay.schedule, self._edges, exact_readings=fast)
+        self.traces = [self._trace(channel, starts, instants) for channel in replay.channels]
+
+    def conditions(self, coordinates: Array) -> Conditions:
+        moved = self.origin + self.scale * coordinates
+        start = float(moved[0]) if self._free_start else self._T_start
+        return Conditions(start, moved[self._free_start : self.switches.start], moved[self.switches])
+
+    def limits(self) -> tuple[Array, Array]:
+        lower, upper = np.full(len(self.origin), -np.inf), np.full(len(self.origin), np.inf)
+        for limit, instant in ((lower, 0.0), (upper, self.replay.clock[-1])):
+            limit[self.switches] = (instant - self.origin[self.switches]) / self.scale[self.switches]
+        return lower, upper
+
+    def residuals(self, values: Mapping[str, Value], coordinates: Array) -> Array:
+        pairs = zip(self.traces, self._predicted(values, coordinates), strict=True)
+        return np.concatenate([t.weight * (predicted + t.correction - t.measured) for t, predicted in pairs])
+
+    def correct(self, values: Mapping[str, Value], coordinates: Array, full: Mapping[str, Array]) -> float:
+        """Make the short schedule agree with `full` here. Returns its error, as a share of the signal."""
+        for trace, predicted in zip(self.traces, self._predicted(values, coordinates), strict=True):
+            trace.correction = trace.means(full[trace.channel]) - predicted
+        shares = [np.std(t.correction) / np.std(t.measured) for t in self.traces if np.ptp(t.measured)]
+        return float(max(shares, default=0.0))
+
+    def _predicted(self, values: Mapping[str, Value], coordinates: Array) -> list[Array]:
+        found = self.replay.run(self.schedule, self.conditions(coordinates), self.replay.channels, values)
+        return [
+            np.interp(trace.time, self.replay.clock[self._edges], found[trace.channel])
+            if trace.unit == "K"
+            else found[trace.channel][np.searchsorted(self._edges, trace.samples)]
+            for trace in self.traces
+        ]
+
+    def _trace(self, channel: str, starts: Indices, instants: Indices) -> Trace:
+        values, unit = self.replay.recording[channel], self.replay.model.info.outputs[channel].unit
+        if unit == "K":
+            samples = np.flatnonzero(np.isfinite(values))
+            block = np.unique(np.searchsorted(starts, samples, "right"), return_inverse=True)[1]
+        else:
+            samples = instants[np.isfinite(values[instants])]
+            block = np.arange(len(samples))
+        trace = Trace(channel, unit, samples, block, *np.zeros((3, len(np.bincount(block)))))
+        trace.time, trace.measured = trace.means(self.replay.clock), trace.means(values)
+        return trace
+
+    def _scale_gap_heats(self) -> None:
+        """A unit of each is the heat that moves the temperature by a few kelvin."""
+        gaps = range(self._free_start, self.switches.start)
+        base = self.residuals({}, np.zeros(len(self.origin))) if gaps else np.zeros(0)
+        for index in gaps:
+            per_watt = np.abs(self.residuals({}, np.eye(len(self.origin))[index]) - base).max()
+            self.scale[index] = _GAP_KELVIN / per_watt if per_watt > 1e-9 else 1.0

@@ -1,0 +1,208 @@
+"""The parameters to estimate, as coordinates in which one unit is a large change and zero is the start."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from battherm import parameters
+from battherm.compilers.interface import Variable
+from battherm.errors import InputError
+from battherm.model import Model
+from battherm.values import Array, Value
+
+FARTHEST = 14.0  # a millionfold, in log space
+_WRITTEN = re.compile(r"sum\(\s*(?P<total>[\w.]+)\s*\)|(?P<array>[\w.]+)\[(?P<index>[\d,\s]+)\]")
+_TYPICAL_SIZE = {"V/K": 2e-4, "K": 10.0}
+_CURVE_KNOTS = 11
+_MAP_KNOTS = (8, 2)
+_PER_RECORDING = {"T_start": "its first readings", "soc_start": "its `soc`"}
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """One parameter. Its flat value, or the logarithm of that, moves from `start` by `basis @ coordinates`.
+
+    `roughness` has a row for each pair of neighbouring knots of a table. `labels` name the coordinates.
+    """
+
+    variable: Variable
+    start: Array
+    basis: Array
+    labels: tuple[str, ...]
+    logarithmic: bool
+    low: float
+    high: float
+    roughness: Array
+
+    @property
+    def name(self) -> str:
+        return self.variable.name
+
+    @property
+    def is_share(self) -> bool:
+        return self.name.endswith("Share")
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether each entry follows one coordinate alone."""
+        return not self.is_share and bool((np.count_nonzero(self.basis, axis=1) <= 1).all())
+
+    def flat(self, coordinates: Array) -> Array:
+        move = self.basis @ coordinates
+        flat = self.start * np.exp(move) if self.logarithmic else self.start + move
+        return flat / flat.sum() if self.is_share else np.clip(flat, self.low, self.high)
+
+    def value(self, coordinates: Array) -> Value:
+        return self.shaped(self.flat(coordinates))
+
+    def shaped(self, flat: Array) -> Value:
+        return flat.reshape(self.variable.shape) if self.variable.shape else float(flat[0])
+
+    def slopes(self, coordinates: Array) -> Array:
+        """Of each entry, or of its logarithm, along each coordinate."""
+        return self.basis - self.flat(coordinates) @ self.basis if self.is_share else self.basis
+
+    def limits(self) -> tuple[Array, Array]:
+        """Of the coordinates, such that no entry leaves its bounds."""
+        with np.errstate(divide="ignore"):
+            room = [
+                np.log(max(bound, 0.0) / self.start) if self.logarithmic else bound - self.start
+                for bound in (self.low, self.high)
+            ]
+        reach = FARTHEST if self.logarithmic else np.inf
+        lower, upper = np.full(len(self.labels), -reach), np.full(len(self.labels), reach)
+        for index, column in enumerate(self.basis.T if not self.is_share else ()):
+            moved = column != 0
+            lower[index] = max(lower[index], room[0][moved].max() / column.max())
+            upper[index] = min(upper[index], room[1][moved].min() / column.max())
+        return lower, np.maximum(upper, lower + 1e-9)
+
+
+def name_of(written: str) -> str:
+    """The parameter in `cp`, `kZone[2]` or `sum(kAmbient)`."""
+    match = _WRITTEN.fullmatch(written.strip())
+    return (match["total"] or match["array"]) if match else written.strip()
+
+
+def unknowns(
+    model: Model, estimate: Sequence[str], bounds: Mapping[str, tuple[float, float]] | None = None
+) -> list[Unknown]:
+    if not estimate:
+        raise InputError("Nothing to estimate. Name at least one parameter.")
+    asked: dict[str, list[str]] = {}
+    for written in estimate:
+        asked.setdefault(name_of(written), []).append(written.strip())
+    for name in bounds or {}:
+        if name not in asked:
+            raise InputError(f"'{name}' has bounds, but is not estimated.")
+    return [_unknown(model, name, forms, (bounds or {}).get(name)) for name, forms in asked.items()]
+
+
+def entry_label(variable: Variable, flat_index: int) -> str:
+    """Counted from 1, as in Modelica."""
+    if int(np.prod(variable.shape)) == 1:
+        return variable.name
+    return f"{variable.name}[{','.join(str(i + 1) for i in np.unravel_index(flat_index, variable.shape))}]"
+
+
+def _unknown(model: Model, name: str, forms: list[str], bounds: tuple[float, float] | None) -> Unknown:
+    variable = estimable(model, name)
+    if 0 in variable.shape or (name.endswith("Share") and variable.shape == (1,)):
+        raise InputError(f"{name} has nothing to estimate at the model's present size. Give it start values.")
+    start = np.broadcast_to(np.asarray(model.value(name), float), variable.shape).flatten()
+    low = -np.inf if variable.minimum is None else variable.minimum
+    high = np.inf if variable.maximum is None else variable.maximum
+    logarithmic = (low >= 0 and variable.unit != "K") or name.endswith("Share")
+    if bounds:
+        low, high = max(low, bounds[0]), min(high, bounds[1])
+        if low >= high:
+            raise InputError(f"The bounds of {name} leave no room. Write [lowest, highest].")
+        start = np.clip(start, low, high)
+    basis, labels, roughness = _basis(model, variable, forms)
+    if logarithmic:
+        start = _above_zero(name, start, basis, keep_zeros=forms[0].startswith("sum("))
+        basis = basis * (start > 0)[:, None]
+    else:
+        basis = basis * _TYPICAL_SIZE.get(variable.unit, np.abs(start).max() or 1.0)
+    return Unknown(variable, start, basis, tuple(labels), logarithmic, low, high, roughness)
+
+
+def estimable(model: Model, name: str) -> Variable:
+    variable = parameters.declared(model.info, name, model.name)
+    if name in _PER_RECORDING:
+        raise InputError(f"{name} cannot be estimated: each recording takes it from {_PER_RECORDING[name]}.")
+    if variable.type != "Real" or variable.structural or name.endswith("Grid"):
+        raise InputError(
+            f"{name} is a count, a switch or an axis, so it cannot be estimated. Give its value."
+        )
+    return variable
+
+
+def _above_zero(name: str, start: Array, basis: Array, keep_zeros: bool) -> Array:
+    if not start.any():
+        raise InputError(f"{name} is zero, which is no place to start from. Give it a rough value.")
+    lifted = (start <= 0) & basis.any(axis=1) & (not keep_zeros)
+    return np.where(lifted, 0.01 * start.max(), start)
+
+
+def _basis(model: Model, variable: Variable, forms: list[str]) -> tuple[Array, list[str], Array]:
+    name, size = variable.name, int(np.prod(variable.shape))
+    matches = [_WRITTEN.fullmatch(form) for form in forms]
+    if name.endswith("Share") and any(matches):
+        raise InputError(f"The entries of {name} sum to 1, so they are estimated together. Write {name}.")
+    if all(match and match["index"] for match in matches):
+        picked = sorted({_flat_index(variable, match["index"]) for match in matches if match})
+        labels = [entry_label(variable, index) for index in picked]
+        return np.eye(size)[:, picked], labels, np.zeros((0, len(picked)))
+    if len(forms) > 1:
+        raise InputError(f"{name} is named more than once under `estimate`.")
+    if matches[0]:
+        return np.ones((size, 1)), [f"sum({name})"], np.zeros((0, 1))
+    if name.endswith("Share"):
+        labels = [entry_label(variable, index) for index in range(size - 1)]
+        return np.eye(size)[:, :-1], labels, np.zeros((0, size - 1))
+    return _table_basis(model, variable)
+
+
+def _flat_index(variable: Variable, written: str) -> int:
+    try:
+        return int(np.ravel_multi_index([int(part) - 1 for part in written.split(",")], variable.shape))
+    except ValueError:
+        size = " × ".join(map(str, variable.shape)) or "1"
+        raise InputError(
+            f"There is no {variable.name}[{written}]: its size is {size}, counted from 1."
+        ) from None
+
+
+def _table_basis(model: Model, variable: Variable) -> tuple[Array, list[str], Array]:
+    """A table is corrected at a few knots along each axis, so that it keeps the detail that it has."""
+    axes = parameters.axes(model.info, variable.name)
+    table = np.broadcast_to(model.value(variable.name), variable.shape)
+    most = iter([_CURVE_KNOTS] if len(axes) == 1 else [*_MAP_KNOTS, *[2] * len(axes)])
+    factors = []
+    for index, (axis, length) in enumerate(zip(axes, variable.shape, strict=False)):
+        knots = next(most) if axis else length
+        if axis and axis not in model.values and not np.ptp(table, axis=index).any():
+            factors.append(np.ones((length, 1)))  # one value given for a table is estimated as one
+        elif axis and length > knots:
+            factors.append(_hats(np.asarray(model.value(axis)), knots))
+        else:
+            factors.append(np.eye(length))
+    basis = reduce(np.kron, factors, np.ones((1, 1)))
+    counts = [factor.shape[1] for factor in factors]
+    knots_in_order = np.eye(basis.shape[1]).reshape(*counts, -1)
+    steps = [
+        np.diff(knots_in_order, axis=index).reshape(-1, basis.shape[1])
+        for index, axis in enumerate(axes)
+        if axis
+    ]
+    labels = [variable.name if c.all() else entry_label(variable, int(np.argmax(c))) for c in basis.T]
+    return basis, labels, np.vstack([np.zeros((0, basis.shape[1])), *steps])
+
+
+def _hats(grid: Array, count: int) -> Array:
+    knots = grid[np.round(np.linspace(0, len(grid) - 1, count)).astype(int)]
+    return np.array([np.interp(grid, knots, unit) for unit in np.eye(count)]).T

@@ -1,0 +1,180 @@
+"""Estimates parameters, arrays or tables from recordings."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from battherm import fitting, labdata, parameters
+from battherm.estimates import Estimate
+from battherm.figures import Figure, Panel, Plot, Series, Table
+from battherm.fitting import estimation
+from battherm.fitting.problem import Mapper
+from battherm.fitting.unknowns import entry_label, estimable, name_of
+from battherm.steps import _comparison
+from battherm.steps.base import Context, Outcome, at
+from battherm.steps.fields import Count, OneOrMore, Seed, Time
+
+_MOST_LISTED = 12
+_MOST_CORRELATED = 16
+
+
+class Options(_comparison.ComparisonOptions):
+    estimate: OneOrMore[str] = Field(
+        description="Names, entries such as `kZone[2]`, or `sum(kAmbient)` to keep an array's proportions."
+    )
+    bounds: dict[str, tuple[Any, Any]] = Field(
+        {}, description="Lowest and highest values, within the model's."
+    )
+    starts: Annotated[Count, Field(le=1000)] | None = Field(
+        None, description="Starting points. Default: 16 for zones or an unlogged fan, and else 1."
+    )
+    seed: Seed = Field(0, description="Of the starting points.")
+    profile: OneOrMore[str] = Field(
+        [], description="Parameters whose interval is found by profile likelihood."
+    )
+    fan_switches: Annotated[int, Field(strict=True, ge=0, le=50)] | list[Time] = Field(
+        0, description="How often, or roughly when, a fan that is not logged went on and off."
+    )
+
+
+def check(options: Options, context: Context) -> None:
+    """Only names: an earlier step may yet change the values and sizes."""
+    model = context.model
+    for key, names in (("estimate", options.estimate), ("profile", options.profile)):
+        for index, written in enumerate(names):
+            with at(key, index):
+                estimable(model, name_of(written))
+    _bounds(options, context)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    bounds = _bounds(options, context)
+    with at("estimate"):
+        estimation.check(context.model, options.estimate, bounds, options.profile, options.fan_switches)
+    result = fitting.fit(
+        context.model,
+        options.recordings(context),
+        options.estimate,
+        voltage=options.voltage,
+        known=context.known,
+        channels=options.channels,
+        bounds=bounds,
+        starts=options.starts,
+        seed=options.seed,
+        profile=options.profile,
+        fan_switches=options.fan_switches,
+        map_starts=_on_cluster(context.scheduler) if context.scheduler else None,
+    )
+    comparisons = result.comparisons
+    extras = {
+        "totals": result.totals,
+        "fan_switches": result.fan_switches,
+        "next_tests": [vars(advice) for advice in result.next_tests],
+    }
+    return Outcome(
+        summary=f"{', '.join(_headlines(result))}. {_comparison.summary(comparisons)}.",
+        found=result.estimates,
+        results={
+            "errors": _comparison.errors(comparisons),
+            "converged": result.converged,
+            "correlations": {"parameters": result.labels, "matrix": result.correlations},
+            **{key: value for key, value in extras.items() if value},
+        },
+        table=_comparison.table(comparisons),
+        figures=[*_comparison.figures(comparisons), *_figures(result)],
+        notices=[*result.notices, *_comparison.notices(comparisons, result.estimates)],
+        shared=result,
+    )
+
+
+def _on_cluster(scheduler: str) -> Mapper:
+    from battherm import sweeping
+
+    return partial(sweeping.map_each, scheduler=scheduler)
+
+
+def _bounds(options: Options, context: Context) -> dict[str, tuple[float, float]]:
+    found = {}
+    for name, ends in options.bounds.items():
+        with at("bounds", name):
+            variable = estimable(context.model, name)
+            low, high = (float(np.min(parameters.convert(end, variable, bare_is_si=False))) for end in ends)
+            found[name] = (low, high)
+    return found
+
+
+def _fitted(result: fitting.FitResult) -> dict[str, Estimate]:
+    """What was estimated, as it was asked for."""
+    return {
+        label: estimate
+        for name, whole in result.estimates.items()
+        if whole.ci95 is not None
+        for label, estimate in [
+            next(((k, e) for k, e in result.totals.items() if name_of(k) == name), (name, whole))
+        ]
+    }
+
+
+def _headlines(result: fitting.FitResult) -> Iterator[str]:
+    for label, estimate in _fitted(result).items():
+        flags = np.broadcast_to(np.ravel(estimate.determined), np.size(estimate.value))
+        if not flags.any():
+            yield f"{label} not determined"
+        elif len(flags) > 1:
+            yield f"{label} ({flags.sum()} of {len(flags)} values determined)"
+        else:
+            yield f"{label} = {float(np.ravel(estimate.value)[0]):.5g} {estimate.unit}".removesuffix(
+                " 1"
+            ).strip()
+
+
+def _figures(result: fitting.FitResult) -> Iterator[Figure]:
+    rows = [row for label, estimate in _fitted(result).items() for row in _rows(result, label, estimate)]
+    for name, times in result.fan_switches.items():
+        for index, cells in enumerate(zip(np.ravel(times.value), *np.asarray(times.ci95), strict=True)):
+            rows.append([f"{name}: fan {'off' if index % 2 else 'on'}", *map(float, cells), "s"])
+    if rows:
+        yield Table("Estimates", ["Parameter", "Value", "95 % from", "to", "Unit"], rows)
+    for name, estimate in _fitted(result).items():
+        if np.ndim(estimate.value) == 1 and np.size(estimate.value) > 1:
+            yield from _curve(result, name, estimate)
+    if 1 < len(result.labels) <= _MOST_CORRELATED:
+        matrix = [
+            [label, *np.round(row, 3).tolist()]
+            for label, row in zip(result.labels, result.correlations, strict=True)
+        ]
+        yield Table("Correlations", ["", *result.labels], matrix, "Near 1 or −1, two parameters trade off.")
+    if result.next_tests:
+        ranked = [[advice.test, float(f"{advice.shrink:.2g}")] for advice in result.next_tests]
+        caption = "Calculated from the model's sensitivities, for the parameters that are not determined."
+        yield Table("What to run next", ["Test", "Narrows the doubt by a factor of"], ranked, caption)
+
+
+def _rows(result: fitting.FitResult, label: str, estimate: Estimate) -> Iterator[list[Any]]:
+    values = np.ravel(estimate.value)
+    if len(values) > _MOST_LISTED:
+        return
+    flags = np.broadcast_to(np.ravel(estimate.determined), len(values))
+    for index, ends in enumerate(np.reshape(np.asarray(estimate.ci95), (2, -1)).T):
+        name = entry_label(result.model.info.parameters[label], index) if len(values) > 1 else label
+        interval = [float(end) if np.isfinite(end) else "no limit" for end in ends]
+        yield [name, float(values[index]) if flags[index] else "not determined", *interval, estimate.unit]
+
+
+def _curve(result: fitting.FitResult, name: str, estimate: Estimate) -> Iterator[Plot]:
+    info = result.model.info
+    for axis in filter(None, parameters.axes(info, name)):
+        x_label, grid = labdata.display(
+            axis, np.asarray(result.model.value(axis)), info.parameters[axis].unit
+        )
+        low, high = np.where(np.isfinite(np.asarray(estimate.ci95)), np.asarray(estimate.ci95), np.nan)
+        curve = Series(name, grid, estimate.value, band=(low, high))
+        yield Plot(
+            f"Fitted {name}",
+            x_label,
+            [Panel(f"{name} [{estimate.unit}]", [curve])],
+            caption="With its 95 % band.",
+        )

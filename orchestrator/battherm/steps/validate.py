@@ -1,0 +1,69 @@
+"""Compares the model with recordings that it was not fitted to."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from battherm import fitting, progress
+from battherm.errors import InputError
+from battherm.steps import _comparison
+from battherm.steps.base import Context, Outcome, at
+from battherm.steps.fields import Section, TemperatureStep, Voltage
+
+
+class Limit(Section):
+    rmse: TemperatureStep | None = Field(None, description="On each temperature of each recording.")
+    max: TemperatureStep | None = Field(None, description="On the largest temperature error.")
+    voltage_rmse: Voltage | None = Field(None, description="On a predicted voltage.")
+
+
+def _as_mapping(raw: Any) -> Any:
+    return raw if isinstance(raw, dict | Limit) else {"rmse": raw}
+
+
+class Options(_comparison.ComparisonOptions):
+    limit: Annotated[Limit, BeforeValidator(_as_mapping, json_schema_input_type=Limit | str)] = Field(
+        Limit(), description="The RMSE allowed, or a mapping. Missing it makes the exit status 1."
+    )
+
+
+def run(options: Options, context: Context) -> Outcome:
+    comparisons = []
+    recordings = options.recordings(context)
+    for index, recording in enumerate(recordings):
+        progress.announce("Comparing", index, len(recordings))
+        with at("data" if options.data else "rig", index):
+            comparisons.append(fitting.compare(context.model, recording, options.voltage, options.channels))
+    with at("limit"):
+        missed = list(_missed(options.limit, comparisons))
+    limits = options.limit.model_dump(exclude_none=True)
+    verdict = "" if not limits else "; limit missed" if missed else "; within the limit"
+    return Outcome(
+        summary=f"{_comparison.summary(comparisons)}{verdict}.",
+        results={"errors": _comparison.errors(comparisons)}
+        | ({"limit": limits, "passed": not missed} if limits else {}),
+        table=_comparison.table(comparisons),
+        figures=_comparison.figures(comparisons),
+        notices=[*(n for c in comparisons for n in c.notices), *_comparison.notices(comparisons)],
+        failure=" ".join(missed) or None,
+    )
+
+
+def _missed(limit: Limit, comparisons: Sequence[fitting.Comparison]) -> Iterator[str]:
+    checks = [("K", "rmse", limit.rmse), ("K", "max", limit.max), ("V", "rmse", limit.voltage_rmse)]
+    for unit, figure, most in checks:
+        if most is None:
+            continue
+        found = [
+            (comparison.name, channel, getattr(error, figure))
+            for comparison in comparisons
+            for channel, error in comparison.errors.items()
+            if comparison.model.info.outputs[channel].unit == unit
+        ]
+        if not found:
+            raise InputError(f"no channel in {unit} is compared, so this limit would test nothing.")
+        for name, channel, size in found:
+            if size > most:
+                kind = "an RMSE" if figure == "rmse" else "a largest error"
+                yield f"{name}: {channel} has {kind} of {size:.3g} {unit}; the limit is {most:g} {unit}."
