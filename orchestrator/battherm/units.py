@@ -68,6 +68,24 @@ def converter(unit_from: str, unit_to: str) -> tuple[float, float]:
     return float(f"{scale:.15g}"), float(f"{zero:.15g}")
 
 
+def in_base_units(unit: str) -> dict[str, float] | None:
+    """Exponents of the SI base units with `factor` and `offset`, as FMI states them; None if it is unknown."""
+    symbols = {
+        "mass": "kg",
+        "length": "m",
+        "time": "s",
+        "current": "A",
+        "temperature": "K",
+        "substance": "mol",
+    }
+    try:
+        powers = {symbols[name.strip("[]")]: power for name, power in _parse(unit, "").dimensionality.items()}
+        factor, offset = converter(unit, ".".join(f"{name}{power}" for name, power in powers.items()) or "1")
+    except InputError:
+        return None
+    return powers | ({"factor": factor} if factor != 1 else {}) | ({"offset": offset} if offset else {})
+
+
 def _plain(text: str) -> str:
     raised = re.sub("(?=[⁻¹²³⁴])(?<![⁻¹²³⁴])", "^", text.replace("º", "°"))
     return unicodedata.normalize("NFKC", raised).replace("−", "-").strip()

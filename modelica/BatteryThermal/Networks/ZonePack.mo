@@ -35,7 +35,7 @@ partial model ZonePack "A pack as a chain of zones, with a fan"
     annotation (Placement(transformation(extent = {{100, 40}, {120, 60}})));
   Interfaces.RealOutput T_zone[nZones](each unit = "K", each displayUnit = "degC") "Temperature of each zone"
     annotation (Placement(transformation(extent = {{100, 20}, {120, 40}})));
-  Interfaces.RealOutput fan_on(unit = "1") = if thermostat then control.fan else fan "What the fan does"
+  Interfaces.RealOutput fan_on(unit = "1") = if automatic then control.fan else fan "What the fan does"
     annotation (Placement(transformation(origin = {80, 110}, extent = {{-10, -10}, {10, 10}}, rotation = 90)));
   Components.Distributor split(
     final n = nZones, final share = {if heatByMass then massShare[i] else heatShare[i] for i in 1:nZones})
@@ -51,6 +51,8 @@ partial model ZonePack "A pack as a chain of zones, with a fan"
   Components.Thermostat control(
     final T_on = if thermostat then T_fanOn else 2e3, final T_off = if thermostat then T_fanOff else 1e3)
     annotation (Placement(transformation(extent = {{-50, 60}, {-30, 80}})));
+protected
+  Boolean automatic = thermostat "Not a parameter, so that no compiler fixes the choice in the FMU";
 equation
   control.T = T_max;
   connect(source.port, split.a)

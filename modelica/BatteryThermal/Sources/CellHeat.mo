@@ -34,6 +34,7 @@ protected
   Units.Resistance R "Series resistance in the present direction";
   Units.Voltage Vloaded "What V would be under the current alone";
   Real headroom(unit = "V2") "Negative where no voltage gives the power";
+  Boolean measured = measuredVoltage "Not a parameter, so that no compiler fixes the choice in the FMU";
 equation
   T_cell = port.T;
   slope = Functions.interpolate(dOCVdTGrid, entropic, soc);
@@ -44,13 +45,13 @@ equation
     else Functions.resistance(socGrid, temperatureGrid, charging, activationEnergy, soc, T_cell));
   Vloaded = E - R*current/cellsInParallel;
   headroom = Vloaded^2 - 4*R*power/cells;
-  V = noEvent(if measuredVoltage then V_measured/cellsInSeries
+  V = noEvent(if measured then V_measured/cellsInSeries
     elseif V_hold > 0 then V_hold/cellsInSeries
     elseif abs(power) > 0 then (Vloaded + sqrt(max(headroom, 1e-12)))/2
     else Vloaded);
-  I = noEvent(if V_hold > 0 and not measuredVoltage then (E - V)/R
+  I = noEvent(if V_hold > 0 and not measured then (E - V)/R
     else current/cellsInParallel + (if abs(power) > 0 then power/cells/V else 0));
-  assert(noEvent(measuredVoltage or V_hold > 0 or headroom >= 0),
+  assert(noEvent(measured or V_hold > 0 or headroom >= 0),
     "The battery cannot deliver this power: its voltage collapses. Lower the power, or stop at a voltage limit.");
   assert(min(discharging) > 0 and min(charging) > 0,
     "soh lies so far beyond sohAged that a resistance falls to zero. Check soh and the aged maps.");

@@ -7,6 +7,9 @@ from typing import Literal, Protocol
 
 from battherm.values import Value
 
+GENERATION_TOOL = "battherm"
+"""How the embedded compiler signs its FMUs."""
+
 
 @dataclass(frozen=True)
 class ModelSource:

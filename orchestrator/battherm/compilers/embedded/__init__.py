@@ -1,0 +1,51 @@
+"""The embedded compiler: Rumoca flattens, CasADi solves and differentiates, and Zig compiles."""
+
+from functools import cache as memoised
+from importlib.metadata import version
+from pathlib import Path
+
+from battherm.compilers import cache, toolchain
+from battherm.compilers.interface import BuildOptions, ModelInfo, ModelSource
+from battherm.errors import did_you_mean
+
+
+class EmbeddedCompiler:
+    name = "embedded"
+
+    def version(self) -> str:
+        return _version()
+
+    def fingerprint(self) -> str:
+        return _fingerprint()
+
+    def refusal(self, options: BuildOptions) -> str | None:
+        for name in options.platforms:
+            if name not in toolchain.PLATFORMS:
+                return f"There is no platform '{name}'.{did_you_mean(name, toolchain.PLATFORMS)}"
+            if options.fmi == 2 and toolchain.PLATFORMS[name].fmi2_folder is None:
+                return f"FMI 2 has no place for {name} binaries. Ask for FMI 3."
+        return None
+
+    def describe(self, source: ModelSource) -> ModelInfo:
+        from battherm.compilers.embedded.declarations import Declarations
+        from battherm.compilers.embedded.frontend import flatten
+
+        return Declarations(flatten(source)).info()
+
+    def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
+        from battherm.compilers.embedded.frontend import flatten
+        from battherm.compilers.embedded.packaging import write_fmu
+        from battherm.compilers.embedded.system import make_system
+
+        write_fmu(make_system(flatten(source)), options, target)
+
+
+@memoised
+def _version() -> str:
+    return f"embedded (Rumoca {version('rumoca')}, CasADi {version('casadi')}, Zig {version('ziglang')})"
+
+
+@memoised
+def _fingerprint() -> str:
+    own = cache.digest(Path(__file__).parent), cache.digest(Path(toolchain.__file__))
+    return cache.key(_version(), version("battherm"), toolchain.host(), own)
