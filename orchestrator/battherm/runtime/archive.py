@@ -1,0 +1,59 @@
+"""Opens an FMU's archive without trusting it."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from battherm.compilers import cache
+from battherm.errors import InputError
+
+LARGEST_CONTENT = 4 * 10**9
+MOST_FILES = 100_000
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            entries = archive.infolist()
+            if len(entries) > MOST_FILES or sum(entry.file_size for entry in entries) > LARGEST_CONTENT:
+                raise InputError(
+                    f"{path}: unpacks to over {LARGEST_CONTENT // 10**9} GB or {MOST_FILES:,} files. "
+                    "Export it without its large resources."
+                )
+            for name in (PureWindowsPath(entry.filename) for entry in entries):
+                if name.anchor or ".." in name.parts:
+                    raise InputError(f"{path}: holds '{name}', which points outside the FMU. Do not use it.")
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+        raise InputError(f"{path}: is not an FMU, or is damaged ({error}). Export it again.") from error
+
+
+def unpack(path: Path, checksum: str) -> Path:
+    """A folder in the cache with all but the FMU's sources."""
+
+    def write(target: Path) -> None:
+        with _opened(path) as archive:
+            target.mkdir()
+            archive.extractall(
+                target, [name for name in archive.namelist() if not name.startswith("sources/")]
+            )
+
+    return cache.entry(checksum[:32], "unpacked", write)
+
+
+def read_description(folder: Path, path: Path) -> Any:
+    import fmpy
+
+    try:
+        description = fmpy.read_model_description(folder, validate=False)
+    except Exception as error:  # FMPy raises plain exceptions
+        raise InputError(
+            f"{path}: has no readable modelDescription.xml ({error}). Export it again."
+        ) from error
+    if description.fmiVersion[:1] not in ("2", "3"):
+        raise InputError(f"{path}: is FMI {description.fmiVersion}. Export it as FMI 2 or 3.")
+    return description

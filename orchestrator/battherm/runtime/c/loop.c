@@ -1,0 +1,85 @@
+/* Steps FMUs through whole tables of inputs, so that Python is not in the inner loop. */
+#include "slave.h"
+
+#define STOP_TOLERANCE 1e-7 /* seconds */
+
+/* A stride of 0 repeats one value. */
+typedef struct {
+    const Ports *ports;
+    double *const *columns;
+    const size_t *strides;
+    double *row;
+} Table;
+
+/* Stop i is reached once sign[i] * (value - level[i]) >= 0. */
+typedef struct {
+    const Ports *ports;
+    const double *level, *sign;
+    double *row;
+} Stops;
+
+enum { FAILED = -2, NO_STOP = -1 };
+
+static inline int set_row(Slave *s, const Table *table, size_t row) {
+    for (size_t i = 0; i < table->ports->value_count; i++) table->row[i] = table->columns[i][row * table->strides[i]];
+    return exchange_all(s, SET_REAL, table->ports, table->row);
+}
+
+static inline int get_row(Slave *s, const Table *table, size_t row) {
+    if (exchange_all(s, GET_REAL, table->ports, table->row)) return 1;
+    for (size_t i = 0; i < table->ports->value_count; i++) table->columns[i][row] = table->row[i];
+    return 0;
+}
+
+static int stop_reached(Slave *s, const Stops *stops) {
+    if (exchange_all(s, GET_REAL, stops->ports, stops->row)) return FAILED;
+    for (size_t i = 0; i < stops->ports->count; i++)
+        if (stops->sign[i] * (stops->row[i] - stops->level[i]) >= 0) return (int)i;
+    return NO_STOP;
+}
+
+static int step_and_look(Slave *s, double time, const Stops *stops) {
+    return step_to(s, time) ? FAILED : stop_reached(s, stops);
+}
+
+/* A failure counts as having gone too far, because a stop may lie just before it. */
+static int locate_stop(Slave *s, double start, double after, const Stops *stops) {
+    for (double before = start; after - before > STOP_TOLERANCE + 1e-15 * after;) {
+        const double middle = 0.5 * (before + after);
+        if (restore(s, start)) return FAILED;
+        if (step_and_look(s, middle, stops) == NO_STOP) before = middle;
+        else after = middle;
+    }
+    return restore(s, start) ? FAILED : step_and_look(s, after, stops);
+}
+
+/* Looks every second, or every tenth of one where the instant cannot be found by going back. */
+static int step_watching(Slave *s, double end, const Stops *stops) {
+    while (s->time < end) {
+        const double start = s->time, stride = s->can_roll_back ? 1 : 0.1;
+        const double next = end - start < 1.01 * stride ? end : start + stride;
+        if (s->can_roll_back && save(s)) return FAILED;
+        int stop = step_and_look(s, next, stops);
+        if (stop != NO_STOP && s->can_roll_back) stop = locate_stop(s, start, next, stops);
+        if (stop != NO_STOP) return stop;
+        steps_taken++;
+    }
+    return NO_STOP;
+}
+
+/* Plays rows `*row` to `end`. It returns the stop that ended it, and leaves `*row` after the last one written. */
+EXPORT int play(Slave *s, const double *time, size_t *row, size_t end, const Table *inputs, const Table *outputs,
+                const Stops *stops) {
+    for (size_t k = *row; k < end; k++) {
+        int stop = stops ? step_watching(s, time[k], stops) : step_to(s, time[k]) ? FAILED : NO_STOP;
+        if (stop == NO_STOP || (stop >= 0 && s->time == time[k])) {
+            if (set_row(s, inputs, k)) return FAILED;
+            if (stops && stop == NO_STOP) stop = stop_reached(s, stops);
+        }
+        if (stop == FAILED || get_row(s, outputs, k)) return FAILED;
+        if (!s->can_roll_back) steps_taken++;
+        *row = k + 1;
+        if (stop != NO_STOP) return stop;
+    }
+    return NO_STOP;
+}

@@ -1,0 +1,119 @@
+"""Runs an FMU: in this process if the embedded compiler made it, else in a worker."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from battherm.compilers import cache
+from battherm.runtime import worker
+from battherm.runtime.binary import Binary
+from battherm.runtime.stepping import Instance, Stop, Trace
+from battherm.values import Array, Value
+
+_loaded: dict[str, "Fmu"] = {}
+
+
+def load(path: str | Path) -> "Fmu":
+    checksum = cache.digest(Path(path))
+    if checksum not in _loaded or not _loaded[checksum].path.exists():
+        _loaded[checksum] = Fmu(Binary(Path(path).absolute(), checksum))
+    return _loaded[checksum]
+
+
+class Fmu:
+    """Threads may share it. Parameters and inputs that are not given keep their start values."""
+
+    def __init__(self, binary: Binary) -> None:
+        self.binary = binary
+        self.info = binary.info
+        self.path = binary.path
+        self._idle: list[Instance] = []
+
+    def simulate(
+        self, parameters: Mapping[str, Value], time: Array, inputs: Mapping[str, Any], outputs: Sequence[str]
+    ) -> dict[str, Array]:
+        """Outputs at each time. Each row of inputs is held until the next."""
+        ranks = {name: len(variable.shape) for name, variable in self.info.inputs.items()}
+        first = {n: v[0] if np.ndim(v) > ranks.get(n, 0) and len(v) else v for n, v in inputs.items()}
+        with self.start(parameters, first, float(time[0]) if len(time) else 0.0) as run:
+            found: dict[str, Array] = run.advance(time, inputs, outputs).outputs
+        return found
+
+    def start(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float = 0.0) -> Any:
+        """A context that gives a run with `advance`, as `stepping.Instance` has it."""
+        begin = self.start_here if self.binary.is_ours else self._start_in_worker
+        return begin(dict(parameters), dict(inputs), time)
+
+    def steady(
+        self, parameters: Mapping[str, Value], inputs: Mapping[str, float], outputs: Sequence[str]
+    ) -> dict[str, Value]:
+        arguments = self.path, dict(parameters), dict(inputs), outputs
+        return (
+            _steady(*arguments) if self.binary.is_ours else worker.call(self.binary.name, _steady, *arguments)
+        )
+
+    @contextmanager
+    def start_here(
+        self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float
+    ) -> Iterator[Instance]:
+        """Only our own FMUs are trusted to reset."""
+        try:
+            instance = self._idle.pop()
+            instance.reset()
+        except IndexError:
+            instance = Instance(self.binary)
+        try:
+            instance.initialise(parameters, inputs, time)
+            yield instance
+        finally:
+            if self.binary.is_ours:
+                self._idle.append(instance)
+            else:
+                instance.close()
+
+    @contextmanager
+    def _start_in_worker(self, *arguments: Any) -> Iterator["_RemoteRun"]:
+        with worker.borrowed() as process:
+            try:
+                process.call(self.binary.name, _begin, self.path, *arguments)
+                yield _RemoteRun(process, self.binary.name)
+            finally:
+                if process.is_sound:
+                    process.call(self.binary.name, _end)
+
+
+class _RemoteRun:
+    def __init__(self, process: worker.Worker, name: str) -> None:
+        self._process, self._name = process, name
+
+    def advance(
+        self, time: Array, inputs: Mapping[str, Any], outputs: Sequence[str], stops: Sequence[Stop] = ()
+    ) -> Trace:
+        trace: Trace = self._process.call(self._name, _advance, time, dict(inputs), outputs, stops)
+        return trace
+
+
+def _steady(path: Path, *arguments: Any) -> dict[str, Value]:
+    from battherm.runtime.steady import steady_state
+
+    return steady_state(load(path).binary, *arguments)
+
+
+# The run that a worker has open.
+_closing = ExitStack()
+_runs: list[Instance] = []
+
+
+def _begin(path: Path, *arguments: Any) -> None:
+    _runs[:] = [_closing.enter_context(load(path).start_here(*arguments))]
+
+
+def _advance(*arguments: Any) -> Trace:
+    return _runs[0].advance(*arguments)
+
+
+def _end() -> None:
+    _closing.close()

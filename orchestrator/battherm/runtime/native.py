@@ -1,0 +1,89 @@
+"""Builds and loads the C loop, and mirrors its structures."""
+
+import ctypes
+import shutil
+import tempfile
+from collections.abc import Sequence
+from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
+from functools import cache as memoised
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from battherm import progress
+from battherm.compilers import cache, toolchain
+from battherm.values import Array
+
+FAILED, NO_STOP = -2, -1
+FUNCTIONS = {
+    2: "Instantiate FreeInstance Reset SetupExperiment EnterInitializationMode ExitInitializationMode DoStep "
+    "GetFMUstate SetFMUstate FreeFMUstate GetReal GetInteger GetBoolean SetReal SetInteger SetBoolean",
+    3: "InstantiateCoSimulation FreeInstance Reset Reset EnterInitializationMode ExitInitializationMode DoStep "
+    "GetFMUState SetFMUState FreeFMUState GetFloat64 GetInt32 GetBoolean SetFloat64 SetInt32 SetBoolean",
+}
+_SOURCES = Path(__file__).with_name("c")
+_SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "slave_new": (c_void_p, c_int, c_int, c_void_p),
+    "slave_message": (c_char_p, c_void_p),
+    "slave_time": (c_double, c_void_p),
+    "slave_instantiate": (c_int, c_void_p, c_char_p, c_char_p),
+    "slave_free": (None, c_void_p),
+    "slave_reset": (c_int, c_void_p),
+    "slave_enter_initialisation": (c_int, c_void_p, c_double),
+    "slave_exit_initialisation": (c_int, c_void_p),
+    "slave_set": (c_int, c_void_p, c_void_p, c_void_p),
+    "slave_get": (c_int, c_void_p, c_void_p, c_void_p),
+    "play": (c_int, c_void_p, c_void_p, POINTER(c_size_t), c_size_t, c_void_p, c_void_p, c_void_p),
+}
+
+
+class Block:
+    """A C structure of sizes and pointers, which keeps alive what it points to."""
+
+    def __init__(self, *fields: Any) -> None:
+        self._fields = fields
+        self._words = np.array([_word(field) for field in fields], np.uintp)
+        self.address = self._words.ctypes.data
+
+
+class Ports(Block):
+    """Variables that are set or read together. `types` index Real, Integer and Boolean."""
+
+    def __init__(self, references: Sequence[int], types: Sequence[int], value_count: int) -> None:
+        mixed = np.array(types, np.intc) if any(types) else None
+        super().__init__(len(references), value_count, np.array(references, np.uint32), mixed)
+        self.value_count = value_count
+
+
+def table(ports: Ports, columns: Sequence[Array]) -> Block:
+    """A column of one value stands for all rows."""
+    strides = np.array([column.size > 1 for column in columns], np.uintp)
+    return Block(ports, Block(*columns), strides, np.empty(ports.value_count))
+
+
+def _word(field: Any) -> int:
+    if isinstance(field, np.ndarray):
+        return int(field.__array_interface__["data"][0])
+    return field.address if isinstance(field, Block) else field or 0
+
+
+@memoised
+def library() -> Any:
+    host = toolchain.host()
+
+    def write(target: Path) -> None:
+        progress.announce("Building the simulation loop, once")
+        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+            toolchain.compile_library(_SOURCES / "loop.c", Path(scratch, target.name), host)
+            shutil.move(Path(scratch, target.name), target)
+
+    name = f"loop{toolchain.PLATFORMS[host].suffix}"
+    loaded = ctypes.CDLL(str(cache.entry(cache.key(host, cache.digest(_SOURCES)), name, write)))
+    for function, (result, *arguments) in _SIGNATURES.items():
+        getattr(loaded, function).restype, getattr(loaded, function).argtypes = result, arguments
+    return loaded
+
+
+def steps_taken() -> int:
+    return ctypes.c_longlong.in_dll(library(), "steps_taken").value

@@ -1,0 +1,125 @@
+"""One run of an FMU in this process."""
+
+import ctypes
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from battherm.errors import InputError
+from battherm.runtime import native
+from battherm.runtime.binary import Binary, SimulationError
+from battherm.values import Array, Value
+
+# Python hears of Ctrl-C only between calls, so a call covers about a second's work.
+_STATE_STEPS_A_CALL = 2_000_000
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Ends a run once an output has risen, or fallen, to a level."""
+
+    output: str
+    level: float
+    rising: bool
+
+
+@dataclass(frozen=True)
+class Trace:
+    """If a stop ended it, its last row is the instant of that stop."""
+
+    time: Array
+    outputs: dict[str, Array]
+    stopped: Stop | None = None
+
+
+class Instance:
+    def __init__(self, binary: Binary) -> None:
+        self.binary = binary
+        self._loop = native.library()
+        self.slave = self._loop.slave_new(binary.version, binary.is_ours, binary.functions)
+        resources = binary.folder / "resources"
+        place = resources.as_uri() if binary.version == 2 else f"{resources}{os.sep}"
+        self.check(self._loop.slave_instantiate(self.slave, binary.description.guid.encode(), place.encode()))
+
+    def close(self) -> None:
+        self._loop.slave_free(self.slave)
+
+    def reset(self) -> None:
+        self.check(self._loop.slave_reset(self.slave))
+
+    def initialise(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float) -> None:
+        self._set(parameters, "parameter")
+        self.check(self._loop.slave_enter_initialisation(self.slave, time))
+        self._set(inputs, "input")
+        self.check(self._loop.slave_exit_initialisation(self.slave))
+
+    def advance(
+        self, time: Array, inputs: Mapping[str, Any], outputs: Sequence[str], stops: Sequence[Stop] = ()
+    ) -> Trace:
+        """At each time, sets that row of inputs and reads the outputs. Inputs are held until the next row."""
+        time = np.ascontiguousarray(time, float)
+        if not len(time) or not (time[1:] >= time[:-1]).all() or not np.isfinite(time[[0, -1]]).all():
+            raise InputError(f"{self.binary.name}: needs one or more finite times that never fall.")
+        ports = self.binary.ports(outputs)
+        written = np.empty((ports.value_count, len(time)))
+        tables = self.input_table(inputs, len(time)), native.table(ports, list(written))
+        watch = self._watch(stops) if stops else None
+        row, stop = ctypes.c_size_t(0), native.NO_STOP
+        rows_a_call = max(1, _STATE_STEPS_A_CALL // (10 + self.binary.description.numberOfContinuousStates))
+        while row.value < len(time) and stop == native.NO_STOP:
+            end = min(len(time), row.value + rows_a_call)
+            stop = self._loop.play(
+                self.slave, time.ctypes.data, row, end, *(t.address for t in tables), watch and watch.address
+            )
+        self.check(stop == native.FAILED)
+        if stop != native.NO_STOP:
+            time = np.append(time[: row.value - 1], self._loop.slave_time(self.slave))
+        return Trace(time, self.named(outputs, written[:, : row.value]), stops[stop] if stop >= 0 else None)
+
+    def input_table(self, inputs: Mapping[str, Any], rows: int) -> native.Block:
+        columns: list[Array] = []
+        for name, given in inputs.items():
+            if name not in self.binary.info.inputs:
+                self.binary.settings({name: 0.0}, "input")
+            shape, values = self.binary.info.inputs[name].shape, np.asarray(given, float)
+            if values.shape not in ((), shape, (rows, *shape)):
+                raise InputError(f"{self.binary.name}: input '{name}' needs one value, or one for each time.")
+            if shape:
+                columns += list(np.broadcast_to(values, (rows, *shape)).reshape(rows, -1).T.copy())
+            else:
+                columns.append(np.ascontiguousarray(values))
+        return native.table(self.binary.ports(inputs), columns)
+
+    def named(self, outputs: Sequence[str], written: Array) -> dict[str, Array]:
+        if not self.binary.is_ours and not np.isfinite(written).all():
+            raise SimulationError(f"{self.binary.name} gave a result that is not finite. Check its values.")
+        found, first = {}, 0
+        for name in outputs:
+            shape = self.binary.variables[name][0]
+            size = int(np.prod(shape)) if shape else 1
+            found[name] = written[first : first + size].T.reshape(-1, *shape) if shape else written[first]
+            first += size
+        return found
+
+    def check(self, failed: int) -> None:
+        if failed:
+            said = re.sub(r"^fmi\d\w+: ", "", self._loop.slave_message(self.slave).decode(errors="replace"))
+            time = self._loop.slave_time(self.slave)
+            raise SimulationError(
+                f"{self.binary.name} failed at {time:.6g} s: {said or 'it gave no reason.'}"
+            )
+
+    def _set(self, values: Mapping[str, Any], role: str) -> None:
+        names, row = self.binary.settings(values, role)
+        self.check(self._loop.slave_set(self.slave, self.binary.ports(names).address, row.ctypes.data))
+
+    def _watch(self, stops: Sequence[Stop]) -> native.Block:
+        levels = np.array([stop.level for stop in stops], float)
+        signs = np.array([1.0 if stop.rising else -1.0 for stop in stops])
+        return native.Block(
+            self.binary.ports(stop.output for stop in stops), levels, signs, np.empty(len(stops))
+        )
