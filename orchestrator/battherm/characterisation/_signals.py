@@ -1,4 +1,4 @@
-"""What every analysis needs to know about a log: where current flows, how much has passed, how noisy it is."""
+"""What every analysis asks of a log: where current flows, how much has passed, how noisy it is."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ class Stretch:
 
 
 def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
-    """The log cut wherever the current starts, stops or turns. Below `smallest` of its peak, it is at rest."""
+    """The log cut wherever the current starts, stops or turns. Below `smallest` of its peak is rest."""
     if "current" not in test:
         return [Stretch(0, len(test.time) - 1, 0)]
     current = test["current"]
@@ -94,7 +94,7 @@ def reading_error(values: Array) -> float:
     return max(noise(values), float(steps[steps > 0].min()) / np.sqrt(12) if rounds else 0.0)
 
 
-def clusters(values: Array, gap: float) -> list[Array]:
+def clusters(values: Array, gap: float) -> list[np.ndarray]:
     """Indices of `values` in rising groups, split wherever neighbours are more than `gap` apart."""
     order = np.argsort(values, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(values[order]) > gap) + 1)

@@ -2,21 +2,27 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
 from battherm.errors import InputError
 from battherm.estimates import Estimate
 from battherm.labdata.recording import Recording
 from battherm.model import Model
-from battherm.protocols import Protocol
+from battherm.notices import Notice
+from battherm.protocols import Protocol, Segment
 from battherm.steps._measured import DataOptions
 from battherm.steps.base import Context
+from battherm.steps.fields import Fraction
 from battherm.values import Value
 
 ROOM = 298.15
 HOUR = 3600.0
+_MOVING_RATE = 0.25
+
+Health = Annotated[Fraction, Field(ge=0.1)]
 
 
 def require(model: Model, *names: str) -> None:
@@ -43,6 +49,13 @@ def recordings(
     )
 
 
+def move(soc: float, target: float, health: float, air: float) -> list[Segment]:
+    """From one state of charge to another at C/4."""
+    hours = abs(soc - target) * health / _MOVING_RATE
+    rate = _MOVING_RATE if target < soc else -_MOVING_RATE
+    return [Segment(hours * HOUR, c_rate=rate, T_ambient=air)] if hours > 1e-6 else []
+
+
 def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
     """Logs of a module's terminals, as one of its cells sees them: the model's tables are per cell."""
     series, parallel = (
@@ -54,6 +67,16 @@ def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
         replace(test, channels={n: v / shares[n] if n in shares else v for n, v in test.channels.items()})
         for test in tests
     ]
+
+
+def with_air(test: Recording, context: Context) -> Recording:
+    """A test that logs no air temperature is taken to start soaked."""
+    if "T_ambient" in test:
+        return test
+    first = float(test["T_surface"][np.isfinite(test["T_surface"])][0])
+    message = f"{test.name}: no `T_ambient` is logged or given, so it is taken as {first - 273.15:.2f} °C."
+    context.notices.append(Notice("assumed", message))
+    return replace(test, channels={**test.channels, "T_ambient": np.full(len(test.time), first)})
 
 
 def known_capacity(context: Context) -> float:

@@ -1,0 +1,97 @@
+"""The constants of dT/dt = k1·Q - k2·(T - T_ambient), from a discharge and the rest after it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from battherm.characterisation._balance import balance, redundancy
+from battherm.characterisation._signals import (
+    Z95,
+    filled,
+    held_integral,
+    reading_error,
+    smooth_integral,
+    stretches,
+)
+from battherm.errors import InputError
+from battherm.estimates import Estimate
+from battherm.labdata.recording import Recording
+from battherm.values import Array
+
+_FEWEST_SAMPLES = 10
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """`k1` is 1/(m·cp), `k2` is h·A/(m·cp), and `conductance` is h·A. Times are those of the log."""
+
+    k1: Estimate
+    k2: Estimate
+    conductance: Estimate
+    load: tuple[float, float]
+    rest: tuple[float, float]
+
+
+def load_and_rest(test: Recording, rest: float | None = None) -> tuple[slice, slice]:
+    """The rows of the load that leaves the cell warmest, and of up to `rest` seconds of rest after it."""
+    time, excess = test.time, filled(test, "T_surface") - filled(test, "T_ambient")
+    parts = stretches(test)
+    pauses = [p for p in parts[1:] if p.sign == 0 and p.last - p.first >= _FEWEST_SAMPLES]
+    if not pauses:
+        raise InputError(
+            f"{test.name}: no rest follows a load, so cooling cannot be seen. Log the cool-down."
+        )
+    # Short stops within a drive cycle are part of the load.
+    longest = max(time[p.last] - time[p.first] for p in pauses)
+    pauses = [p for p in pauses if time[p.last] - time[p.first] >= longest / 4]
+    chosen = max(pauses, key=lambda p: abs(excess[p.first : p.first + _FEWEST_SAMPLES].mean()))
+    since = max((p.last for p in pauses if p.last < chosen.first), default=0)
+    first = next(p.first for p in parts if p.sign and p.first >= since)
+    end = chosen.last + 1
+    if rest is not None:
+        end = min(end, int(np.searchsorted(time, time[chosen.first] + rest, "right")))
+    if end - chosen.first < _FEWEST_SAMPLES:
+        raise InputError(f"{test.name}: only {end - chosen.first} readings lie in the rest. Lengthen `rest`.")
+    return slice(first, chosen.first + 1), slice(chosen.first, end)
+
+
+def cooling_constants(test: Recording, heat: Array, rest: float | None = None) -> Cooling:
+    """k2 by least squares on the rest, then k1 = (ΔT + k2·∫(T - T_ambient) dt) / ∫Q dt over the load.
+
+    `heat` is the cell's, in W, at each row of `test`.
+    """
+    loaded, resting = load_and_rest(test, rest)
+    time, surface = test.time, filled(test, "T_surface")
+    excess = surface - filled(test, "T_ambient")
+    read = np.isfinite(test["T_surface"][resting])
+    decay = balance(time[resting], surface[resting], [np.ones(len(read))], read, excess[resting])
+    k2, k2_error = decay.leak, decay.error(-1)
+    if not k2 > 3 * k2_error:
+        raise InputError(
+            f"{test.name}: the cell does not cool measurably from {time[resting][0]:g} s on. "
+            "Check `T_ambient`, or use a larger current or a longer rest."
+        )
+    energy = float(held_integral(time[loaded], heat[loaded])[-1])
+    warmth = float(smooth_integral(time[loaded], excess[loaded])[-1])
+    stored = float(decay.coefficients[0] - surface[loaded][0]) + k2 * warmth
+    if stored * energy <= 0:
+        raise InputError(
+            f"{test.name}: the load makes {energy:.3g} J of heat, which does not match how the cell warms. "
+            "Check `ocv`, `capacity`, its `soc` and its `discharge` sign."
+        )
+    scatter = max(reading_error(surface[loaded]), float(decay.residuals.std()))
+    summed = redundancy(decay.residuals) * np.sum((k2 * np.diff(time[loaded])) ** 2)
+
+    def with_interval(value: float, unit: str, sensitivity: list[float]) -> Estimate:
+        """`sensitivity` is that of its logarithm to the decay's start and to k2."""
+        from_decay = np.array(sensitivity) @ decay.covariance @ np.array(sensitivity)
+        factor = float(np.exp(Z95 * np.sqrt(from_decay + scatter**2 * (1 + summed) / stored**2)))
+        return Estimate(value, unit, ci95=(value / factor, value * factor))
+
+    return Cooling(
+        with_interval(stored / energy, "K/J", [1 / stored, warmth / stored]),
+        Estimate(k2, "1/s", ci95=(k2 - Z95 * k2_error, k2 + Z95 * k2_error)),
+        with_interval(k2 * energy / stored, "W/K", [-1 / stored, 1 / k2 - warmth / stored]),
+        (float(time[loaded][0]), float(time[loaded][-1])),
+        (float(time[resting][0]), float(time[resting][-1])),
+    )

@@ -1,0 +1,169 @@
+"""Finds the pulses of a pulse test (HPPC), and the resistance at the end of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from battherm.characterisation._signals import (
+    Stretch,
+    filled,
+    noise,
+    reading_error,
+    state_of_charge,
+    stretches,
+)
+from battherm.errors import InputError
+from battherm.labdata.recording import Recording
+from battherm.values import Array
+
+Curve: TypeAlias = tuple[Array, Array]
+"""Rising states of charge, and a value at each."""
+
+_TAPERED = 0.95
+_SAME_DURATION = 0.03
+_REST_SAMPLES = 5
+_SOC_STEP = 0.03
+
+
+@dataclass(frozen=True)
+class Response:
+    """A pulse and the rest after it. Time counts from the pulse's start."""
+
+    time: Array
+    overpotential: Array
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """`soc` and `temperature` hold at its start. `resistance` is the voltage's whole change over the current.
+
+    `net_resistance` leaves out the change of the OCV itself, and holds at `end_soc` and `end_temperature`.
+    `error` is the standard error of both. A pulse is not `complete` if a limit cut it short or throttled it.
+    """
+
+    name: str
+    start: float
+    soc: float
+    temperature: float
+    current: float
+    duration: float
+    resistance: float
+    net_resistance: float
+    error: float
+    end_soc: float
+    end_temperature: float
+    interval: float
+    complete: bool
+    response: Response
+
+
+def find_pulses(
+    tests: Sequence[Recording], capacity: float, ocv: Curve | None = None, longest: float = 120.0
+) -> list[Pulse]:
+    """Every load of up to `longest` seconds that starts from rest.
+
+    Without `ocv`, its slope comes from the voltages at rest in each recording.
+    """
+    pulses = [pulse for test in tests for pulse in _pulses(test, capacity, ocv, longest)]
+    usual = {sign: _usual_duration([p for p in pulses if np.sign(p.current) == sign]) for sign in (1, -1)}
+    return [replace(p, complete=p.complete and _lasts(p, usual[int(np.sign(p.current))])) for p in pulses]
+
+
+def _lasts(pulse: Pulse, duration: float) -> bool:
+    return abs(pulse.duration - duration) <= max(_SAME_DURATION * duration, min(pulse.interval, duration / 5))
+
+
+def _usual_duration(pulses: Sequence[Pulse]) -> float:
+    """The duration that most pulses share. Those that a limit ends are shorter, each by its own amount."""
+    votes = [(sum(_lasts(other, pulse.duration) for other in pulses), pulse.duration) for pulse in pulses]
+    most = max((count for count, _ in votes), default=0)
+    shared = [duration for count, duration in votes if count >= max(2, most / 2) or most == 1]
+    longest = max(shared, default=0.0)
+    return float(np.median([p.duration for p in pulses if _lasts(p, longest)] or [0.0]))
+
+
+def _pulses(test: Recording, capacity: float, ocv: Curve | None, longest: float) -> list[Pulse]:
+    time, current, voltage = test.time, test["current"], filled(test, "voltage")
+    temperature = filled(test, "T_surface" if "T_surface" in test or "T_ambient" not in test else "T_ambient")
+    soc = state_of_charge(test, capacity)
+    parts = stretches(test)
+    loads = [
+        (before, load, after)
+        for (before, load), after in zip(pairwise(parts), [*parts[2:], None], strict=False)
+        if before.sign == 0 and time[load.last] > time[before.last]
+        if time[load.last] - time[load.first] <= longest
+    ]
+    if not loads:
+        raise InputError(
+            f"{test.name}: no pulse found, that is, no load of up to {longest:g} s that starts from rest. "
+            "Check the `current` column, or raise `longest`."
+        )
+    rested = np.array([before.last for before, _, _ in loads])
+    open_circuit = np.interp(soc, *(ocv or _rest_curve(soc[rested], voltage[rested])))
+    jitter = np.hypot(reading_error(voltage), 1e-9), noise(current)
+    pulses = []
+    for before, load, after in loads:
+        first, last, rest = load.first, load.last, before.last
+        steps = np.diff(time[load.rows])
+        interval = float(np.median(steps[steps > 0])) if steps.any() else float(time[first] - time[rest])
+        start = float(time[first] - min(interval, time[first] - time[rest]))
+        if time[last] - start > longest:
+            continue
+        amperes = float(current[last])
+        # A cycler may log one more row while the current is already falling.
+        steady = float(np.median(current[load.rows]))
+        if last - first > 2 and abs(amperes) < _TAPERED * abs(steady) < abs(current[last - 1]):
+            last -= 1
+            amperes = float(current[last])
+        recent = np.arange(max(before.first, rest - _REST_SAMPLES + 1), rest + 1)
+        quiet = recent[np.abs(voltage[recent] - voltage[rest]) <= 3 * jitter[0]]
+        overpotential = (open_circuit - open_circuit[rest]) - (voltage - voltage[quiet].mean())
+        resistance = float((voltage[quiet].mean() - voltage[last]) / amperes)
+        early = float(np.abs(current[first : first + max(3, (last - first) // 3)]).max())
+        rows = slice(first, _end_of_rest(test, load, after))
+        pulses.append(
+            Pulse(
+                test.name,
+                start,
+                float(soc[rest]),
+                float(temperature[recent].mean()),
+                amperes,
+                float(time[load.last] - start),
+                resistance,
+                float(overpotential[last] / amperes),
+                float(
+                    np.hypot(jitter[0] * np.sqrt(1 + 1 / len(quiet)), resistance * jitter[1]) / abs(amperes)
+                ),
+                float(soc[last]),
+                float(temperature[max(first, last - 2) : last + 1].mean()),
+                interval,
+                abs(amperes) >= _TAPERED * min(early, 1.2 * abs(steady)) - 6 * jitter[1],
+                Response(time[rows] - start, overpotential[rows].copy()),
+            )
+        )
+    if pulses and np.median([pulse.resistance for pulse in pulses]) <= 0:
+        raise InputError(f"{test.name}: the voltage rises under a discharge. Check the `discharge` sign.")
+    return pulses
+
+
+def _end_of_rest(test: Recording, load: Stretch, after: Stretch | None) -> int:
+    if after is None or after.sign:
+        return load.last + 1
+    return min((gap for gap in test.gaps if load.last <= gap < after.last), default=after.last) + 1
+
+
+def _rest_curve(soc: Array, voltage: Array) -> Curve:
+    """Through the first pulse of each set, before which the cell has rested longest; straight beyond."""
+    firsts = [0]
+    for index in range(1, len(soc)):
+        if abs(soc[index] - soc[firsts[-1]]) > _SOC_STEP < abs(soc[index] - soc[index - 1]) * 3:
+            firsts.append(index)
+    grid, where = np.unique(soc[firsts], return_index=True)
+    volts = voltage[firsts][where]
+    if len(grid) < 2:
+        return grid, volts
+    slopes = np.diff(volts) / np.diff(grid)
+    return np.r_[grid[0] - 1, grid, grid[-1] + 1], np.r_[volts[0] - slopes[0], volts, volts[-1] + slopes[-1]]

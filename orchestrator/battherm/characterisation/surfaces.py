@@ -1,0 +1,118 @@
+"""Puts scattered pulses on a grid of state of charge and temperature."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from battherm.characterisation._signals import clusters
+from battherm.characterisation.pulses import Pulse
+from battherm.values import Array
+
+_GAS_CONSTANT = 8.314462618
+SAME_TEMPERATURE = 3.0
+_SAME_SOC = 0.015
+_MOST_SOC_POINTS = 21
+REACH = 0.04  # of the charge: an entry this near to a pulse counts as measured
+FILLED_IN = 0.35  # the standard error of ln R where no pulse was complete
+_MOST_GROWTH = 3.0  # of a filled-in entry over the nearest measured one
+
+
+@dataclass(frozen=True)
+class Surface:
+    """ln R and its standard error, over `soc` and `temperature`."""
+
+    soc: Array
+    temperature: Array
+    logarithm: Array
+    error: Array
+
+    def on(self, soc: Array, temperature: Array, activation_energy: float = 0.0) -> "Surface":
+        """On another grid: straight over the state of charge, and straight in 1/T."""
+        values, errors = (
+            np.array([np.interp(soc, self.soc, column) for column in table.T]).T
+            for table in (np.exp(self.logarithm), self.error)
+        )
+        nearest = np.abs(temperature[:, None] - self.temperature).argmin(axis=1)
+        if len(self.temperature) == 1:
+            moved = np.log(values) + activation_energy / _GAS_CONSTANT * (
+                1 / temperature - 1 / self.temperature
+            )
+        else:
+            cold = np.clip(np.searchsorted(self.temperature, temperature) - 1, 0, len(self.temperature) - 2)
+            inverse = 1 / self.temperature
+            share = (1 / temperature - inverse[cold]) / (inverse[cold + 1] - inverse[cold])
+            moved = (1 - share) * np.log(values[:, cold]) + share * np.log(values[:, cold + 1])
+        outside = (temperature < self.temperature[0] - SAME_TEMPERATURE) | (
+            temperature > self.temperature[-1] + SAME_TEMPERATURE
+        )
+        beyond = (soc < self.soc[0] - REACH) | (soc > self.soc[-1] + REACH)
+        return Surface(
+            soc, temperature, moved, np.maximum(errors[:, nearest], FILLED_IN * (beyond[:, None] | outside))
+        )
+
+
+def grid_of(pulses: Sequence[Pulse]) -> tuple[Array, Array]:
+    soc, temperature = np.array([(p.end_soc, p.temperature) for p in pulses]).T
+    points = np.array([soc[group].mean() for group in clusters(soc, _SAME_SOC)])
+    if len(points) > _MOST_SOC_POINTS or len(points) < np.ptp(soc) / 0.5:
+        points = np.linspace(soc.min(), soc.max(), _MOST_SOC_POINTS)
+    if len(points) == 1:
+        points = points + np.array([-0.005, 0.005])
+    warmth = [temperature[group].mean() for group in clusters(temperature, SAME_TEMPERATURE)]
+    return np.round(points, 4), np.round(warmth, 2)
+
+
+def pulse_surface(pulses: Sequence[Pulse], activation_energy: float) -> Surface:
+    """Each pulse is brought back from the temperature that it warmed to, with the map's own slope."""
+    ohms, errors, ended = np.array([(p.net_resistance, p.error, p.end_temperature) for p in pulses]).T
+    soc, temperature = grid_of(pulses)
+    column = _columns(pulses, temperature)
+    slope = np.full(len(pulses), activation_energy / _GAS_CONSTANT)
+    for _ in range(3):
+        binned = binned_surface(
+            pulses, np.log(ohms) + slope * (1 / temperature[column] - 1 / ended), errors / ohms
+        )
+        table = _filled_in(binned.logarithm, binned.error < FILLED_IN)
+        if len(temperature) > 1:
+            slopes = np.gradient(table, 1 / temperature, axis=1)
+            slope = np.array(
+                [np.interp(p.end_soc, soc, slopes[:, j]) for p, j in zip(pulses, column, strict=True)]
+            )
+    return replace(binned, logarithm=table)
+
+
+def _columns(pulses: Sequence[Pulse], temperature: Array) -> np.ndarray:
+    return np.abs(np.array([[pulse.temperature] for pulse in pulses]) - temperature).argmin(axis=1)
+
+
+def binned_surface(pulses: Sequence[Pulse], logarithm: Array, error: Array) -> Surface:
+    soc, temperature = grid_of(pulses)
+    at, column = np.array([pulse.end_soc for pulse in pulses]), _columns(pulses, temperature)
+    rows = (column == j for j in range(len(temperature)))
+    table, errors = np.transpose([_curve(soc, at[r], logarithm[r], error[r]) for r in rows], (1, 2, 0))
+    return Surface(soc, temperature, table, errors)
+
+
+def _curve(grid: Array, soc: Array, logarithm: Array, error: Array) -> tuple[Array, Array]:
+    """Repeats are averaged, and their scatter counts if it exceeds what the noise explains."""
+    groups = clusters(soc, _SAME_SOC / 5)
+    at, mean = (np.array([values[g].mean() for g in groups]) for values in (soc, logarithm))
+    doubt = [max(error[g].mean(), logarithm[g].std()) / np.sqrt(len(g)) for g in groups]
+    inside = (grid >= at[0] - REACH) & (grid <= at[-1] + REACH)
+    spread = np.where(inside, np.interp(grid, at, doubt), np.maximum(FILLED_IN, np.interp(grid, at, doubt)))
+    return np.log(np.interp(grid, at, np.exp(mean))), spread
+
+
+def _filled_in(table: Array, measured: np.ndarray) -> Array:
+    """Where limits end every pulse, as in a cold, empty cell, the next temperature lends its shape."""
+    table = table.copy()
+    order = np.argsort(-measured.sum(axis=0), kind="stable")
+    for done, j in enumerate(order[1:], start=1):
+        lender = min(order[:done], key=lambda other: abs(other - j))
+        known = np.flatnonzero(measured[:, j])
+        if len(known):
+            offset = np.interp(np.arange(len(table)), known, (table[:, j] - table[:, lender])[known])
+            ceiling = np.interp(np.arange(len(table)), known, table[known, j]) + np.log(_MOST_GROWTH)
+            table[:, j] = np.minimum(table[:, lender] + offset, ceiling)
+    return table

@@ -1,0 +1,56 @@
+"""A whole cell's heat capacity and conductance, as the parameters that each model has for them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from battherm.errors import InputError
+from battherm.estimates import Estimate
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.steps.base import Context
+
+
+def is_lumped(model: Model) -> bool:
+    """True for a model like LumpedCell, false for one like TwoResistorCell."""
+    for lumped, names in ((True, {"mass", "cp", "h", "area"}), (False, {"Cth", "Rcond", "Rconv"})):
+        if names <= set(model.info.parameters):
+            return lumped
+    raise InputError(f"this step is for LumpedCell and TwoResistorCell, not {model.name}. Use `fit` instead.")
+
+
+def per(estimate: Estimate, name: str, unit: str, context: Context) -> Estimate:
+    """Divided by the cell's `mass` or `area`."""
+    size = float(context.model.value(name))
+    if size <= 0:
+        raise InputError(f"`{name}` is zero. Give the cell's under `parameters`.")
+    note_default(name, context)
+    low, high = (np.asarray(estimate.ci95) / size).tolist()
+    return replace(estimate, value=float(estimate.value) / size, unit=unit, ci95=(low, high))
+
+
+def reciprocal(estimate: Estimate, unit: str) -> Estimate:
+    low, high = np.asarray(estimate.ci95).tolist()
+    return replace(
+        estimate, value=1 / estimate.value, unit=unit, ci95=(1 / high, 1 / low if low > 0 else np.inf)
+    )
+
+
+def note_default(name: str, context: Context) -> None:
+    if name not in context.known:
+        value, unit = context.model.value(name), context.model.info.parameters[name].unit
+        message = f"The result rests on the default {name} = {value:g} {unit}. Give or measure your cell's."
+        context.notices.append(Notice("default_parameter", message))
+
+
+def pooled(estimates: list[Estimate]) -> Estimate:
+    """The mean of repeated tests. Where they disagree by more than their intervals, that counts instead."""
+    if len(estimates) == 1:
+        return estimates[0]
+    from scipy.stats import t as student
+
+    values, count = np.array([e.value for e in estimates]), len(estimates)
+    own = np.sqrt(np.mean([(np.ptp(np.asarray(e.ci95)) / 2) ** 2 for e in estimates]) / count)
+    doubt = float(max(own, student.ppf(0.975, count - 1) * values.std(ddof=1) / np.sqrt(count)))
+    mean = float(values.mean())
+    return replace(estimates[0], value=mean, ci95=(max(mean - doubt, 0.0), mean + doubt))

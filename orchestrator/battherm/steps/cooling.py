@@ -1,0 +1,107 @@
+"""Finds k2 from the rest after a discharge and k1 from the discharge, and from them cp and h."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from battherm import fitting
+from battherm.characterisation.cooling import Cooling, cooling_constants
+from battherm.errors import RunError
+from battherm.estimates import Estimate
+from battherm.model import Model
+from battherm.protocols import Protocol, Segment
+from battherm.steps import _bench, _comparison, _thermal
+from battherm.steps._measured import DataOptions
+from battherm.steps.base import Context, Outcome
+from battherm.steps.fields import Duration
+
+# The heat depends a little on the temperature, which depends on the result.
+_ROUNDS = 3
+
+
+class Options(DataOptions):
+    voltage: Literal["measured", "predicted"] | None = Field(
+        None, description="Where the heat comes from. Default: the measured voltage, where it is logged."
+    )
+    rest: Duration | None = Field(None, description="How much of the rest to use. Default: all of it.")
+
+
+def check(options: Options, context: Context) -> None:
+    _thermal.is_lumped(context.model)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    logs = options.recordings(context, _standard, need=("current", "T_surface"))
+    tests = [_bench.with_air(test, context) for test in logs]
+    model = context.model
+    comparisons = [fitting.compare(model, test, options.voltage) for test in tests]
+    for _ in range(_ROUNDS):
+        each = [
+            cooling_constants(test, comparison.heats["Q_total"], options.rest)
+            for test, comparison in zip(tests, comparisons, strict=True)
+        ]
+        k1, k2, conductance = (
+            _thermal.pooled([getattr(one, n) for one in each]) for n in ("k1", "k2", "conductance")
+        )
+        found = _parameters(k1, k2, conductance, context)
+        model = model.with_values({name: estimate.value for name, estimate in found.items()})
+        comparisons = [fitting.compare(model, test, options.voltage) for test in tests]
+    listed = ", ".join(f"{name} = {_bench.plus_minus(e, e.unit)}" for name, e in found.items())
+    return Outcome(
+        summary=f"k1 = {k1.value:.3g} K/J, k2 = {k2.value:.3g} 1/s; {listed}.",
+        found=found,
+        results={
+            "k1": k1.value,
+            "k2": k2.value,
+            "k1_ci95": k1.ci95,
+            "k2_ci95": k2.ci95,
+            "tests": _each([test.name for test in tests], each),
+            "errors": _comparison.errors(comparisons),
+        },
+        table=_comparison.table(comparisons),
+        figures=_comparison.figures(comparisons),
+        notices=[
+            *(notice for comparison in comparisons for notice in comparison.notices),
+            *_comparison.notices(comparisons, [*found, "mass", "area", "Cth"]),
+        ],
+    )
+
+
+def _standard(truth: Model) -> Protocol:
+    """A full 1C discharge, and an hour's rest."""
+    discharge = _bench.HOUR * float(truth.value("soh")) * float(truth.value("soc_start"))
+    return [
+        Segment(60.0, T_ambient=_bench.ROOM),
+        Segment(max(discharge, 1.0), c_rate=1.0),
+        Segment(_bench.HOUR),
+    ]
+
+
+def _parameters(k1: Estimate, k2: Estimate, conductance: Estimate, context: Context) -> dict[str, Estimate]:
+    if _thermal.is_lumped(context.model):
+        return {
+            "cp": _thermal.per(_thermal.reciprocal(k1, "J/K"), "mass", "J/(kg.K)", context),
+            "h": _thermal.per(conductance, "area", "W/(m2.K)", context),
+        }
+    # The surface of a network shows its time constant and Rconv. Rcond is what the known Cth leaves.
+    _thermal.note_default("Cth", context)
+    capacity = context.known.get("Cth", Estimate(context.model.value("Cth")))
+    outer, whole = _thermal.reciprocal(conductance, "K/W"), 1 / float(k2.value * capacity.value)
+    inner = whole - float(outer.value)
+    if inner <= 0:
+        raise RunError(
+            f"the cell cools as if its heat capacity were {1 / k1.value:.4g} J/K at most, but Cth is "
+            f"{capacity.value:.4g} J/K. Check Cth, or use LumpedCell."
+        )
+    shares = [np.ptp(e.ci95) / 2 / e.value if e.ci95 else 0.0 for e in (k2, capacity, outer)]
+    doubt = float(np.linalg.norm(np.array(shares) * np.array([whole, whole, outer.value])))
+    return {"Rconv": outer, "Rcond": Estimate(inner, "K/W", ci95=(max(inner - doubt, 0.0), inner + doubt))}
+
+
+def _each(names: Sequence[str], each: Sequence[Cooling]) -> list[dict[str, object]]:
+    return [
+        {"file": name, "k1": one.k1.value, "k2": one.k2.value, "load": one.load, "rest": one.rest}
+        for name, one in zip(names, each, strict=True)
+    ]

@@ -1,0 +1,85 @@
+"""Finds R0 and f0, where an impedance spectrum crosses the real axis."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from battherm import labdata
+from battherm.characterisation.impedance import OhmicPoint, ohmic_point
+from battherm.figures import Panel, Plot, Series
+from battherm.labdata.spectra import Spectrum
+from battherm.steps import _bench
+from battherm.steps._data import DataEntry
+from battherm.steps._spectrum_rig import SpectrumRig
+from battherm.steps.base import Context, Outcome, StepOptions, at
+from battherm.steps.fields import OneOrMore
+
+
+class Options(StepOptions):
+    data: OneOrMore[DataEntry] = Field([], description="Lab files.")
+    rig: OneOrMore[SpectrumRig] = Field([], description="The virtual rig, in place of `data`.")
+
+    @model_validator(mode="after")
+    def _data_or_rig(self) -> Self:
+        if bool(self.data) == bool(self.rig):
+            raise ValueError("needs either `data` (lab files) or `rig` (a simulated test), and not both.")
+        return self
+
+
+def check(options: Options, context: Context) -> None:
+    for index, rig in enumerate(options.rig):
+        _bench.require(rig.truth(context, index), "nPairs")
+
+
+def run(options: Options, context: Context) -> Outcome:
+    spectra, points = [], []
+    for index, entry in enumerate(options.data):
+        with at("data", index):
+            for spectrum in labdata.read_spectra(entry.source()):
+                spectra.append(context.note(spectrum))
+                points.append(ohmic_point(spectrum))
+    for index, rig in enumerate(options.rig):
+        with at("rig", index):
+            name = "virtual rig" if len(options.rig) == 1 else f"virtual rig {index + 1}"
+            spectra.append(context.note(rig.measure(rig.truth(context, index), name)))
+            points.append(ohmic_point(spectra[-1]))
+    first = points[0]
+    others = f", the first of {len(points)} spectra" if len(points) > 1 else ""
+    return Outcome(
+        summary=(
+            f"R0 = {_bench.plus_minus(first.resistance, 'mΩ', 1e3)} "
+            f"at f0 = {_bench.plus_minus(first.frequency, 'Hz')}{others}."
+        ),
+        found={"R0": first.resistance, "f0": first.frequency},
+        results={
+            "spectra": [
+                {
+                    "file": spectrum.name,
+                    "R0": point.resistance.value,
+                    "f0": point.frequency.value,
+                    "R0_ci95": point.resistance.ci95,
+                    "f0_ci95": point.frequency.ci95,
+                    "temperature": spectrum.temperature,
+                    "voltage": spectrum.voltage,
+                }
+                for spectrum, point in zip(spectra, points, strict=True)
+            ]
+        },
+        table={
+            "spectrum": np.concatenate([np.full(len(s.frequency), k + 1.0) for k, s in enumerate(spectra)]),
+            "frequency [Hz]": np.concatenate([s.frequency for s in spectra]),
+            "Z_real [ohm]": np.concatenate([s.impedance.real for s in spectra]),
+            "Z_imag [ohm]": np.concatenate([s.impedance.imag for s in spectra]),
+        },
+        figures=[_nyquist(spectra, points)],
+    )
+
+
+def _nyquist(spectra: Sequence[Spectrum], points: Sequence[OhmicPoint]) -> Plot:
+    series = [Series(s.name, 1e3 * s.impedance.real, -1e3 * s.impedance.imag) for s in spectra]
+    series.append(
+        Series("R0", [1e3 * float(p.resistance.value) for p in points], np.zeros(len(points)), "points")
+    )
+    return Plot("Impedance", "Re Z [mΩ]", [Panel("−Im Z [mΩ]", series)])

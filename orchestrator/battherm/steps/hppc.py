@@ -1,0 +1,190 @@
+"""Builds resistance maps over state of charge, temperature and direction from pulse tests."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from battherm.characterisation.maps import ResistanceMaps, resistance_maps
+from battherm.characterisation.pulses import Pulse, find_pulses
+from battherm.errors import InputError
+from battherm.estimates import Estimate
+from battherm.figures import Figure, Panel, Plot, Series
+from battherm.labdata.recording import Recording
+from battherm.model import Model
+from battherm.protocols import Protocol, Segment, Until
+from battherm.protocols.playing import one_c
+from battherm.steps import _bench
+from battherm.steps._measured import DataOptions, RigOptions
+from battherm.steps._tables import regridded
+from battherm.steps.base import Context, Outcome, at
+from battherm.steps.fields import Current, CurrentOrRate, Duration, Fraction, OneOrMore, Temperature, Voltage
+
+_MAPS = ["Rdischarge", "Rcharge", "RdischargeAged", "RchargeAged"]
+_CHARGE_SHARE = 0.75
+
+
+class PulseRig(RigOptions):
+    temperatures: OneOrMore[Temperature] = Field([278.15, 298.15, 318.15], description="Of the chamber.")
+    socs: OneOrMore[Fraction] = Field([k / 10 for k in range(1, 11)], description="Where to pulse.")
+    current: CurrentOrRate = Field(Current(c_rate=10), description="Of a discharge pulse; a charge has 3/4.")
+    limits: tuple[Voltage, Voltage] | None = Field(None, description="The voltages that cut a pulse short.")
+
+
+class Options(DataOptions):
+    rig: OneOrMore[PulseRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
+    current: CurrentOrRate = Field(
+        Current(c_rate=1), description="Pulses nearest to this size make the maps."
+    )
+    pairs: Annotated[int, Field(strict=True, ge=0, le=4)] | Annotated[list[Duration], Field(max_length=6)] = (
+        Field(0, description="RC pairs: how many, or their time constants.")
+    )
+    longest: Duration = Field(120.0, description="A longer load is no pulse.")
+    soh: _bench.Health = Field(1.0, description="Below 1, the cell is aged, and the aged maps are set.")
+
+
+def check(options: Options, context: Context) -> None:
+    _bench.require(context.model, "capacity", *_MAPS)
+    with at("current"):
+        if options.current.at(1.0) == 0:
+            raise InputError("the size of a pulse cannot be zero.")
+    with at("pairs"):
+        if options.pairs and options.soh < 1:
+            raise InputError("an aged cell shares the new cell's RC pairs. Leave `pairs` out here.")
+        if isinstance(options.pairs, list) and (np.diff(options.pairs) <= 0).any():
+            raise InputError("the time constants must rise from each to the next.")
+
+
+def run(options: Options, context: Context) -> Outcome:
+    model, capacity = context.model, _bench.known_capacity(context)
+    curve = np.asarray(model.value("ocvGrid")), np.asarray(model.value("ocv"))
+    ocv = curve if np.ptp(curve[1]) else None
+    pulses = find_pulses(_recordings(options, context), capacity * options.soh, ocv, options.longest)
+    settings: dict[str, Any] = {"pairs": options.pairs}
+    if options.soh < 1 and np.ndim(context.known.get("Rdischarge", Estimate(0.0)).value):
+        settings["grid"] = np.asarray(model.value("socGrid")), np.asarray(model.value("temperatureGrid"))
+        if model.value("nPairs"):
+            settings |= {
+                "pairs": list(np.asarray(model.value("tauPair"))),
+                "known_pairs": model.value("Rpair"),
+            }
+    maps = resistance_maps(
+        pulses,
+        abs(options.current.at(capacity / _bench.HOUR)),
+        activation_energy=float(model.value("activationEnergy")),
+        **settings,
+    )
+    warmth = maps.temperature - 273.15
+    return Outcome(
+        summary=(
+            f"{len(pulses)} pulses, {len(maps.used)} of them in maps of {len(maps.soc)} states of charge at "
+            f"{', '.join(f'{celsius:.0f}' for celsius in warmth)} °C."
+        ),
+        found=_found(maps, options, context, keeps_grid="grid" in settings),
+        results={"pulses": len(pulses), "complete": sum(p.complete for p in pulses), "used": len(maps.used)},
+        table=_table(pulses),
+        figures=list(_figures(pulses, maps)),
+        notices=maps.notices,
+    )
+
+
+def _recordings(options: Options, context: Context) -> list[Recording]:
+    truth = {"soh": options.soh}
+    tests = _bench.recordings(
+        options, context, _standard, every=60.0, truth=truth, need=("current", "voltage")
+    )
+    return _bench.cell_recordings(tests, context.model)
+
+
+def _standard(rig: PulseRig, truth: Model) -> Protocol:
+    """At each state of charge: 10 s of discharge, a rest, and 10 s of charge."""
+    health, soc = float(truth.value("soh")), float(truth.value("soc_start"))
+    size = abs(rig.current.at(one_c(truth)))
+    low, high = ([Until("voltage", limit)] for limit in rig.limits) if rig.limits else ((), ())
+    protocol = []
+    for air in rig.temperatures:
+        for target in sorted(set(rig.socs), reverse=True):
+            protocol += _bench.move(soc, target, health, air)
+            protocol += [
+                Segment(4 * _bench.HOUR, T_ambient=air, every=600.0),
+                Segment(5.0, every=1.0),
+                Segment(10.0, current=size, until=low, every=0.1),
+                Segment(60.0, every=0.5),
+                Segment(2 * _bench.HOUR),
+                Segment(5.0, every=1.0),
+                Segment(10.0, current=-_CHARGE_SHARE * size, until=high, every=0.1),
+                Segment(60.0, every=0.5),
+            ]
+            soc = target - (1 - _CHARGE_SHARE) * 10 * size / (one_c(truth) * _bench.HOUR * health)
+    return protocol
+
+
+def _found(maps: ResistanceMaps, options: Options, context: Context, keeps_grid: bool) -> dict[str, Estimate]:
+    suffix = "Aged" if options.soh < 1 else ""
+    found = {f"Rdischarge{suffix}": maps.discharge, f"Rcharge{suffix}": maps.charge}
+    if not keeps_grid:
+        axes = {"socGrid": maps.soc, "temperatureGrid": maps.temperature}
+        found = regridded(context, _MAPS, axes) | found
+        found |= {"socGrid": Estimate(maps.soc, "1"), "temperatureGrid": Estimate(maps.temperature, "K")}
+    if suffix:
+        found["sohAged"] = Estimate(options.soh, "1", "given")
+    elif maps.pairs:
+        origin = Estimate(maps.time_constants, "s")
+        taus = replace(origin, source="given") if isinstance(options.pairs, list) else origin
+        found |= {"Rpair": maps.pairs, "tauPair": taus}
+    elif context.model.value("nPairs"):
+        # The plain map already holds what earlier pairs stood for.
+        shape = (0, len(maps.soc), len(maps.temperature))
+        found |= {"Rpair": Estimate(np.zeros(shape), "Ohm"), "tauPair": Estimate(np.zeros(0), "s")}
+    return found
+
+
+def _table(pulses: Sequence[Pulse]) -> dict[str, Any]:
+    names = list(dict.fromkeys(pulse.name for pulse in pulses))
+    columns = {
+        "recording": [names.index(p.name) + 1 for p in pulses],
+        "time [s]": [p.start for p in pulses],
+        "soc": [p.soc for p in pulses],
+        "T_surface [degC]": [p.temperature - 273.15 for p in pulses],
+        "current [A]": [p.current for p in pulses],
+        "duration [s]": [p.duration for p in pulses],
+        "resistance [ohm]": [p.resistance for p in pulses],
+        "standard_error [ohm]": [p.error for p in pulses],
+        "complete": [p.complete for p in pulses],
+    }
+    return {header: np.array(values, float) for header, values in columns.items()}
+
+
+def _figures(pulses: Sequence[Pulse], maps: ResistanceMaps) -> Iterator[Figure]:
+    def points(label: str, some: Sequence[Pulse]) -> Series:
+        return Series(label, [100 * p.soc for p in some], [1e3 * p.resistance for p in some], "points")
+
+    def curves(estimate: Estimate, *index: int) -> list[Series]:
+        value, low, high = (
+            1e3 * table[index] for table in (np.asarray(estimate.value), *np.asarray(estimate.ci95))
+        )
+        return [
+            Series(f"{kelvin - 273.15:.0f} °C", 100 * maps.soc, value[:, j], band=(low[:, j], high[:, j]))
+            for j, kelvin in enumerate(maps.temperature)
+        ]
+
+    groups: dict[str, list[Pulse]] = {}
+    for pulse in (pulse for pulse in pulses if pulse.resistance > 0):
+        celsius = maps.temperature[np.abs(maps.temperature - pulse.temperature).argmin()] - 273.15
+        label = f"{celsius:.0f} °C, {'discharge' if pulse.current > 0 else 'charge'}"
+        groups.setdefault(label if pulse.complete else "cut short", []).append(pulse)
+    every = Panel("Resistance [mΩ]", [points(*group) for group in groups.items()], log_y=True)
+    yield Plot("Pulses", "State of charge [%]", [every], caption="At the end of each pulse, of every size.")
+    panels = [
+        Panel("Discharge [mΩ]", curves(maps.discharge), log_y=True),
+        Panel("Charge [mΩ]", curves(maps.charge), log_y=True),
+    ]
+    if maps.pairs:
+        panels += [
+            Panel(f"Pair of {tau:.3g} s [mΩ]", curves(maps.pairs, k), log_y=True)
+            for k, tau in enumerate(maps.time_constants)
+        ]
+    caption = "With 95 % bands, which are wide where no pulse was complete."
+    yield Plot("Resistance maps", "State of charge [%]", panels, caption=caption)

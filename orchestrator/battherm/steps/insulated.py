@@ -1,0 +1,91 @@
+"""Finds the heat capacity from the climb of an insulated cell, and corrects for a leak."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from battherm.characterisation.insulated import InsulatedTest, heat_capacity
+from battherm.figures import Panel, Plot, Series
+from battherm.notices import Notice
+from battherm.protocols import Rig, Segment
+from battherm.steps import _thermal
+from battherm.steps._bench import HOUR, plus_minus
+from battherm.steps._heating import HeatingOptions, widened
+from battherm.steps._measured import RigOptions
+from battherm.steps.base import Context, Outcome
+from battherm.steps.fields import OneOrMore, quantity
+from battherm.values import Value
+
+_USUAL = Segment(2 * HOUR, heat=0.543)
+_TIGHT = 1e-9  # W/K
+
+
+class InsulatedRig(RigOptions):
+    leak: Annotated[float, Field(ge=0), quantity("W/K")] = Field(0.0, description="Through the insulation.")
+
+    def build(self, context: Context, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
+        bare, leak = super().build(context, index=index).truth, max(self.leak, _TIGHT)
+        wrapped = {"h": leak / float(bare.value("area"))} if _thermal.is_lumped(bare) else {"Rconv": 1 / leak}
+        return super().build(context, wrapped, index)
+
+
+class Options(HeatingOptions):
+    rig: OneOrMore[InsulatedRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
+
+
+def check(options: Options, context: Context) -> None:
+    _thermal.is_lumped(context.model)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    lumped = _thermal.is_lumped(context.model)
+    inner = 0.0 if lumped or "Rcond" not in context.known else float(context.known["Rcond"].value)
+    tests = options.heated(context, _USUAL, rest=0.0)
+    found = [heat_capacity(test, inner) for test in tests]
+    capacity = widened(_thermal.pooled([one.heat_capacity for one in found]), options.heat_doubt(context))
+    notices = [notice for one in found for notice in one.notices]
+    if not lumped and not inner and any(notice.code == "leak" for notice in notices):
+        message = (
+            "Rcond is not known yet, so Cth is still too high by the leak times Rcond. "
+            "Repeat `insulated` and `power_pulse` to take that out."
+        )
+        notices.append(Notice("leak", message))
+    return Outcome(
+        summary=f"Heat capacity {plus_minus(capacity, 'J/K')}.",
+        found={"cp": _thermal.per(capacity, "mass", "J/(kg.K)", context)} if lumped else {"Cth": capacity},
+        results={
+            "heat_capacity": capacity.value,
+            "tests": [
+                {
+                    "file": test.name,
+                    "heat": test["heat"].max(),
+                    "heat_capacity": one.heat_capacity.value,
+                    "uncorrected": one.uncorrected,
+                    "leak": one.leak.value,
+                    "leak_ci95": one.leak.ci95,
+                    "lost": one.lost,
+                }
+                for test, one in zip(tests, found, strict=True)
+            ],
+        },
+        table={
+            "time [s]": np.concatenate([test.time for test in tests]),
+            "heat [W]": np.concatenate([test["heat"] for test in tests]),
+            "T_surface [degC]": np.concatenate([test["T_surface"] - 273.15 for test in tests]),
+            "rise_without_leak [K]": np.concatenate([one.corrected for one in found]),
+        },
+        figures=[_plot(test.name, one) for test, one in zip(tests, found, strict=True)],
+        notices=notices,
+    )
+
+
+def _plot(name: str, test: InsulatedTest) -> Plot:
+    minutes = test.time / 60
+    series = [Series("surface", minutes, test.rise, "measured")]
+    if test.lost:
+        series.append(Series("with the leak added back", minutes, test.corrected, "measured"))
+    series.append(Series("fitted climb", minutes, test.line))
+    misfit = Panel("Residual [K]", [Series("residual", minutes, test.corrected - test.line)])
+    return Plot(f"Insulated test: {name}", "Time [min]", [Panel("Rise [K]", series), misfit])

@@ -1,0 +1,63 @@
+"""Finds the thermal resistances from a cell's answer to a known heat."""
+
+from battherm import fitting
+from battherm.errors import InputError
+from battherm.model import Model
+from battherm.protocols import Segment
+from battherm.steps import _comparison, _thermal
+from battherm.steps._bench import HOUR, plus_minus, with_air
+from battherm.steps._heating import HeatingOptions, widened
+from battherm.steps.base import Context, Outcome
+
+_USUAL = Segment(4 * HOUR, heat=0.879)
+
+
+class Options(HeatingOptions):
+    pass
+
+
+def check(options: Options, context: Context) -> None:
+    _thermal.is_lumped(context.model)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    """The plateau and the time constant give two parameters. A network's third, Cth, has to be known."""
+    lumped = _thermal.is_lumped(context.model)
+    names = ["h", "cp"] if lumped else ["Rconv", "Rcond"]
+    for name in ("mass", "area") if lumped else ("Cth",):
+        _thermal.note_default(name, context)
+    tests = [with_air(test, context) for test in options.heated(context, _USUAL, rest=2 * HOUR)]
+    for test in tests:
+        if not test["heat"].any():
+            raise InputError(f"{test.name}: no heat goes in. Check the `heat` channel, or state the power.")
+    thermal = {name: e for name, e in context.known.items() if name in ("Cth", "mass", "area", "kCoolant")}
+    result = fitting.fit(context.model, tests, names, known=thermal, channels=["T_surface"])
+    found = {name: widened(result.estimates[name], options.heat_doubt(context)) for name in names}
+    resistance, time_constant = _response(result.model, lumped)
+    heat = max(float(test["heat"].max()) for test in tests)
+    listed = ", ".join(f"{name} = {plus_minus(e, e.unit)}" for name, e in found.items())
+    return Outcome(
+        summary=f"{listed}; time constant {time_constant:.4g} s.",
+        found=found,
+        results={
+            "heat": heat,
+            "plateau": heat * resistance,
+            "time_constant": time_constant,
+            "errors": _comparison.errors(result.comparisons),
+        },
+        table=_comparison.table(result.comparisons),
+        figures=_comparison.figures(result.comparisons),
+        notices=result.notices,
+    )
+
+
+def _response(model: Model, lumped: bool) -> tuple[float, float]:
+    """The surface's steady rise a watt, and the time constant."""
+    value = {
+        name: float(model.value(name))
+        for name in (("mass", "cp", "h", "area") if lumped else ("Cth", "Rcond", "Rconv"))
+    }
+    if lumped:
+        resistance = 1 / (value["h"] * value["area"])
+        return resistance, value["mass"] * value["cp"] * resistance
+    return value["Rconv"], value["Cth"] * (value["Rcond"] + value["Rconv"])
