@@ -35,10 +35,11 @@ protected
   Units.Voltage Vloaded "What V would be under the current alone";
   Real headroom(unit = "V2") "Negative where no voltage gives the power";
   Boolean measured = measuredVoltage "Not a parameter, so that no compiler fixes the choice in the FMU";
+  Boolean shifted = entropicShift "Likewise";
 equation
   T_cell = port.T;
   slope = Functions.interpolate(dOCVdTGrid, entropic, soc);
-  Vopen = Functions.interpolate(ocvGrid, ocv, soc) + (if entropicShift then (T_cell - 298.15)*slope else 0);
+  Vopen = Functions.interpolate(ocvGrid, ocv, soc) + (if shifted then (T_cell - 298.15)*slope else 0);
   E = Vopen - sum(Vpair);
   R = noEvent(if (if V_hold > 0 then E - V_hold/cellsInSeries else current*E + power/cellsInSeries) >= 0
     then Functions.resistance(socGrid, temperatureGrid, discharging, activationEnergy, soc, T_cell)
