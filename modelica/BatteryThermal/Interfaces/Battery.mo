@@ -26,15 +26,15 @@ partial model Battery "What every battery shares: its load, its heat source and 
     annotation (Placement(transformation(origin = {60, -110}, extent = {{-10, -10}, {10, 10}}, rotation = 270)));
   RealOutput T_cell(unit = "K") = source.T_cell "Temperature at which the heat is worked out"
     annotation (Placement(transformation(origin = {90, -110}, extent = {{-10, -10}, {10, 10}}, rotation = 270)));
-  // With nPairs = nPairs, Rumoca would run the source's loop to the default of nPairs.
+  // Sizes come from arrays: with nPairs = nPairs, Rumoca would run the source's loop to the default.
   Sources.CellHeat source(
     final capacity = capacity, final soc_start = soc_start,
     final cellsInSeries = cellsInSeries, final cellsInParallel = cellsInParallel,
-    final measuredVoltage = measuredVoltage, final nOcv = nOcv,
+    final measuredVoltage = measuredVoltage, final nOcv = size(ocvGrid, 1),
     final ocvGrid = ocvGrid, final ocv = ocv,
-    final nEntropic = nEntropic, final dOCVdTGrid = dOCVdTGrid,
-    final dOCVdT = dOCVdT, final entropicShift = entropicShift, final nSoc = nSoc,
-    final nTemperature = nTemperature, final socGrid = socGrid,
+    final nEntropic = size(dOCVdTGrid, 1), final dOCVdTGrid = dOCVdTGrid,
+    final dOCVdT = dOCVdT, final entropicShift = entropicShift, final nSoc = size(socGrid, 1),
+    final nTemperature = size(temperatureGrid, 1), final socGrid = socGrid,
     final temperatureGrid = temperatureGrid, final Rdischarge = Rdischarge,
     final Rcharge = Rcharge, final activationEnergy = activationEnergy,
     final nPairs = size(tauPair, 1), final Rpair = Rpair,

@@ -1,5 +1,6 @@
 """YAML as plain data that remembers its lines. It constructs no objects, and its size is bounded."""
 
+import itertools
 import re
 import warnings
 from collections.abc import Iterator
@@ -94,6 +95,13 @@ def load(path: Path) -> Document:
 
 
 def parse(text: str, name: str) -> Document:
+    # The YAML scanner's time grows with the square of the brackets that are open.
+    brackets = (1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", text))
+    if (
+        max(itertools.accumulate(brackets, lambda depth, step: max(depth + step, 0)), default=0)
+        > 2 * DEEPEST_NESTING
+    ):
+        raise InputError(f"{name}: is nested more than {DEEPEST_NESTING} deep. Flatten it.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

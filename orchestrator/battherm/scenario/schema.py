@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import create_model
+from pydantic import Field, create_model
 from pydantic.json_schema import GenerateJsonSchema
 
 from battherm import steps
@@ -19,7 +19,9 @@ class _WithoutDefaults(GenerateJsonSchema):
 
 def json_schema() -> dict[str, Any]:
     modules = {kind: steps.module(kind) for kind in steps.kinds()}
-    kinds: dict[str, Any] = {kind: (module.Options | None, None) for kind, module in modules.items()}
+    kinds: dict[str, Any] = {
+        f"{kind}_step": (module.Options | None, Field(None, alias=kind)) for kind, module in modules.items()
+    }
     step = create_model("Step", __base__=Section, **kinds)
     whole = create_model("Scenario", __base__=Scenario, steps=(list[step], ...))  # type: ignore[valid-type]
     schema = whole.model_json_schema(schema_generator=_WithoutDefaults)

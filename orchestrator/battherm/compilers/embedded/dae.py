@@ -30,7 +30,7 @@ class Declaration:
     role: str
     type: str
     shape: tuple[int, ...]
-    attributes: Mapping[str, Any]
+    attributes: dict[str, Any]
     span: Span
 
 
@@ -54,14 +54,22 @@ class Dae:
         return f"{PurePath(name).name if short else name}:{line}"
 
     def around(self, span: Span) -> tuple[str, str]:
-        """The text of the statement before and after a declared name, less comments."""
+        """The text of a declaration up to the end of its name, and after that, less comments."""
         text = self.files.get(span["source"], ("", b""))[1]
-        before = re.sub(rb'"(?:[^"\\]|\\.)*"|//[^\n]*|/\*.*?\*/', b"", text[: span["start"]], flags=re.DOTALL)
-        after = text[span["start"] :].partition(b";")[0]
-        return before.rpartition(b";")[2].decode(errors="replace"), after.decode(errors="replace")
+        before, after = (
+            without_comments(part.decode(errors="replace"))
+            for part in (text[: span["end"]], text[span["end"] :])
+        )
+        return before.rpartition(";")[2], after.partition(";")[0]
 
     def unsupported(self, construct: str, span: Span | None = None) -> InputError:
         return beyond_the_subset(self.where(span), construct)
+
+
+def without_comments(text: str) -> str:
+    """Strings go too. Lines keep their numbers."""
+    pattern = r'"(?:[^"\\]|\\.)*"|//[^\n]*|/\*.*?\*/'
+    return re.sub(pattern, lambda comment: "\n" * comment[0].count("\n"), text, flags=re.DOTALL)
 
 
 def beyond_the_subset(place: str, construct: str) -> InputError:

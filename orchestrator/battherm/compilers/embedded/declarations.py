@@ -89,7 +89,7 @@ class Declarations:
         variable = self.dae.variables[index]
         causality, attributes = variable.attributes["causality"], variable.attributes
         before, after = self.dae.around(variable.span)
-        written = re.match(r"\w+\s*\[([^\[\]()]*)\]", after)
+        written = re.match(r"\s*\[([^\[\]()]*)\]", after) or re.search(r"\[([^\[\]()]*)\]\s*\w+$", before)
         sizes = [size.strip() for size in written[1].split(",")] if written else []
         if len(sizes) != len(variable.shape) or "." in variable.name:
             sizes = [""] * len(variable.shape)

@@ -10,7 +10,8 @@ from typing import Any
 
 import rumoca
 
-from battherm.compilers.embedded.dae import Dae, Declaration, Node, beyond_the_subset
+from battherm.compilers.embedded import oversights
+from battherm.compilers.embedded.dae import Dae, Declaration, Node, beyond_the_subset, without_comments
 from battherm.compilers.interface import ModelSource
 from battherm.compilers.wrapper import wrapper_text
 from battherm.decoding import read_text
@@ -18,6 +19,8 @@ from battherm.errors import InputError
 
 _WRAPPER = "BatthermWrapper"
 _NAMED_OPERANDS = ("base", "value", "operand", "lhs", "rhs", "body")
+# The event indicator of a div, mod or rem has numbers among the nodes, but is left out of their list.
+_UNWRITTEN_NODES = 6
 _RANGE = ("start_expression", "stop_expression", "explicit_step_expression")
 
 
@@ -44,7 +47,9 @@ def flatten(source: ModelSource) -> Dae:
     }
     variables = [_declaration(variable, storage["value_types"]) for variable in storage["variables"]]
     nodes = list(_nodes(storage.pop("expressions")))
-    return Dae(source.name, _description(source.name, texts), variables, nodes, storage, files)
+    dae = Dae(source.name, _description(source.name, texts), variables, nodes, storage, files)
+    oversights.make_good(dae, texts)
+    return dae
 
 
 def _files(library: Path) -> list[Path]:
@@ -94,17 +99,19 @@ def _nodes(expressions: Mapping[str, Any]) -> Iterator[Node]:
             found += itertools.islice(operands, detail.get("operand_count", 0))
             for subscript in itertools.islice(subscripts, detail.get("subscript_count", 0)):
                 found.append(None if subscript["kind"] == "whole" else next(iter(subscript["kind"].values())))
-        yield Node(kind, detail, tuple(found), provenance["span"])
+        is_quotient = kind == "runtime_quotient_owner"
+        yield Node("builtin" if is_quotient else kind, detail, tuple(found), provenance["span"])
+        if is_quotient and "model" in detail["kind"]:
+            yield from [Node("literal", {"real": 0.0}, (), provenance["span"])] * _UNWRITTEN_NODES
 
 
 def _explained(message: str, source: ModelSource, texts: Mapping[Path, str]) -> InputError:
     """Rumoca's errors seldom say where they are, so look for the place."""
     for file, text in texts.items():
         problems = rumoca.validate_source(text, filename=file.name)
-        if syntax := next((p for p in problems if p.level == "error" and "syntax" in (p.rule or "")), None):
-            return InputError(
-                f"{file}:{syntax.line}: {syntax.message.splitlines()[0]}. Correct the Modelica."
-            )
+        said = "".join(problem.message for problem in problems if problem.rule == "syntax-error")
+        if syntax := re.search(r"× (.*)\n.*\[.*:(\d+):\d+\]", said):
+            return InputError(f"{file}:{syntax[2]}: {syntax[1]}. Correct the Modelica.")
     cause = re.sub(
         r"^(\w+ failed: )?\S+ (could not be compiled|failed in \w+): ", "", message.splitlines()[0]
     )
@@ -127,7 +134,7 @@ def _explained(message: str, source: ModelSource, texts: Mapping[Path, str]) -> 
 
 def _first_use(names: list[str], texts: Mapping[Path, str]) -> str | None:
     for name, (file, text) in itertools.product(names, texts.items()):
-        for number, line in enumerate(text.split("\n"), 1):
-            if re.search(rf"(?<![\w.]){re.escape(name)}\b", re.sub(r'"[^"]*"|//.*', "", line)):
+        for number, line in enumerate(without_comments(text).split("\n"), 1):
+            if re.search(rf"(?<![\w.]){re.escape(name)}\b", line):
                 return f"{file}:{number}"
     return None
