@@ -89,7 +89,8 @@ class Rig:
         """The cycler's amp-hour counter."""
         if "soc" not in rows or "capacity" not in self.truth.info.parameters:
             return {}
-        return {"charge": (rows["soc"][0] - rows["soc"]) * one_c(self.truth) * 3600}
+        health = float(self.truth.value("soh")) if "soh" in self.truth.info.parameters else 1.0
+        return {"charge": (rows["soc"][0] - rows["soc"]) * health * one_c(self.truth) * 3600}
 
     def _sensor_names(self, rows: Mapping[str, Array]) -> Sequence[str]:
         outputs = [name for name in self.truth.info.outputs if name in rows and rows[name].ndim == 1]
