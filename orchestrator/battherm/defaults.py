@@ -15,7 +15,7 @@ _NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is fa
 _LONGEST_PROBE = 600.0
 _TYPICAL_DOCVDT = 1e-4
 # Where a run starts is stated by the step, and a table's axis is no physical value.
-_NOT_PHYSICAL = ("T_start", "soc_start", "Grid", "Share")
+_NOT_PHYSICAL = ("T_start", "soc_start", "soh", "Grid", "Share")
 
 
 def default_notices(
