@@ -26,7 +26,8 @@ partial model Battery "What every battery shares: its load, its heat source and 
     annotation (Placement(transformation(origin = {60, -110}, extent = {{-10, -10}, {10, 10}}, rotation = 270)));
   RealOutput T_cell(unit = "K") = source.T_cell "Temperature at which the heat is worked out"
     annotation (Placement(transformation(origin = {90, -110}, extent = {{-10, -10}, {10, 10}}, rotation = 270)));
-  // Sizes come from arrays: with nPairs = nPairs, Rumoca would run the source's loop to the default.
+  // No size is passed by its own name: with nPairs = nPairs, Rumoca would run a loop to the default.
+  final parameter Integer pairCount = nPairs "RC pairs";
   Sources.CellHeat source(
     final capacity = capacity, final soc_start = soc_start,
     final cellsInSeries = cellsInSeries, final cellsInParallel = cellsInParallel,
