@@ -38,8 +38,8 @@ def unidentifiable(
     tied = np.abs(correlations[np.ix_(doubtful, doubtful)]) > _ENTANGLED
     together = [labels[index] for index, row in zip(doubtful, tied, strict=True) if row.sum() > 1]
     alone = [labels[index] for index in doubtful if labels[index] not in together]
-    findings = [f"cannot separate {_listed(together)}"] * bool(together)
-    findings += [f"does not determine {_listed(alone)}"] * bool(alone)
+    groups = {"cannot separate": together, "does not determine": alone}
+    findings = [f"{verb} {_listed(names)}" for verb, names in groups.items() if names]
     remedy = "Give what you know under `parameters`, and estimate the rest."
     if advice and advice[0].shrink >= _WORTH_RUNNING:
         factor = float(f"{advice[0].shrink:.2g}")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from battherm.estimates import Estimate
 from battherm.fitting.problem import Problem
@@ -25,7 +26,7 @@ class Entries:
     value: Array
     low: Array
     high: Array
-    determined: Array
+    determined: NDArray[np.bool_]
 
     def estimate(self, simulated: bool) -> Estimate:
         shaped, variable = self.unknown.shaped, self.unknown.variable

@@ -12,6 +12,8 @@ from battherm.fitting.spread import Spread
 from battherm.model import Model
 from battherm.values import Array, Value
 
+_Inputs = dict[str, Array | float]
+
 _ROWS = 400
 _STEP = 1e-2
 _WARMING = 10.0  # K, where the recordings have no heat to go by
@@ -85,12 +87,13 @@ def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iter
     soaked = _accepted(model, {"T_start": air, "measuredVoltage": False, "thermostat": False})
     length = max(float(np.ptp(comparison.time)) for comparison in comparisons)
     time = np.linspace(0, length, _ROWS)
-    pulse = {"T_ambient": air, "Q_extra": (time < 2 * length / 3) * 1.0}
-    pulse["Q_extra"] = pulse["Q_extra"] * _heat(model, comparisons, time, pulse, sensors[0], soaked)
+    one_watt: _Inputs = {"T_ambient": air, "Q_extra": (time < 2 * length / 3).astype(float)}
+    watts = _heat(model, comparisons, time, one_watt, sensors[0], soaked)
+    pulse = one_watt | {"Q_extra": watts * one_watt["Q_extra"]}
     if "fan" in takes:
         days = np.linspace(0, 2 * _DAY, _ROWS)
         for state, fan in (("off", 0.0), ("on", 1.0)):
-            step = {"T_ambient": air + 30.0 * (days < _DAY), "fan": fan}
+            step: _Inputs = {"T_ambient": air + 30.0 * (days < _DAY), "fan": fan}
             yield _Test(f"the ambient step with the fan {state}", days, step, sensors, soaked)
             yield _Test(
                 f"charge-sustaining pulses with the fan {state}", time, pulse | {"fan": fan}, sensors, soaked
@@ -102,7 +105,10 @@ def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iter
         yield _Test("the insulated test", time, pulse, sensors, soaked | wrapped)
     if "current" in takes and "capacity" in model.values:
         hours = np.linspace(0, 7200, _ROWS)
-        discharge = {"T_ambient": air, "current": (hours < 3500) * float(model.value("capacity")) / 3600}
+        discharge: _Inputs = {
+            "T_ambient": air,
+            "current": (hours < 3500) * float(model.value("capacity")) / 3600,
+        }
         full = soaked | _accepted(model, {"soc_start": 1.0})
         yield _Test("a full 1C discharge and its cool-down", hours, discharge, sensors, full)
 

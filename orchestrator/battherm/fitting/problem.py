@@ -31,7 +31,7 @@ class Problem:
         self.parts, self.own = parts[: len(unknowns)], parts[len(unknowns) :]
         self.labels = [label for unknown in unknowns for label in unknown.labels]
         self.size = parts[-1].stop
-        limits = [item.limits() for item in (*unknowns, *targets)]
+        limits = [unknown.limits() for unknown in unknowns] + [target.limits() for target in targets]
         self.lower, self.upper = (np.concatenate(side) for side in zip(*limits, strict=True))
         self.roughness = np.zeros((0, self.size))
         for unknown, part in zip(unknowns, self.parts, strict=True):
@@ -95,7 +95,7 @@ class Problem:
         errors = [error / trace.weight for error, trace in zip(errors, traces, strict=False)]
         for unit in {trace.unit for trace in traces}:
             alike = [index for index, trace in enumerate(traces) if trace.unit == unit]
-            signal = max(*(np.std(traces[i].measured) for i in alike), _LEAST_SIGNAL.get(unit, 1e-6))
+            signal = max(*(float(np.std(traces[i].measured)) for i in alike), _LEAST_SIGNAL.get(unit, 1e-6))
             left = _rms(np.concatenate([errors[i] for i in alike])) if errors else _FIRST_NOISE * signal
             self.noise[unit] = max(left, _LEAST_NOISE * signal)
         for target in self.targets:

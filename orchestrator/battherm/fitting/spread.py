@@ -85,7 +85,7 @@ def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: 
     jacobian = problem.jacobian(x, residuals, problem.map, central=True)
     pull = problem.pull(OPEN_WIDTH)
     normal = jacobian.T @ jacobian + pull.T @ pull
-    inverse = np.linalg.inv(normal)
+    inverse = np.linalg.inv(normal).astype(float)
     unexplained, rounding = _rounding(problem, residuals, jacobian, comparisons)
     groups = [[len(trace.time) for trace in target.traces] for target in problem.targets]
     # Residuals below the weights' floor are the solver's, and no evidence of a perfect sensor.

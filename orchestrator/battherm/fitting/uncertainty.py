@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from battherm.values import Array
 
@@ -25,7 +26,7 @@ def covariance(jacobian: Array, residuals: Array, lengths: Sequence[int] | None 
     jacobian = np.asarray(jacobian, float).reshape(len(residuals), -1)
     norms = np.linalg.norm(jacobian, axis=0)
     scaled = jacobian / np.where(norms > 0, norms, 1.0)
-    inverse = np.linalg.inv(scaled.T @ scaled + 1e-14 * np.eye(len(norms)))
+    inverse = np.linalg.inv(scaled.T @ scaled + 1e-14 * np.eye(len(norms))).astype(float)
     groups = [[length] for length in lengths or [len(residuals)]]
     spread = inverse @ gradient_scatter(scaled, np.asarray(residuals, float), inverse, groups) @ inverse
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -89,7 +90,7 @@ def _student_divisor(freedom: float) -> float:
 
 
 @lru_cache(maxsize=32)
-def _candidates(length: int) -> tuple[Array, Array, Array]:
+def _candidates(length: int) -> tuple[NDArray[np.intp], Array, Array]:
     """Bands of cosines, each candidate's power in them, and its log prior. The first is white noise."""
     starts = np.unique(np.geomspace(1, length + 1, _MOST_BANDS).astype(int))[:-1] - 1
     starts = starts if len(starts) else np.zeros(1, int)

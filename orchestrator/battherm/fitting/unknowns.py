@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -191,7 +190,9 @@ def _table_basis(model: Model, variable: Variable) -> tuple[Array, list[str], Ar
             factors.append(_hats(np.asarray(model.value(axis)), knots))
         else:
             factors.append(np.eye(length))
-    basis = reduce(np.kron, factors, np.ones((1, 1)))
+    basis: Array = np.ones((1, 1))
+    for factor in factors:
+        basis = np.kron(basis, factor).astype(float)
     counts = [factor.shape[1] for factor in factors]
     knots_in_order = np.eye(basis.shape[1]).reshape(*counts, -1)
     steps = [

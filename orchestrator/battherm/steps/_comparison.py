@@ -77,7 +77,7 @@ def table(comparisons: Sequence[Comparison]) -> dict[str, Array]:
 
 
 def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
-    rows = [
+    rows: list[list[Any]] = [
         [c.name, channel, c.model.info.outputs[channel].unit, error.rmse, error.max, error.bias, c.voltage]
         for c in comparisons
         for channel, error in c.errors.items()
@@ -149,7 +149,7 @@ def _plot(comparison: Comparison) -> Plot:
         header, air = labdata.display("Temperature", comparison.inputs["T_ambient"], "K")
         panels.get(header, []).append(series("T_ambient", air, "dashed"))
     heats = {_HEAT_LABELS[name]: values for name, values in comparison.heats.items() if values.any()}
-    if len(heats) == 2 and np.allclose(*heats.values()):
+    if len(heats) == 2 and not np.any(comparison.inputs.get("Q_extra", 0)):
         heats.pop("total", None)
     if heats:
         panels["Heat [W]"] = [series(label, values) for label, values in heats.items()]

@@ -14,12 +14,14 @@ from battherm.protocols import Profile, Protocol, Repeat, Segment, Until
 from battherm.protocols.playing import check_protocol, one_c
 from battherm.protocols.segments import INPUT_OF
 from battherm.steps._data import DataEntry
+from battherm.steps._standard import NAMES, AmbientStepOptions, PulseOptions
 from battherm.steps.base import Context, Place, at
 from battherm.steps.fields import (
     Count,
     Current,
     CurrentOrRate,
     Duration,
+    OneOrMore,
     Power,
     RawValues,
     Section,
@@ -53,11 +55,32 @@ class SegmentOptions(Section):
     )
     repeat: Count | None = None
     protocol: list["SegmentOptions"] | None = Field(None, min_length=1, description="What `repeat` repeats.")
+    ambient_step: AmbientStepOptions | None = Field(None, description="A day warm and a day cold, at rest.")
+    cs_pulses: PulseOptions | None = Field(None, description="Charge-sustaining pulses at rising rates.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_name(cls, raw: Any) -> Any:
+        """A standard test needs no more than its name."""
+        if isinstance(raw, str):
+            if raw not in NAMES:
+                raise ValueError(f"there is no standard test '{raw[:100]}'.{did_you_mean(raw, NAMES)}")
+            return {raw: {}}
+        if isinstance(raw, dict):
+            return {key: {} if key in NAMES and value is None else value for key, value in raw.items()}
+        return raw
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        return {"anyOf": [handler(schema), {"enum": list(NAMES)}]}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         given = self.model_fields_set
-        if self.protocol is not None:
+        if given & set(NAMES):
+            if len(given) > 1:
+                raise ValueError("a standard test stands alone. Put its options in a mapping below its name.")
+        elif self.protocol is not None:
             if self.repeat is None or given - {"repeat", "protocol", "until"}:
                 raise ValueError("a group has `repeat`, `protocol` and perhaps `until`, and nothing else.")
         elif self.duration is None and not self.until and self.profile is None:
@@ -71,7 +94,7 @@ class SegmentOptions(Section):
         return self
 
 
-ProtocolOptions = Annotated[list[SegmentOptions], Field(min_length=1)]
+ProtocolOptions = OneOrMore[SegmentOptions]
 
 
 def build_protocol(
@@ -106,6 +129,9 @@ def _items(written: list[SegmentOptions], model: Model, context: Context, place:
 
 
 def _item(options: SegmentOptions, model: Model, context: Context, place: Place) -> Segment | Repeat:
+    if standard := options.ambient_step or options.cs_pulses:
+        with at(*place):
+            return Repeat(1, standard.build(model))
     until = [_until(name, raw, model, (*place, "until", name)) for name, raw in options.until.items()]
     if options.protocol is not None:
         return Repeat(

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from battherm import fitting, labdata, parameters
+from battherm.errors import InputError, did_you_mean
 from battherm.estimates import Estimate
 from battherm.figures import Figure, Panel, Plot, Series, Table
 from battherm.fitting import estimation
@@ -25,6 +26,7 @@ class Options(_comparison.ComparisonOptions):
     estimate: OneOrMore[str] = Field(
         description="Names, entries such as `kZone[2]`, or `sum(kAmbient)` to keep an array's proportions."
     )
+    keep: OneOrMore[str] = Field([], description="Those estimates that flow on to later steps. Default: all.")
     bounds: dict[str, tuple[Any, Any]] = Field(
         {}, description="Lowest and highest values, within the model's."
     )
@@ -47,6 +49,11 @@ def check(options: Options, context: Context) -> None:
         for index, written in enumerate(names):
             with at(key, index):
                 estimable(model, name_of(written))
+    estimated = [name_of(written) for written in options.estimate]
+    for index, name in enumerate(options.keep):
+        with at("keep", index):
+            if name not in estimated:
+                raise InputError(f"'{name}' is not estimated in this step.{did_you_mean(name, estimated)}")
     _bounds(options, context)
 
 
@@ -76,7 +83,11 @@ def run(options: Options, context: Context) -> Outcome:
     }
     return Outcome(
         summary=f"{', '.join(_headlines(result))}. {_comparison.summary(comparisons)}.",
-        found=result.estimates,
+        found={
+            n: e
+            for n, e in result.estimates.items()
+            if not options.keep or n.removesuffix("Grid") in options.keep
+        },
         results={
             "errors": _comparison.errors(comparisons),
             "converged": result.converged,
@@ -148,7 +159,9 @@ def _figures(result: fitting.FitResult) -> Iterator[Figure]:
         ]
         yield Table("Correlations", ["", *result.labels], matrix, "Near 1 or −1, two parameters trade off.")
     if result.next_tests:
-        ranked = [[advice.test, float(f"{advice.shrink:.2g}")] for advice in result.next_tests]
+        ranked: list[list[Any]] = [
+            [advice.test, float(f"{advice.shrink:.2g}")] for advice in result.next_tests
+        ]
         caption = "Calculated from the model's sensitivities, for the parameters that are not determined."
         yield Table("What to run next", ["Test", "Narrows the doubt by a factor of"], ranked, caption)
 
