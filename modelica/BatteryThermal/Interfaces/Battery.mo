@@ -27,7 +27,6 @@ partial model Battery "What every battery shares: its load, its heat source and 
   RealOutput T_cell(unit = "K") = source.T_cell "Temperature at which the heat is worked out"
     annotation (Placement(transformation(origin = {90, -110}, extent = {{-10, -10}, {10, 10}}, rotation = 270)));
   // No size is passed by its own name: with nPairs = nPairs, Rumoca would run a loop to the default.
-  final parameter Integer pairCount = nPairs "RC pairs";
   Sources.CellHeat source(
     final capacity = capacity, final soc_start = soc_start,
     final cellsInSeries = cellsInSeries, final cellsInParallel = cellsInParallel,
