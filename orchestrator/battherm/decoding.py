@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ("cp1252", "cp850", "mac_roman", "gbk", "cp932")
+_CODE_PAGES = ("cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp949")
 _DEGREES = re.compile("[°º] ?[CFcf]|℃")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _MOST_CONTROLS = 0.05

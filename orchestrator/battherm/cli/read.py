@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -51,7 +51,7 @@ def read(
 
     as_bdf = _wants_bdf(file, to, written_as)
     columns = _columns(column or (), unit or ())
-    sign = None if discharge is None else discharge.value
+    sign: Any = None if discharge is None else discharge.value
     source = Source(file, table=table and _name_or_number(table), columns=columns, discharge=sign)
     opened = open_table(source)
     if holds_spectra(source, opened):

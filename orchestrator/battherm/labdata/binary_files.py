@@ -126,7 +126,7 @@ def _mat_tables(file: str, name: str, value: Any) -> Iterator[Table]:
 
 
 def _complex_split(columns: Mapping[str, Any]) -> dict[str, Any]:
-    split = {}
+    split: dict[str, Any] = {}
     for name, values in columns.items():
         is_complex = values.dtype.kind == "c"
         split |= {f"{name}_real": values.real, f"{name}_imag": values.imag} if is_complex else {name: values}

@@ -1,6 +1,7 @@
 """Numbers from cells, with decimal commas and separators of thousands."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,7 +19,9 @@ _SHOWS = {
 }
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[.,]\d*)?") for mark in ".,"}
 _PADDING = re.compile(r"^[\s']+|\s+$|(?<=\d)[\s'’](?=\d{3})")
-_CELLS_ASKED = 5000
+_ACCOUNTED = re.compile(r"^(?:\(([\d.,]+)\)|([\d.,]+)-)$")
+_SWITCH = {"on": 1.0, "true": 1.0, "off": 0.0, "false": 0.0}
+_CELLS_ASKED = 1000
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -49,7 +52,9 @@ def numbers(table: Table, cells: Any) -> Array:
 
 
 def _from_text(table: Table, texts: list[str], rows: Any) -> Array:
-    mark = decimal_mark(text.strip() for text in texts[:: len(texts) // _CELLS_ASKED + 1]) or table.decimal
+    mark = (
+        decimal_mark(text.strip(" ()-") for text in texts[:: len(texts) // _CELLS_ASKED + 1]) or table.decimal
+    )
     other = "." if mark == "," else ","
     values = np.full(len(texts), np.nan)
     for i, text in enumerate(texts):
@@ -58,7 +63,8 @@ def _from_text(table: Table, texts: list[str], rows: Any) -> Array:
                 raise ValueError(text)
             values[i] = float(text.replace(",", "."))
         except ValueError:
-            plain = _PADDING.sub("", text).replace("−", "-")
+            plain = _PADDING.sub("", unicodedata.normalize("NFKC", text)).replace("−", "-")
+            plain = _ACCOUNTED.sub(r"-\1\2", plain)
             if _GROUPED[other].fullmatch(plain):
                 if mark is None:
                     message = f"'{text}' may hold a decimal comma or thousands. Save it with decimal points."
@@ -72,4 +78,4 @@ def _float(text: str) -> float:
     try:
         return np.nan if "_" in text else float(text)
     except ValueError:
-        return np.nan
+        return _SWITCH.get(text.lower(), np.nan)

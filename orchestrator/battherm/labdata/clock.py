@@ -9,7 +9,7 @@ import numpy as np
 from battherm.errors import InputError
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.matching import Plan
-from battherm.labdata.table import Table, column_option
+from battherm.labdata.table import Table, column_option, counted
 from battherm.labdata.times import DAY, Times, seconds
 from battherm.values import Array
 
@@ -33,7 +33,7 @@ def read_clock(plan: Plan, frame: Any) -> Clock:
     role = next((role for role in ("time", "clock", "step_time") if role in plan.roles), None)
     if role is None:
         names = [header.text for header in table.headers if header.text]
-        has = f"its headers are {', '.join(names[:20])}" if names else f"its {len(table.headers)} columns have no headers"  # fmt: skip
+        has = f"its headers are {', '.join(names[:20])}" if names else "it has no headers"
         option = column_option("time", "NAME" if names else 1, "s")
         raise table.error(f"no column is known to be the time; {has}. Name each one, as in {option}.")
     index = plan.roles[role][0]
@@ -42,7 +42,10 @@ def read_clock(plan: Plan, frame: Any) -> Clock:
     dates = None if beside is None else frame[beside]
     times = seconds(table, index, frame[index], given or table.headers[index].unit, dates)
     if np.isnan(times.values).all():
-        raise table.error(f"{table.label(index)} holds no times. Name the column: {column_option('time')}.")
+        raise table.error(
+            f"{table.label(index)} holds no times, such as 12.5, 0:00:12 or 2024-02-01 09:30:12. "
+            f"Keep units out of its cells, or name another column: {column_option('time')}."
+        )
     wall = None if beside is None or times.kind == "date" else _wall_clock(table, beside, frame)
     time, shown = times.values, f"as {times.kind}"
     if times.kind == "number":
@@ -67,7 +70,7 @@ def _wall_clock(table: Table, index: int, frame: Any) -> Array | None:
     if times.kind != "number":
         return times.values
     unit = _calendar_unit(times.values, is_date=True)
-    return unit and times.values * unit.scale + unit.offset
+    return None if unit is None else times.values * unit.scale + unit.offset
 
 
 def _calendar_unit(values: Array, is_date: bool) -> Unit | None:
@@ -84,11 +87,11 @@ def _unlabelled_unit(plan: Plan, index: int, values: Array, wall: Array | None) 
         return unit
     if wall is not None:
         both = np.isfinite(wall + values[: len(wall)])
-        passed, counted = wall[both], values[: len(wall)][both]
+        passed, ticks = wall[both], values[: len(wall)][both]
         # Over strides of a tenth of the rows, so that neither whole seconds nor a pause mislead.
         stride = max(1, len(passed) // 10)
         for lag in (stride, len(passed) - 1):
-            real, logged = passed[lag:] - passed[: len(passed) - lag], counted[lag:] - counted[: len(passed) - lag]  # fmt: skip
+            real, logged = (series[lag:] - series[: len(series) - lag] for series in (passed, ticks))
             usable = (real >= 5) & (logged > 0)
             ratio = np.median(real[usable] / logged[usable]) if usable.any() else np.nan
             for unit in map(known_unit, ("s", "ms", "min", "h", "d")):
@@ -107,9 +110,7 @@ def _unwrapped(table: Table, time: Array) -> Array:
     wraps = (steps < 0) & (steps + period <= max(2 * steps.max(initial=0), 1)) & (steps < -period / 2)
     if time[known].max() >= DAY or not wraps.any():
         return time
-    table.note(
-        "clock", f"the clock turns over {wraps.sum()} times, every {period / 3600:g} h; it is counted on."
-    )
+    table.note("clock", f"the clock turns over every {period / 3600:g} h. It is counted on.")
     time = time.copy()
     time[known[1:]] += period * np.cumsum(wraps)
     return time
@@ -130,7 +131,7 @@ def repaired(table: Table, clock: Clock, rows: Any, channels: Mapping[str, Array
         return _spread(time, steps), order
     if repeats and not clock.by_step:
         first = f"{table.row_word} {rows[order][np.argmax(steps == 0) + 1]}"
-        table.note("clock", f"{repeats:,} time stamps repeat, first at {first}. Their rows are all kept.")
+        table.note("clock", f"the time repeats in {counted(repeats, 'row')}, first at {first}. All are kept.")
     return time, order
 
 
@@ -148,7 +149,7 @@ def _without_falls(table: Table, clock: Clock, rows: Any, channels: Mapping[str,
     def report(where: Any, what: str) -> None:
         if len(where):
             first = f"{table.row_word} {rows[order[where[0]]]}"
-            table.note("clock", f"at {len(where):,} places, first at {first}, {what}.")
+            table.note("clock", f"{what} ({counted(len(where), 'place')}, first at {first}).")
 
     steps = np.diff(time)
     if (steps < 0).sum() > max(1, 9 * (steps > 0).sum()):
@@ -198,7 +199,7 @@ def _strays(time: Array, usual: float) -> Any:
 def _copied_rows(time: Array, columns: list[Array]) -> Any:
     """Where two exports overlap, the second starts with the last rows of the first."""
     copies, start = [np.empty(0, int)], 0
-    for end in np.flatnonzero(np.diff(time) < 0) + 1:
+    for end in (np.flatnonzero(np.diff(time) < 0) + 1).tolist():
         first = start + int(np.searchsorted(time[start:end], time[end]))
         again = slice(end, 2 * end - first)
         if first > start and all(np.array_equal(c[first:end], c[again], True) for c in (time, *columns)):

@@ -49,8 +49,9 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     },
     "rad": {"deg": (0.017453292519943295, 0, "deg degree degrees °"), "rad": (1, 0, "rad")},
 }
-_BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})")
+_BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})(_\d+)?")
 _SUFFIX_START = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=°)")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _BROKEN_DEGREE = re.compile(r"^(?:[^\x00-\x7f]|\?)+\s*(?=[cfk]$)")
 
 
@@ -87,27 +88,27 @@ def known_unit(written: str) -> Unit | None:
 
 
 def tidy(text: str) -> str:
-    return " ".join(re.sub("[\u200b\ufeff]", "", text).split())
+    return " ".join(re.sub("[\u200b\ufeff]", "", text).translate(_FULL_WIDTH).split())
 
 
 @lru_cache(maxsize=4096)
 def parse_header(text: str, unit_below: str = "") -> Header:
     text = tidy(text).lstrip("~#% ").strip('"')
     name, unit = _name_and_unit(text)
-    below = tidy(unit_below).strip("[](){} ")
+    below = tidy(unit_below).strip("[](){}- ")
     if below and not known_unit(unit):
         unit = below
     spelled = name.lower().replace("−", "-").replace("″", "''").replace("′", "'").replace('"', "''")
     # A leading minus and primes tell the parts of an impedance apart.
     key = ("-" if spelled.startswith("-") else "") + re.sub(r"[^\w'|]|_", "", spelled).removeprefix("'")
-    return Header(text, name, key, unit)
+    return Header(text, name, key, unit.strip("-"))
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
     if match := _BRACKETED.fullmatch(text):
-        inside = next(part for part in match.groups()[1:] if part is not None).strip()
+        inside = next(part for part in match.groups()[1:4] if part is not None).strip()
         if inside.lower() != "z" and not inside.isdigit():
-            return match[1], inside
+            return match[1] + (match[5] or ""), inside
     for start in _SUFFIX_START.finditer(text, 1):
         unit = known_unit(text[start.end() :])
         # `T_min` is not in minutes, nor is `Temperature_1` a pure number.

@@ -19,7 +19,7 @@ def align(main: Log, other: Log) -> None:
         other.time = other.time + (other.calendar - main.calendar)
     elif 0.0 in (main.calendar, other.calendar):
         other.time = other.time - other.time[0] + main.time[0]
-        table.note("clock", f"only one of it and {main.plan.table.file} has dates. They are taken to start together.")  # fmt: skip
+        table.note("clock", f"is taken to start with {main.plan.table.file}, as only one of them has dates.")
     start, end = other.time[[0, -1]] - main.time[0]
     length = main.time[-1] - main.time[0]
     covered = (min(end, length) - max(start, 0)) / length

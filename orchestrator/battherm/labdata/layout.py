@@ -42,7 +42,7 @@ def is_summary(cell: object) -> bool:
 
 
 def find_layout(rows: Sequence[Row]) -> Layout | None:
-    """None if no row holds data. Of several blocks, the one with telling headers wins, and then the longest."""
+    """None if no row holds data. Of several blocks, one with telling headers wins, then the longest."""
     filled = [i for i, row in enumerate(rows) if any(cell.strip() for cell in row)]
     best, above = None, list[int]()
     for is_data, group in groupby(filled, lambda i: _is_data(rows[i])):
@@ -67,7 +67,7 @@ def _is_data(row: Row) -> bool:
     if count_values(row) < 2:
         return False
     words = [parse_header(cell) for cell in row[:3] if len(cell) > 3 and cell.strip()[:1].isalpha()]
-    return not telling_roles(words) & {"time", "clock"}
+    return not (words and telling_roles(words) & {"time", "clock"})
 
 
 def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
@@ -85,7 +85,7 @@ def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
     headers = [parse_header(cell, unit) for cell, unit in zip(rows[row][:size], below, strict=False)]
     others = [rows[i] for i in named if i != row and _width(rows[i]) == size]
     indent = _indent(rows[row])
-    nested = indent > 0 and row >= indent and all(_indent(rows[row - indent + k]) == k for k in range(indent))
+    nested = indent > 0 and {_indent(rows[i]) for i in above} >= set(range(indent))
     nested = nested and any(_indent(rows[i]) >= indent for i in block)
     # A first row with empty cells holds too few values to count as data, but it is.
     sparse = [i for i in above if i > max(row, units or 0) and count_values(rows[i])]

@@ -16,7 +16,7 @@ from battherm.labdata.measures import measure
 from battherm.labdata.sensors import find_sensors, temperatures
 from battherm.labdata.sign import directions, discharge_factor
 from battherm.labdata.source import Source
-from battherm.labdata.table import Table, column_option
+from battherm.labdata.table import Table, column_option, counted
 from battherm.labdata.vendors import OURS, identify
 from battherm.values import Array
 
@@ -118,7 +118,9 @@ def _report_untimed(plan: Plan, frame: Any, total: int) -> None:
         raise table.error(message, filled.index[0])
     if len(filled):
         first = f"{table.row_word} {filled.index[0]}"
-        table.note("skipped", f"{len(filled):,} {table.row_word}s without a time are left out, from {first}.")
+        table.note(
+            "skipped", f"left out {counted(len(filled), table.row_word)} without a time, from {first}."
+        )
 
 
 def _find_gaps_and_hold_loads(log: Log) -> None:

@@ -7,11 +7,13 @@ import numpy as np
 from battherm.labdata.cells import numbers
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.matching import Plan, si_of
+from battherm.labdata.table import column_option
 from battherm.labdata.vendors import OURS
 from battherm.values import Array
 
-_SENTINELS = np.array([-999, -999.9, -999.99, -999.25, 999.9, 999.99, 3276.7, -3276.8, 6553.5, 32767, -32768, 65535])  # fmt: skip
-_SENTINELS = np.append(_SENTINELS, [s * n for s in (1, -1) for n in (9999, 9999.9, 9999.99, 99999, 999999)])
+_NINES = np.array([999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
+_FULL_SCALE = (3276.7, -3276.8, 6553.5, 32767, -32768, 65535)
+_SENTINELS = np.array([*_NINES, *-_NINES, *_FULL_SCALE, -999, -999.25])
 _OVERFLOW = 1e9
 _COLDEST, _HOTTEST = 173.15, 1250.0
 _HOTTEST_AS_A_RULE = 450.0
@@ -23,10 +25,7 @@ def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
     """NaN stands for a missing reading. None is for a dead channel."""
     table = plan.table
     values = numbers(table, frame[index])
-    texts = frame[index].dropna() if np.isnan(values).all() else ()
-    if len(texts) and (plan.is_given(role) or role in ("current", "voltage")):
-        message = f"{table.label(index)} holds '{texts.iloc[0]}', not numbers. Name another under `columns`."
-        raise table.error(message, texts.index[0])
+    _refuse_if_text(plan, role, index, frame[index], values)
     _blank_sentinels(values)
     if not np.isnan(values).all():
         unit = plan.unit(role, index) or _evident_unit(plan, role, index, values)
@@ -36,6 +35,12 @@ def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
             _blank_false_temperatures(plan, role, index, values, unit)
         elif role == "voltage":
             _blank_false_voltages(plan, index, values, unit)
+        elif role == "fan" and np.nanmax(values) > 1:
+            why = f"reaches {np.nanmax(values):g}, but a fan runs from 0 to 1"
+            raise table.error(
+                f"{table.label(index)} {why}. If it is in per cent, say "
+                f"{column_option(role, table.reference(index), 'percent')}; otherwise scale or rename it."
+            )
     missing = np.isnan(values)
     if missing.all():
         if plan.is_given(role) and len(plan.roles[role]) == 1:
@@ -55,6 +60,23 @@ def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
 def dead(plan: Plan, index: int, why: str) -> None:
     plan.table.note("dead_channel", f"{plan.table.label(index)} {why}, and is left out.")
     plan.meanings[index] = "dead"
+
+
+def _refuse_if_text(plan: Plan, role: str, index: int, cells: Any, values: Array) -> None:
+    """An odd cell is a missing reading. Many with digits are numbers that we would misread by skipping."""
+    if cells.dtype.kind in "fiub":
+        return
+    texts = cells[np.isnan(values)].dropna().astype(str)
+    if not (np.isnan(values).all() and (plan.is_given(role) or role in ("current", "voltage"))):
+        texts = texts[texts.str.contains(r"^[^#]*\d[^#]*$")]
+        if len(texts) <= max(1, len(cells) / 1000):
+            return
+    if len(texts):
+        raise plan.table.error(
+            f"{plan.table.label(index)} holds '{texts.iloc[0][:40]}', which is not a number. "
+            "Keep units and remarks out of its cells, or name another column under `columns`.",
+            texts.index[0],
+        )
 
 
 def _blank_sentinels(values: Array) -> None:
@@ -110,9 +132,9 @@ def _blank_false_temperatures(plan: Plan, role: str, index: int, kelvin: Array, 
 
 def _blank_false_voltages(plan: Plan, index: int, volts: Array, unit: Unit) -> None:
     middle = _middle(volts)
-    if not ("voltage" in plan.given and plan.given["voltage"].unit):
-        if abs(middle) > _HIGHEST_VOLTAGE or (unit.name == "mV" and 0.002 < middle < 0.005):
-            why = f"reads about {middle / unit.scale:.4g}, which is unlikely in {unit.name}"
-            raise plan.unit_doubt("voltage", index, why)
+    unlikely = abs(middle) > _HIGHEST_VOLTAGE or (unit.name == "mV" and 0.002 < middle < 0.005)
+    if unlikely and not ("voltage" in plan.given and plan.given["voltage"].unit):
+        why = f"reads about {middle / unit.scale:.4g}, which is unlikely in {unit.name}"
+        raise plan.unit_doubt("voltage", index, why)
     if not volts.any() or np.nanmin(np.abs(volts[volts != 0]), initial=np.inf) > 0.5:
         volts[volts == 0] = np.nan

@@ -45,7 +45,7 @@ def understand(source: Source, table: Table, need: Collection[str] = ()) -> Read
         align(main, log)
     for log in logs:
         giver = next((other for other in (log, *logs) if "voltage" in other.channels), None)
-        settle(log, giver and resampled(giver, "voltage", log.time))
+        settle(log, None if giver is None else resampled(giver, "voltage", log.time))
     channels, gaps = join(logs)
     # Dates are floats near 1e9, which hold no more than microseconds.
     channels["time"] = np.round(channels["time"] - main.time[0], 6 if main.calendar == 0 else 9)
@@ -81,7 +81,7 @@ def understand(source: Source, table: Table, need: Collection[str] = ()) -> Read
 
 
 def is_simulated(source: Source, plan: Plan) -> bool:
-    """Only a model knows the heat that a cell makes; and people keep made-up logs in a folder of that name."""
+    """Only a model knows the heat that a cell makes. Other made-up logs are marked by their folder."""
     ours = plan.vendor is OURS and any(header.key in ("qtotal", "qjoule") for header in plan.table.headers)
     return ours or Path(source.file).absolute().parent.name.lower() == "simulated"
 

@@ -17,9 +17,10 @@ from battherm.values import Array
 _IS_TEMPERATURE = re.compile(r"temp(?!s$|o)|thermo|^(aux)?(t|tc|ntc|rtd)\d+$|surface|ambient|^chambert$")
 # The first pattern that fits a header's words decides.
 _KINDS = {
-    "other": r"cpu|circuit|board|pcb|mcu|fet\b|shunt|junction|\bcjc?\b|set|\bsp\b|chambersp|target|limit|delta"
-    r"|\bdt\b|rise|diff|rate\b|cool|water|oil\b|plate|block|sink|inlet|outlet|heater|\btec\b|device|instrument"
-    r"|tester|cycler|logger|aux.*(max|min|ave)|\baux t$|\btab\b|\btab(anode|cath|pos|neg)|busbar",
+    "other": r"cpu|circuit|board|pcb|mcu|fet\b|shunt|junction|\bcjc?\b|set|\bsp\b|chambersp|target|limit"
+    r"|delta|\bdt\b|rise|diff|rate\b|cool|water|oil\b|plate|block|sink|inlet|outlet|heater|\btec\b"
+    r"|device|instrument|tester|cycler|logger|aux.*(max|min|ave)|\baux t$"
+    r"|\btab\b|\btab(anode|cath|pos|neg)|busbar",
     "T_cabin": "cabin",
     "chamber": r"chamber|oven|climat|incubator|kammer|\b(t|temp)?air",
     "ambient": r"amb|\b(t|temp)?env|umgebung|outside",

@@ -98,5 +98,7 @@ def _by_voltage(load: Array, voltage: Array | None) -> int:
 
 def _goes_both_ways(load: Array, voltage: Array) -> bool:
     steady = (np.abs(np.diff(load)) < 0.02 * load.max()) & (load[1:] > 0.1 * load.max())
-    travel = np.bincount(np.cumsum(~steady)[steady], np.nan_to_num(np.diff(voltage)[steady]), 1)
-    return bool(min(travel.max(), -travel.min()) > 0.1 * np.nanmax(np.abs(voltage)))
+    travel = np.cumsum(np.nan_to_num(np.diff(voltage)) * steady)
+    climb, fall = (np.max(way - np.minimum.accumulate(way)) for way in (travel, -travel))
+    # More than a cold cell recovers as it warms up under load.
+    return bool(min(climb, fall) > 0.15 * np.nanmax(np.abs(voltage)))

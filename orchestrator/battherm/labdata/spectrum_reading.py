@@ -86,7 +86,7 @@ def understand_spectra(source: Source, table: Table) -> tuple[list[Spectrum], Pl
 
 
 def _capacitive(table: Table, frequency: Array, impedance: Any, known: Any) -> Any:
-    """Many tables hold minus the imaginary part without saying so. No cell is inductive below 10 Hz."""
+    """Many tables hold minus the imaginary part without saying so."""
     slow = impedance[known][frequency[known] < _CAPACITIVE_BELOW]
     if len(slow) < _FEWEST_POINTS or np.mean(slow.imag > 0) < 0.8:
         return impedance
@@ -109,7 +109,7 @@ def _sweeps(table: Table, frequency: Array, known: Any) -> list[Any]:
     sweeps = [rows for rows in pieces if len(np.unique(frequency[rows])) >= _FEWEST_POINTS]
     if 2 * sum(map(len, sweeps)) <= len(known):
         raise table.error(
-            f"has no sweep of {_FEWEST_POINTS} or more frequencies in order. Sort its rows, or export it again."
+            f"has no sweep of {_FEWEST_POINTS} or more frequencies in order. Sort its rows by frequency."
         )
     if lost := len(known) - sum(map(len, sweeps)):
         table.note("skipped", f"{lost} rows belong to no sweep, and are left out.")

@@ -75,6 +75,10 @@ def from_columns(file: str, container: str, columns: Mapping[str, Any], name: st
     return Table(file, headers, lambda wanted: frame[sorted(wanted)], container, name, len(frame))
 
 
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
 def column_option(channel: str, column: str | int = "NAME", unit: str | None = None) -> str:
     """The option that settles a doubt, as a scenario and as `battherm read` take it."""
     entry = f'"{column}"' if isinstance(column, str) and column != "NAME" else column

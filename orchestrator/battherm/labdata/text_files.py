@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Collection, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -33,7 +34,7 @@ def open_text(path: Path, file: str) -> Table:
         )
     if not text.strip():
         raise InputError(f"{file}: is empty. Export it again.")
-    lines = [line.rstrip("\n") for line in io.StringIO(text, newline=None).readlines()[:ROWS_SEARCHED]]
+    lines = [line.rstrip("\n") for line in islice(io.StringIO(text, newline=None), ROWS_SEARCHED)]
     delimiter = _delimiter(lines)
     rows = [_split(line, delimiter) for line in lines]
     layout = find_layout(rows)
@@ -63,7 +64,7 @@ def _split(line: str, delimiter: str) -> Row:
 
 def _delimiter(lines: Sequence[str]) -> str:
     """The one that yields the most values. Spaces also split dates, so they have to win by far."""
-    sample = [line for line in lines if line.strip()][-200:]
+    sample = [line for line in lines if line.strip()][-100:]
 
     def values(delimiter: str) -> float:
         counts = (count_values(_split(line, delimiter)) for line in sample)

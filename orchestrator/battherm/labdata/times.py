@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
@@ -15,7 +14,7 @@ from battherm.values import Array
 
 DAY = 86400.0
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_PLAIN_DURATION = re.compile(r"\d+:\d\d:\d\d(?:\.\d+)?")
+_PLAIN_CLOCK = r"[0-9]{1,9}:[0-9]{2}:[0-9]{2}(?:[.,][0-9]+)?"
 _DAYS = re.compile(r"(\d{1,4})\s*(?:d|days?|\.|-)?", re.IGNORECASE)
 _STAMP = re.compile(
     r"'?(?P<day>.*?)[\s,T_]*(?<![\d:])(?P<a>\d+):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
@@ -23,6 +22,7 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _NUMERIC_DATE = re.compile(r"\d{1,4}[./-]\d\d?[./-]\d{1,4}")
+_DATE = re.compile(r"\w{1,9}[ ./-]+\w{1,9}[ ,./-]+\d{1,4}")
 _CELLS_ASKED = 50
 
 
@@ -45,17 +45,14 @@ def seconds(table: Table, index: int, cells: Any, unit: str | None, dates: Any =
     sample = [] if cells.dtype.kind in "fiub" else [str(c).strip() for c in cells.dropna()[:_CELLS_ASKED]]
     if 2 * sum(":" in cell for cell in sample) <= len(sample):
         return Times(numbers(table, cells), "number")
-    texts = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
+    texts = cells.astype(str).where(cells.notna(), "").str.strip()
     if dates is not None and _only_days(dates) and not any(_NUMERIC_DATE.search(cell) for cell in sample):
         texts = (dates.astype(str).str.strip().str.removesuffix(" 00:00:00") + " " + texts).fillna("")
     elif all(_ISO_DATE.match(cell) for cell in sample):
         values = _since_1970(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
         if np.isnan(values).sum() <= (texts == "").sum() + _CELLS_ASKED and np.isfinite(values[0]):
             return Times(values, "date")
-    elif all(_PLAIN_DURATION.fullmatch(cell) for cell in sample):
-        if (quick := _plain_durations(texts)) is not None:
-            return Times(quick, "h:mm:ss")
-    return _any_stamps(table, index, texts.tolist(), unit)
+    return _any_stamps(table, index, texts, unit)
 
 
 def _since_1970(stamps: Any) -> Array:
@@ -66,30 +63,35 @@ def _since_1970(stamps: Any) -> Array:
 
 def _only_days(dates: Any) -> bool:
     sample = [str(cell).strip().removesuffix(" 00:00:00") for cell in dates.dropna()[:_CELLS_ASKED]]
-    return bool(sample) and all(re.fullmatch(r"\w+[ ./-]+\w+[ ,./-]+\d+", cell) for cell in sample[:3])
+    return bool(sample) and all(_DATE.fullmatch(cell) for cell in sample[:3])
 
 
-def _plain_durations(texts: Any) -> Array | None:
-    """The usual h:mm:ss, at the speed of the CSV parser. None if any cell is something else."""
+def _plain_stamps(texts: Any, days: dict[str, int]) -> tuple[Array, Any]:
+    """The usual `h:mm:ss` and `date h:mm:ss`, at the speed of the CSV parser. Other cells are left NaN."""
     import pandas as pd
 
-    lines = io.StringIO("h:m:s\n" + "\n".join(texts.tolist()) + "\n")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            parts = pd.read_csv(lines, sep=":", dtype=float, skip_blank_lines=False, index_col=False)
-    except (ValueError, Warning):
-        return None
-    return parts.to_numpy() @ np.array([3600.0, 60.0, 1.0]) if len(parts) == len(texts) else None
-
-
-def _any_stamps(table: Table, index: int, texts: list[str], unit: str | None) -> Times:
     clock, day_of_row = np.full(len(texts), np.nan), np.zeros(len(texts), int)
+    dated = " " in texts.iloc[len(texts) // 2]
+    plain = texts.str.fullmatch(r"[0-9A-Za-z./-]+ " * dated + _PLAIN_CLOCK).to_numpy(bool)
+    if plain.any():
+        lines = io.StringIO("\n".join(texts[plain].tolist()).replace(",", ".").replace(" ", ":"))
+        kinds = {"day": str} if dated else {}
+        parts = pd.read_csv(lines, sep=":", names=[*kinds, "h", "m", "s"], dtype=kinds, na_filter=False)
+        clock[plain] = 3600.0 * parts["h"].astype(float) + 60.0 * parts["m"] + parts["s"]
+        if dated:
+            codes, names = parts["day"].factorize()
+            day_of_row[plain] = np.array([days.setdefault(name, len(days)) for name in names])[codes]
+    return clock, day_of_row
+
+
+def _any_stamps(table: Table, index: int, texts: Any, unit: str | None) -> Times:
     days: dict[str, int] = {"": 0}
-    for row, text in enumerate(texts):
+    clock, day_of_row = _plain_stamps(texts, days)
+    others = np.flatnonzero(np.isnan(clock))
+    for row, text in zip(others.tolist(), texts.iloc[others].tolist(), strict=True):
         match = _STAMP.fullmatch(text) if len(text) < 64 else None
         if match is None:
-            if _NUMERIC_DATE.fullmatch(text):  # spreadsheets leave midnight out
+            if _DATE.fullmatch(text):  # spreadsheets leave midnight out
                 clock[row], day_of_row[row] = 0.0, days.setdefault(text, len(days))
             continue
         day, a, b, c, fraction, half, zone, zone_minutes = match.groups()
