@@ -10,7 +10,7 @@ from battherm.values import Array
 
 # A cell warms by about this much during the very pulses that its maps come from.
 _TEMPERATURE_MARGIN = 2.0
-_SOC_MARGIN = 0.02
+_SOC_MARGIN = 0.03
 _TABLE_OF_GRID = {"ocvGrid": "ocv", "dOCVdTGrid": "dOCVdT", "socGrid": "the resistance map"}
 
 
@@ -36,7 +36,7 @@ def extrapolation(model: Model, rows: Mapping[str, Array]) -> list[Notice]:
 
 def _charge(model: Model, soc: Array, uses_circuit: bool) -> Iterator[str]:
     low, high = float(soc.min()), float(soc.max())
-    reached = f"The state of charge runs from {100 * low:.0f} to {100 * high:.0f} %"
+    reached = f"The state of charge runs from {round(100 * low)} to {round(100 * high)} %"
     if low < -_SOC_MARGIN or high > 1 + _SOC_MARGIN:
         yield f"{reached}, which no cell can do. Check `capacity`, the starting `soc` and the current's sign."
         return

@@ -75,7 +75,8 @@ def pulse_surface(pulses: Sequence[Pulse], activation_energy: float) -> Surface:
         )
         table = _filled_in(binned.logarithm, binned.error < FILLED_IN)
         if len(temperature) > 1:
-            slopes = np.gradient(table, 1 / temperature, axis=1)
+            slopes = np.diff(table) / np.diff(1 / temperature)
+            slopes = np.column_stack([slopes, slopes[:, -1]])
             slope = np.array(
                 [np.interp(p.end_soc, soc, slopes[:, j]) for p, j in zip(pulses, column, strict=True)]
             )
