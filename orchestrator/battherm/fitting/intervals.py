@@ -15,6 +15,7 @@ from battherm.values import Array
 # Half an interval, in coordinates: a factor of three, or for a signed value twice its typical size.
 _WIDEST_LOGARITHMIC = float(np.log(3))
 _WIDEST_LINEAR = 2.0
+_JUST_ABOVE_ZERO = 1e-5  # a bound below this is a model's way to say "positive"
 _VANISHING = 0.1  # of the start
 
 
@@ -78,7 +79,8 @@ def entries(
                 else (value - down, value + up)
             )
         top = min(unknown.high, 1.0) if unknown.is_share else unknown.high
-        low, high = (np.clip(end, unknown.low, top) for end in ends)
+        bottom = 0.0 if 0 < unknown.low < _JUST_ABOVE_ZERO else unknown.low
+        low, high = (np.clip(end, bottom, top) for end in ends)
         found.append(Entries(unknown, value, low, high, (down + up) / 2 <= widest))
     return found
 

@@ -18,6 +18,7 @@ VoltageMode: TypeAlias = Literal["measured", "predicted"]
 
 _CHANNEL_OF_INPUT = {"Q_extra": "heat"}
 _NOT_REPLAYED = ("V_hold", "V_measured")
+_INSTANT = 1e-4  # s, above the rounding of summed times
 _ANCHOR_SAMPLES = 10
 _ANCHOR_SHARE = 0.005  # of the recording's length
 
@@ -69,9 +70,11 @@ class Replay:
 
     def inputs(self, schedule: Schedule, conditions: Conditions) -> dict[str, Array]:
         inputs = dict(schedule.inputs)
+        if self.gaps:
+            inputs["Q_extra"] = inputs.get("Q_extra", 0.0) + np.zeros(len(schedule.time))
         for gap, heat in zip(self.gaps, conditions.gap_heat, strict=True):
-            within = schedule.share_within(self.clock[gap], self.clock[gap + 1])
-            inputs["Q_extra"] = inputs.get("Q_extra", 0.0) + heat * within
+            first, end = np.searchsorted(schedule.time, self.clock[gap : gap + 2] - _INSTANT)
+            inputs["Q_extra"][first:end] += heat
         if len(conditions.fan_switches):
             times = np.append(np.sort(conditions.fan_switches), np.inf)
             spells = zip(times[::2], times[1::2], strict=False)

@@ -109,8 +109,7 @@ def _handover(time: Array, samples: Mapping[str, Array], charge: Array | None) -
     share = np.full(len(interval), 0.5)
     # A clean step in a set point is logged at the instant that it takes effect.
     for name in set(_COMMANDED) & set(samples):
-        moves = np.pad(np.diff(samples[name]) != 0, 1)
-        share[moves[1:-1] & ~moves[:-2] & ~moves[2:]] = 1.0
+        share[_clean_steps(samples[name])] = 1.0
     load = samples.get("current", samples.get("power"))
     if load is None:
         return share
@@ -120,10 +119,18 @@ def _handover(time: Array, samples: Mapping[str, Array], charge: Array | None) -
     around = np.pad(interval, 1, mode="edge")
     both = around[:-2] + around[2:]
     np.divide(around[:-2], both, out=share, where=jumps & (both > 0))
+    share[_clean_steps(load) & np.isclose(around[:-2], around[2:]) & np.isclose(interval, around[2:])] = 1.0
     if charge is not None and "current" in samples and not jumps.all():
         shortfall = load[1:] * interval - np.diff(charge)
         scatter = np.nanpercentile(np.abs(shortfall - change * interval / 2)[~jumps], 90)
         tells = jumps & (np.abs(change) * interval > 10 * scatter) & (interval > 0)
         counted = np.divide(shortfall, change * interval, out=np.full(len(share), np.nan), where=tells)
-        share = np.where(np.abs(counted - 0.5) < 0.55, np.clip(counted, 0, 1), share)
+        # Exactly 1 is the reader's own sum of the current, which knows no more than we do.
+        is_news = (np.abs(counted - 0.5) < 0.55) & (np.abs(counted - 1) > 1e-6)
+        share = np.where(is_news, np.clip(counted, 0, 1), share)
     return share
+
+
+def _clean_steps(values: Array) -> NDArray[np.bool_]:
+    moves = np.pad(np.diff(values) != 0, 1)
+    return moves[1:-1] & ~moves[:-2] & ~moves[2:]

@@ -1,6 +1,5 @@
 """Finds the least-squares optimum, from one start or from many."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,11 +11,15 @@ from battherm.fitting.problem import PULL_WIDTH, Mapper, Problem
 from battherm.values import Array
 
 THRESHOLDS = ("T_fanOn", "T_fanOff")
-_ROUGH_STARTS = 16
-_SCOUTING_TRIALS = 14
+_ROUGH_STARTS = 33
+_WAVES = 4
+_SCOUTING_TRIALS = 12
+_SCOUTING_TOLERANCE = 3e-3
 _MOST_TRIALS = 120
-_FINALISTS = 3
+_FINALISTS = 4
+_SAME_VALLEY = 0.3
 _SCATTER = 1.0
+_APART = np.array([0.25, -0.25])
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ def descend(
     trials: int = _MOST_TRIALS,
     hold: int | None = None,
     width: float = PULL_WIDTH,
+    tolerance: float = 1e-5,
 ) -> Solution:
     """The nearest optimum, with the coordinate `hold` left where it is."""
     from scipy.optimize import least_squares
@@ -71,7 +75,7 @@ def descend(
         return Solution(start, cost if np.isfinite(cost) else np.inf, bool(np.isfinite(cost)))
     limits = (problem.lower[free] - shift, problem.upper[free] - shift)
     found = least_squares(
-        residuals, first, jacobian, limits, ftol=1e-5, xtol=1e-5, gtol=1e-6, max_nfev=trials
+        residuals, first, jacobian, limits, ftol=tolerance, xtol=1e-5, gtol=1e-6, max_nfev=trials
     )
     return Solution(whole(found.x), 2 * float(found.cost), found.status > 0)
 
@@ -79,56 +83,83 @@ def descend(
 def explore(
     problem: Problem, starts: int | None, seed: int, map_starts: Mapper | None = None
 ) -> list[Solution]:
-    """The optima reached from seeded starts, best first."""
+    """The optima reached from seeded starts, best first.
+
+    The starts come in waves, each around the best so far, so that what one has got right is kept.
+    """
     count = starts or (_ROUGH_STARTS if _is_rough(problem) else 1)
     if count == 1:
         return [descend(problem, np.zeros(problem.size), problem.map)]
-    scouted = []
-    points = list(_starting_points(problem, count, np.random.default_rng(seed)))
-    scout = partial(descend, problem, trials=_SCOUTING_TRIALS)
-    for point, found in zip(points, (map_starts or problem.map)(scout, points), strict=True):
-        scouted.append(found if isinstance(found, Solution) else Solution(point, np.inf, False))
-        progress.announce("Fitting from several starts", len(scouted), count)
-    finalists = [solution.x for solution in _ranked(scouted)[:_FINALISTS]]
-    finished = _ranked(list(problem.map(lambda x: descend(problem, x), finalists)))
-    swapped = zones.rearranged(problem, finished[0].x)
-    return _ranked(
-        [*finished, *problem.map(lambda x: descend(problem, x, trials=3 * _SCOUTING_TRIALS), swapped)]
-    )
+    random = np.random.default_rng(seed)
+    scout = partial(descend, problem, trials=_SCOUTING_TRIALS, tolerance=_SCOUTING_TOLERANCE)
+    scouted = [scout(np.zeros(problem.size), problem.map)]
+    for wave, members in enumerate(np.array_split(np.arange(count - 1), min(_WAVES, count - 1))):
+        points = [_start(problem, scouted[0].x, random, None if wave == 0 else bool(i % 2)) for i in members]
+        for point, found in zip(points, (map_starts or problem.map)(scout, points), strict=True):
+            scouted.append(found if isinstance(found, Solution) else Solution(point, np.inf, False))
+            progress.announce("Fitting from several starts", len(scouted), count)
+        scouted = _ranked(scouted)
+    finalists = _distinct(problem, scouted)[:_FINALISTS]
+    return _ranked(list(problem.map(partial(descend, problem, trials=3 * _SCOUTING_TRIALS), finalists)))
 
 
 def _ranked(solutions: list[Solution]) -> list[Solution]:
     return sorted(solutions, key=lambda solution: solution.cost)
 
 
+def _distinct(problem: Problem, ranked: list[Solution]) -> list[Array]:
+    kept: list[Array] = []
+    for x in (zones.in_stable_order(problem, solution.x) for solution in ranked):
+        if all(np.abs(x - other).max() > _SAME_VALLEY for other in kept):
+            kept.append(x)
+    return kept
+
+
 def _is_rough(problem: Problem) -> bool:
     """Extremes over zones, and a fan that switches, put kinks and plateaus into the cost."""
     extremes = any(trace.channel in ("T_min", "T_max") for trace in problem.traces)
-    zoned = any(len(unknown.labels) > 1 and zones.is_zoned(unknown.variable) for unknown in problem.unknowns)
-    switching = any(unknown.name in THRESHOLDS for unknown in problem.unknowns) or any(
-        target.switches.stop > target.switches.start for target in problem.targets
-    )
-    return (extremes and zoned) or switching
+    return (extremes and bool(_zoned(problem))) or _switches(problem)
 
 
-def _starting_points(problem: Problem, count: int, random: np.random.Generator) -> Iterator[Array]:
-    yield np.zeros(problem.size)
-    readings = np.concatenate([[], *(trace.measured for trace in problem.traces if trace.unit == "K")])
-    for _ in range(count - 1):
-        x = np.zeros(problem.size)
-        # A threshold that is never reached has no slope, so thresholds start among the readings.
-        levels = np.sort(random.uniform(readings.min(), readings.max(), 2))[::-1] if len(readings) else ()
-        level_of = dict(zip(THRESHOLDS, levels, strict=False))
-        for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
-            if unknown.name in level_of:
-                x[part] = (level_of[unknown.name] - unknown.start[0]) / unknown.basis[0, 0]
-            else:
-                spread = _SCATTER if zones.is_zoned(unknown.variable) else _SCATTER / 2
-                x[part] = spread * random.standard_normal(
-                    1 if len(unknown.roughness) else len(unknown.labels)
-                )
-        for target, own in zip(problem.targets, problem.own, strict=True):
-            guessed = target.origin[target.switches]
-            times = np.sort(random.uniform(0, target.replay.clock[-1], len(guessed)))
-            x[own][target.switches] = random.integers(2) * (times - guessed) / target.scale[target.switches]
-        yield x
+def _zoned(problem: Problem) -> list[str]:
+    return [u.name for u in problem.unknowns if len(u.labels) > 1 and zones.is_zoned(u.variable)]
+
+
+def _switches(problem: Problem) -> bool:
+    timed = any(target.switches.stop > target.switches.start for target in problem.targets)
+    return timed or any(unknown.name in THRESHOLDS for unknown in problem.unknowns)
+
+
+def _start(problem: Problem, best: Array, random: np.random.Generator, fan: bool | None) -> Array:
+    """A new start. Without `fan` everything is drawn anew, and else what belongs to that state of it."""
+    zoned = _zoned(problem)
+    if len({name.endswith("Fan") for name in zoned}) < 2 and not _switches(problem):
+        fan = None
+    if _switches(problem) and fan is not False:
+        fresh = np.zeros(problem.size) if fan is None else best
+        best = _with_other_switching(problem, fresh, random, keep_some=fan is not None)
+    if zoned:
+        return zones.redrawn(problem, best, random, fan)
+    x = best.copy()
+    for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
+        if unknown.name not in THRESHOLDS:
+            count = 1 if len(unknown.roughness) else len(unknown.labels)
+            x[part] += (_SCATTER / 3 if _switches(problem) else _SCATTER) * random.standard_normal(count)
+    return x
+
+
+def _with_other_switching(problem: Problem, x: Array, random: np.random.Generator, keep_some: bool) -> Array:
+    x = x.copy()
+    # A threshold that is never reached has no slope, so thresholds start among the readings.
+    readings = max((t.measured for t in problem.traces if t.unit == "K"), key=np.max, default=np.zeros(1))
+    level_of = dict(zip(THRESHOLDS, np.sort(random.choice(readings, 2))[::-1] + _APART, strict=True))
+    redrawn = THRESHOLDS[random.integers(2)] if keep_some else None
+    for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
+        if unknown.name in level_of and redrawn in (None, unknown.name):
+            x[part] = (level_of[unknown.name] - unknown.start[0]) / unknown.basis[0, 0]
+    for target, own in zip(problem.targets, problem.own, strict=True):
+        guessed, scale = target.origin[target.switches], target.scale[target.switches]
+        times = random.uniform(0, target.replay.clock[-1], len(guessed))
+        kept = keep_some & (random.random(len(guessed)) < 0.5)
+        x[own][target.switches] = np.where(kept, x[own][target.switches], (times - guessed) / scale)
+    return x

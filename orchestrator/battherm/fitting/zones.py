@@ -1,6 +1,6 @@
 """Mirror solutions. Minimum and maximum cannot tell one end of a chain of zones from the other."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from battherm.compilers.interface import Variable
 from battherm.fitting.problem import Problem
 from battherm.values import Array, Value
 
-_LOSSES = ("kAmbient", "kAmbientFan", "kCabin", "kCabinFan")
-_ZONED = (*_LOSSES, "kZone", "kZoneFan", "massShare", "heatShare")
+_LOSSES = ("kAmbient", "kCabin")
+_ZONED = (*_LOSSES, "kAmbientFan", "kCabinFan", "kZone", "kZoneFan", "massShare", "heatShare")
 
 
 def is_zoned(variable: Variable) -> bool:
@@ -18,37 +18,50 @@ def is_zoned(variable: Variable) -> bool:
 
 def in_stable_order(problem: Problem, x: Array) -> Array:
     """The mirror image of `x` if it fits just as well and has its better cooled end first, and else `x`."""
-    mirrored = _mirrored(problem, x, lambda _: True)
-    if mirrored is None or _first_end_leads(problem.values(x)):
+    if _first_end_leads(problem.values(x)):
         return x
+    mirrored = _mirrored(problem, x)
     same = np.allclose(problem.residuals(mirrored), problem.residuals(x), rtol=0, atol=0.05)
     return mirrored if same else x
 
 
-def rearranged(problem: Problem, x: Array) -> list[Array]:
-    """Starts in other valleys of the cost: some coefficients reversed, and not the rest."""
-    choices: list[Callable[[str], bool]] = [
-        lambda name: name.endswith("Fan"),
-        lambda name: name == "kZone",
-        lambda name: name == "kZoneFan",
-        lambda name: name.startswith("kZone"),
-    ]
-    images = (_mirrored(problem, x, chosen) for chosen in choices)
-    return list({image.tobytes(): image for image in images if image is not None}.values())
+def redrawn(problem: Problem, x: Array, random: np.random.Generator, fan: bool | None = None) -> Array:
+    """`x` with the same total losses shared out anew, for one state of the `fan` or for both.
+
+    Each valley of the cost has other zones at the extremes, so the zones' rates of cooling are put in a
+    random order. The links between them start weak, since strong ones hide the zones' differences.
+    """
+    values = problem.values(x)
+    model = problem.targets[0].replay.model
+    if "massShare" not in model.info.parameters:
+        return x
+    mass = np.asarray(values.get("massShare", model.value("massShare")))
+    wanted = {}
+    for suffix in {None: ("", "Fan"), False: ("",), True: ("Fan",)}[fan]:
+        rates = random.permutation(np.linspace(-1, 1, len(mass))) * random.uniform(0.3, 1.2)
+        shares = mass * np.exp(rates) / (mass @ np.exp(rates))
+        names = [name + suffix for name in _LOSSES if name + suffix in model.info.parameters]
+        losses = {name: np.sum(values.get(name, model.value(name))) * shares for name in names}
+        lost = np.sum(list(losses.values()), axis=0)
+        links = np.minimum(lost[:-1], lost[1:]) * np.exp(random.uniform(-2.5, 1.0, len(mass) - 1))
+        wanted |= losses | {f"kZone{suffix}": links}
+    return _nearest(problem, x, wanted)
 
 
-def _mirrored(problem: Problem, x: Array, chosen: Callable[[str], bool]) -> Array | None:
-    mirrored = x.copy()
+def _mirrored(problem: Problem, x: Array) -> Array:
+    zoned = {name: np.asarray(value) for name, value in problem.values(x).items() if name in _ZONED}
+    return _nearest(problem, x, {name: value[::-1] for name, value in zoned.items() if value.ndim == 1})
+
+
+def _nearest(problem: Problem, x: Array, wanted: Mapping[str, Array]) -> Array:
+    """The coordinates that come nearest to some arrays' values."""
+    moved = x.copy()
     for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
-        if (
-            is_zoned(unknown.variable)
-            and chosen(unknown.name)
-            and unknown.logarithmic
-            and unknown.start.all()
-        ):
-            move = np.log(unknown.flat(x[part])[::-1] / unknown.start)
-            mirrored[part] = np.linalg.lstsq(unknown.basis, move - (move[-1] if unknown.is_share else 0))[0]
-    return None if np.allclose(mirrored, x) else np.clip(mirrored, problem.lower, problem.upper)
+        target = wanted.get(unknown.name)
+        if target is not None and unknown.logarithmic and unknown.start.all() and target.all():
+            move = np.log(target / unknown.start)
+            moved[part] = np.linalg.lstsq(unknown.basis, move - (move[-1] if unknown.is_share else 0))[0]
+    return np.clip(moved, problem.lower, problem.upper)
 
 
 def _first_end_leads(values: Mapping[str, Value]) -> bool:

@@ -31,7 +31,7 @@ class Options(_comparison.ComparisonOptions):
         {}, description="Lowest and highest values, within the model's."
     )
     starts: Annotated[Count, Field(le=1000)] | None = Field(
-        None, description="Starting points. Default: 16 for zones or an unlogged fan, and else 1."
+        None, description="Starting points. Default: 33 for zones or an unlogged fan, and else 1."
     )
     seed: Seed = Field(0, description="Of the starting points.")
     profile: OneOrMore[str] = Field(
