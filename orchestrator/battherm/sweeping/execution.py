@@ -1,0 +1,91 @@
+"""Feeds items to a pool in batches, a few at a time, so that memory does not grow with their number."""
+
+import queue
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from importlib.util import find_spec
+from itertools import islice
+from typing import Any, TypeVar
+
+from battherm.errors import InputError
+from battherm.sweeping.lane import Failed
+from battherm.sweeping.parcel import Parcel
+from battherm.sweeping.pools import LocalPool, Pool
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+DEFAULT_TIMEOUT = 3600.0
+# Long enough to hide the cost of handing a batch over; short enough to keep the last ones level.
+_BATCH_SECONDS = 0.25
+_LARGEST_BATCH = 200
+
+
+def run_each(
+    function: Callable[[_Item], _Result],
+    numbered_items: Iterable[tuple[int, _Item]],
+    *,
+    scheduler: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Generator[tuple[int, _Result | Failed], None, None]:
+    """Each item's number and result, in the order in which they finish. Close it to stop early.
+
+    `function` must pickle. It may hold models, which arrive with their FMUs; the items may not.
+    `scheduler` is the address of a Dask scheduler, and `timeout` the seconds that one item may take.
+    """
+    with closing(_pool(Parcel.of(function), scheduler, timeout)) as pool:
+        yield from _feed(pool, iter(numbered_items))
+
+
+def map_each(
+    function: Callable[[_Item], _Result], items: Iterable[_Item], *, scheduler: str | None = None
+) -> list[_Result | Failed]:
+    """As `run_each`, with the results in the order of the items."""
+    found = dict(run_each(function, enumerate(items), scheduler=scheduler))
+    return [found[number] for number in range(len(found))]
+
+
+def check_scheduler(address: str | None) -> None:
+    if address and find_spec("distributed") is None:
+        raise InputError('--scheduler needs Dask. Install it with: pip install "battherm[cluster]"')
+
+
+def _pool(parcel: Parcel, scheduler: str | None, timeout: float) -> Pool:
+    if not scheduler:
+        return LocalPool(parcel, timeout)
+    check_scheduler(scheduler)
+    from battherm.sweeping.cluster import ClusterPool
+
+    return ClusterPool(scheduler, parcel, timeout)
+
+
+def _feed(pool: Pool, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: dict[Any, list[tuple[int, Any]]] = {}
+    suspects: deque[tuple[int, Any]] = deque()
+    size = 1
+    while True:
+        slots = pool.slots()
+        while len(running) < max(2 * slots, 1):
+            batch = [suspects.popleft()] if suspects else list(islice(waiting, size))
+            if not batch:
+                break
+            running[pool.submit([item for _, item in batch], finished.put)] = batch
+        if not running:
+            return
+        future = None
+        with suppress(queue.Empty):  # wakes up now and then, for Ctrl-C and to count the workers
+            future = finished.get(timeout=0.5)
+        if future is None:
+            continue
+        batch = running.pop(future)
+        if timed := pool.result(future):
+            results, seconds = timed
+            suited = int(_BATCH_SECONDS * len(batch) / max(seconds, 1e-6))
+            size = max(1, min(suited, 2 * size, _LARGEST_BATCH))
+            yield from zip((number for number, _ in batch), results, strict=True)
+        elif len(batch) > 1:
+            suspects += batch
+        else:
+            yield batch[0][0], Failed("Every worker that took it was lost.")

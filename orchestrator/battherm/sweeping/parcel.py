@@ -1,0 +1,91 @@
+"""A function together with the FMUs of the models that it holds, fit to run where there are no sources."""
+
+import hashlib
+import io
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from battherm import runtime
+from battherm.compilers.interface import ModelInfo
+from battherm.errors import RunError
+from battherm.model import Model
+from battherm.runtime import native
+
+Build: TypeAlias = tuple[str, tuple[tuple[str, int | bool], ...]]
+"""A model's name and sizes."""
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """`files` says where, on the machine that opens it, each build's FMU is."""
+
+    function: bytes
+    infos: Mapping[Build, ModelInfo]
+    files: Mapping[Build, Path]
+
+    @classmethod
+    def of(cls, function: Callable[[Any], Any]) -> "Parcel":
+        """Builds every model that the function holds, if it is not built yet."""
+        stream = io.BytesIO()
+        packer = _Packer(stream)
+        packer.dump(function)
+        infos = {build: model.info for build, model in packer.models.items()}
+        files = {build: model.fmu_path().absolute() for build, model in packer.models.items()}
+        return cls(stream.getvalue(), infos, files)
+
+    def open(self) -> Callable[[Any], Any]:
+        _DeliveredModel.parcel = self
+        _DeliveredModel.loaded = {}
+        if self.files:
+            native.library()  # its first build must not count against an item's time
+        return pickle.loads(self.function)
+
+
+def fmu_checksum(model: Model) -> str:
+    return hashlib.sha256(model.fmu_path().read_bytes()).hexdigest()
+
+
+def _build(model: Model) -> Build:
+    return model.name, tuple(sorted(model.source.structure.items())) if model.source else ()
+
+
+class _Packer(pickle.Pickler):
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self.models: dict[Build, Model] = {}
+
+    def reducer_override(self, item: Any) -> Any:
+        if not isinstance(item, Model):
+            return NotImplemented
+        self.models[_build(item)] = item
+        state = {key: part for key, part in item.__getstate__().items() if key not in ("compiler", "info")}
+        return object.__new__, (_DeliveredModel,), state
+
+
+class _DeliveredModel(Model):
+    """Never compiles: it takes its interface and its FMU from the one parcel that its process has opened."""
+
+    parcel: Parcel
+    loaded: dict[Build, runtime.Fmu]
+
+    @cached_property
+    def info(self) -> ModelInfo:
+        return self.parcel.infos[self._delivered()]
+
+    @cached_property
+    def fmu(self) -> runtime.Fmu:
+        if (build := self._delivered()) not in self.loaded:
+            self.loaded[build] = runtime.load(self.fmu_path())
+        return self.loaded[build]
+
+    def fmu_path(self) -> Path:
+        return self.parcel.files[self._delivered()]
+
+    def _delivered(self) -> Build:
+        if (build := _build(self)) not in self.parcel.files:
+            raise RunError(f"{self.name} was not sent to this worker with the sizes {dict(build[1])}.")
+        return build

@@ -1,0 +1,79 @@
+"""Where batches of items run. Every thread of a pool has a `Lane` of its own."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol, TypeAlias
+
+from battherm.errors import InputError
+from battherm.sweeping.lane import Lane
+from battherm.sweeping.parcel import Parcel
+
+WORKERS_VARIABLE = "BATTHERM_WORKERS"
+
+Timed: TypeAlias = tuple[list[Any], float]
+"""A batch's results, and the seconds that they took."""
+
+
+class Pool(Protocol):
+    def slots(self) -> int:
+        """How many batches can run at once, now."""
+
+    def submit(self, items: Sequence[Any], when_done: Callable[[Any], None]) -> Any:
+        """A future, which `when_done` gets too."""
+
+    def result(self, future: Any) -> Timed | None:
+        """None if the batch was lost with the workers that ran it."""
+
+    def close(self) -> None: ...
+
+
+class Lanes:
+    def __init__(self, parcel: Parcel, timeout: float) -> None:
+        self._parcel, self._timeout = parcel, timeout
+        self._by_thread: dict[int, Lane] = {}
+        self._closed = False
+
+    def run(self, items: Sequence[Any]) -> Timed:
+        began = time.monotonic()
+        lane = self._by_thread.setdefault(threading.get_ident(), Lane(self._parcel, self._timeout))
+        return [] if self._closed else lane.run(items), time.monotonic() - began
+
+    def close(self) -> None:
+        self._closed = True
+        for lane in list(self._by_thread.values()):
+            lane.close()
+
+
+class LocalPool:
+    def __init__(self, parcel: Parcel, timeout: float) -> None:
+        self._slots = _local_workers()
+        self._threads = ThreadPoolExecutor(self._slots)
+        self._lanes = Lanes(parcel, timeout)
+
+    def slots(self) -> int:
+        return self._slots
+
+    def submit(self, items: Sequence[Any], when_done: Callable[[Any], None]) -> Any:
+        future = self._threads.submit(self._lanes.run, items)
+        future.add_done_callback(when_done)
+        return future
+
+    def result(self, future: Any) -> Timed:
+        return future.result()
+
+    def close(self) -> None:
+        self._lanes.close()
+        self._threads.shutdown(cancel_futures=True)
+
+
+def _local_workers() -> int:
+    if written := os.environ.get(WORKERS_VARIABLE):
+        if not written.isdecimal() or not 1 <= int(written) <= 1024:
+            raise InputError(
+                f"{WORKERS_VARIABLE} is '{written}'. Set it to a number of processes, such as 4."
+            )
+        return int(written)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,169 @@
+"""Runs every case of a design that an earlier attempt has not finished, and gathers what they found."""
+
+import dataclasses
+import hashlib
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from battherm import parameters, progress
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.sweeping import journal
+from battherm.sweeping.cases import STATISTICS, Case, CaseResult, Experiment, split
+from battherm.sweeping.designs import Design, Values
+from battherm.sweeping.execution import DEFAULT_TIMEOUT, run_each
+from battherm.sweeping.lane import Failed
+from battherm.sweeping.parcel import fmu_checksum
+from battherm.values import Array
+
+PERCENTILES = (2.5, 50.0, 97.5)
+MOST_BANDS = 12
+MOST_TRACES = 4_000
+
+
+@dataclass(frozen=True)
+class Band:
+    """`levels[p, t, o]` is percentile p of output o at `time[t]`, over `cases` cases."""
+
+    time: Array
+    levels: Array
+    cases: int
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """`summary[case, output, statistic]` and `duration[case]` are NaN for a case that is in `failures`.
+
+    `bands` holds one band a group where the groups are few, and else one for all cases, under None.
+    """
+
+    duration: Array
+    summary: Array
+    failures: Mapping[int, str]
+    bands: Mapping[int | None, Band]
+    notices: Sequence[Notice]
+    resumed: int
+
+
+def sweep(
+    experiment: Experiment,
+    design: Design,
+    journal_file: Path,
+    *,
+    scheduler: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> SweepResult:
+    experiment = dataclasses.replace(experiment, resized=resized_models(experiment.model, design))
+    traced = np.zeros(design.count, bool)
+    traced[np.random.default_rng(0).choice(design.count, min(design.count, MOST_TRACES), replace=False)] = (
+        True
+    )
+    failures = {}
+    with journal.keeping(journal_file, _key(experiment, design)) as kept:
+        left = np.ones(design.count, bool)
+        left[np.fromiter(kept.numbers(), int)] = False
+        resumed = design.count - int(left.sum())
+        cases = ((n, Case(design.case(n), bool(traced[n]), n == 0)) for n in range(design.count) if left[n])
+        progress.announce("Sweeping", resumed, design.count)
+        with closing(run_each(experiment, cases, scheduler=scheduler, timeout=timeout)) as finishing:
+            for done, (number, result) in enumerate(finishing, resumed + 1):
+                if isinstance(result, Failed):
+                    failures[number] = result.reason
+                else:
+                    kept.add(number, result)
+                progress.announce("Sweeping", done, design.count)
+        return _gathered(kept.results(), experiment, design, dict(sorted(failures.items())), resumed)
+
+
+def resized_models(model: Model, design: Design) -> list[Model]:
+    """The model once at each set of sizes that the cases need. Raises if the values do not go together."""
+
+    def sizes(values: Values) -> frozenset[tuple[str, int | bool]]:
+        return frozenset(parameters.sizes_implied(model.info, split(values, model)[0]).items())
+
+    axes = [design.cells.values(), *([{name: value} for value in axis] for name, axis in design.grid.items())]
+    distinct = [{sizes(values): values for values in axis}.values() for axis in axes if axis]
+    return [
+        model.with_values(split({name: value for part in parts for name, value in part.items()}, model)[0])
+        for parts in itertools.product(*distinct)
+    ]
+
+
+def _key(experiment: Experiment, design: Design) -> str:
+    """Changes with anything that could change a case's result."""
+    digest = hashlib.sha256()
+
+    def add(part: Any) -> None:
+        if isinstance(part, Model):
+            add([fmu_checksum(part), part.values])
+        elif dataclasses.is_dataclass(part):
+            add({field.name: getattr(part, field.name) for field in dataclasses.fields(part)})
+        elif isinstance(part, Mapping | list | tuple):
+            digest.update(b"%d:" % len(part))
+            for item in part.items() if isinstance(part, Mapping) else part:
+                add(item)
+        else:
+            is_array = isinstance(part, np.ndarray)
+            digest.update(repr(part.shape).encode() + part.tobytes() if is_array else f"{part!r},".encode())
+
+    add([version("battherm"), experiment, design])
+    return digest.hexdigest()
+
+
+def _gathered(
+    results: Iterator[tuple[int, CaseResult]],
+    experiment: Experiment,
+    design: Design,
+    failures: Mapping[int, str],
+    resumed: int,
+) -> SweepResult:
+    duration = np.full(design.count, np.nan)
+    summary = np.full((design.count, len(experiment.outputs), len(STATISTICS)), np.nan)
+    traced: dict[int | None, list[CaseResult]] = {}
+    counts: Counter[str] = Counter()
+    first: dict[str, tuple[int, Sequence[Notice]]] = {}
+    by_group = design.group_count <= MOST_BANDS
+    for number, result in results:
+        duration[number], summary[number] = result.duration, result.summary
+        if len(result.trace):
+            traced.setdefault(number // design.group_size if by_group else None, []).append(result)
+        for code in dict.fromkeys(notice.code for notice in result.notices):
+            counts[code] += 1
+            first.setdefault(code, (number, result.notices))
+    notices = [
+        Notice(
+            code,
+            f"In {counts[code]:,} of {design.count:,} cases, such as case {number + 1}: {notice.message}",
+        )
+        if code != "default_parameter"
+        else notice
+        for code, (number, of_case) in first.items()
+        for notice in of_case
+        if notice.code == code
+    ]
+    bands = {group: _band(members, experiment.every) for group, members in traced.items()}
+    return SweepResult(duration, summary, failures, bands, notices, resumed)
+
+
+def _band(members: Sequence[CaseResult], every: float) -> Band:
+    """It ends with the shortest case: beyond that, it would tell only of the cases that lasted."""
+    stride = max(member.stride for member in members)
+    traces = [member.trace[:: stride // member.stride] for member in members]
+    length = min(map(len, traces))
+    levels = [
+        np.percentile([trace[:length, output] for trace in traces], PERCENTILES, axis=0, overwrite_input=True)
+        for output in range(traces[0].shape[1])
+    ]
+    return Band(
+        np.arange(length, dtype=float) * (stride * every),
+        np.stack(levels, axis=-1).astype(float),
+        len(members),
+    )
