@@ -70,3 +70,9 @@ def test_biologic_spectra_hold_minus_the_imaginary_part(shared):
 
 def test_a_drive_cycle_gives_speed(shared):
     assert np.max(read(shared / "data/drive_cycles/us06.csv")["speed"]) == pytest.approx(80.3 * 0.44704)
+
+
+def test_a_neware_file_that_is_cut_short_says_so(shared, tmp_path):
+    whole = shared / "data/cycler_exports/neware.nda"
+    (cut := tmp_path / "cut.nda").write_bytes(whole.read_bytes()[:200_000])
+    assert [any(n.code == "truncated" for n in read(p).notices) for p in (whole, cut)] == [False, True]

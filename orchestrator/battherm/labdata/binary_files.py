@@ -4,6 +4,7 @@ import importlib
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from battherm.labdata.layout import ROWS_SEARCHED, Layout, find_layout
 from battherm.labdata.table import Table, from_columns
 
 LARGEST_FILE = 4 * 10**9
+_NDA_WITH_CLOSING_RECORD = 130
 _ROWS_OF_A_FULL_SHEET = 1_048_576
 
 
@@ -86,8 +88,26 @@ def open_parquet(path: Path, file: str) -> list[Table]:
 def open_neware(path: Path, file: str) -> list[Table]:
     if path.suffix.lower() not in (".nda", ".ndax"):
         raise InputError(f"{file}: is a Neware file under another name. Let its name end in .nda or .ndax.")
-    frame = _library("fastnda", file).read(path)
-    return [from_columns(file, "binary", {name: frame[name].to_numpy() for name in frame.columns})]
+    fastnda = _library("fastnda", file)
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", UserWarning)
+        frame = fastnda.read(path)
+    table = from_columns(file, "binary", {name: frame[name].to_numpy() for name in frame.columns})
+    for doubt in doubts:
+        if issubclass(doubt.category, UserWarning):
+            table.note("format", f"fastnda warns: {doubt.message}")
+    if path.suffix.lower() == ".nda" and _lacks_closing_record(fastnda, path):
+        table.note("truncated", "its closing record is missing: it is cut short, or the test still runs.")
+    return [table]
+
+
+def _lacks_closing_record(fastnda: Any, path: Path) -> bool:
+    """Only the newest kind of .nda file ends with a record that counts its rows."""
+    with warnings.catch_warnings(), suppress(Exception):  # the rows do not depend on the metadata
+        warnings.simplefilter("ignore")
+        about = fastnda.read_metadata(path)
+        return about["nda_version"] == _NDA_WITH_CLOSING_RECORD and "num_datapoints" not in about
+    return False
 
 
 def open_mat(path: Path, file: str) -> list[Table]:

@@ -123,7 +123,7 @@ def repaired(table: Table, clock: Clock, rows: Any, channels: Mapping[str, Array
     if (steps < 0).any():
         time, order = _without_falls(table, clock, rows, channels)
         steps = np.diff(time)
-    repeats = np.count_nonzero(steps == 0)
+    repeats = int(np.count_nonzero(steps == 0))
     if repeats > 0.6 * len(steps) and repeats < len(steps):
         table.note(
             "clock", "the time stamps are coarser than the rows. Rows that share one are spread evenly."

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from battherm.errors import InputError
 from battherm.notices import Notice
 from battherm.values import Array
@@ -28,6 +30,11 @@ class Recording:
     @property
     def time(self) -> Array:
         return self.channels["time"]
+
+    def filled(self, channel: str) -> Array:
+        """The channel, with readings that are missing interpolated."""
+        known = np.isfinite(self[channel])
+        return self[channel] if known.all() else np.interp(self.time, self.time[known], self[channel][known])
 
     def __contains__(self, channel: str) -> bool:
         return channel in self.channels

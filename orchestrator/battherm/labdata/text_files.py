@@ -14,7 +14,7 @@ from battherm import decoding
 from battherm.errors import InputError
 from battherm.labdata.cells import decimal_mark
 from battherm.labdata.layout import ROWS_SEARCHED, Layout, Row, count_values, find_layout
-from battherm.labdata.table import Table
+from battherm.labdata.table import Table, counted
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD, _TAIL = 1 << 21, 1 << 16
@@ -40,8 +40,8 @@ def open_text(path: Path, file: str) -> Table:
     layout = find_layout(rows)
     if layout is None:
         raise InputError(
-            f"{file}: has no rows of numbers in its first {len(lines):,} lines. "
-            "If the test was aborted before it logged, there is nothing to read; otherwise export it again."
+            f"{file}: has no rows of numbers in its first {counted(len(lines), 'line')}. "
+            "It is truncated, or the test was aborted before it logged. Export it again."
         )
     _refuse_if_cut(path, file, encoding, delimiter, layout)
     mark = decimal_mark(cell.strip() for row in rows[layout.start :] for cell in row)
