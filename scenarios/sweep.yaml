@@ -24,7 +24,7 @@ steps:
   - sweep:
       name: prediction
       draw_from: fit
-      samples: 500
+      samples: 200
       soc: 50 %
       every: 10 s
       protocol: &pulses
@@ -36,8 +36,8 @@ steps:
   - sweep:
       name: load_and_cooling
       grid:
-        scale: {from: 0.5, to: 1.5, count: 11}
-        Rconv: {from: 0.5 K/W, to: 5 K/W, count: 10}
+        scale: {from: 0.5, to: 1.5, count: 6}
+        Rconv: {from: 0.5 K/W, to: 4 K/W, count: 8}
       soc: 50 %
       every: 10 s
       protocol: *pulses
@@ -49,7 +49,7 @@ steps:
       latin_hypercube:
         T_ambient: {from: 20 degC, to: 25 degC}
         Rconv: {from: 3 K/W, to: 4 K/W}
-      samples: 100
+      samples: 50
       soc: 50 %
       every: 10 s
       protocol: *pulses

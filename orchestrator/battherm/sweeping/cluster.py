@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import logging
 import platform
 import secrets
 import time
@@ -87,7 +88,13 @@ class ClusterPool:
         with suppress(Exception):
             if self._client.status == "running":
                 self._client.unregister_worker_plugin(self._name)
-        self._client.close()
+        # A client that is trying to reconnect logs a traceback as it closes.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            self._client.close()
+        finally:
+            logger.disabled = was_disabled
 
     def _lost(self) -> RunError:
         return RunError(f"The scheduler at {self._address} no longer answers. Start it, and run this again.")
