@@ -56,7 +56,7 @@ class ModelInfo:
 
 @dataclass(frozen=True)
 class BuildOptions:
-    """`values` become start values and `page` the HTML inside the FMU; both are for exports only.
+    """`values` and `inputs` become start values, and `page` the HTML inside the FMU: all for exports only.
 
     `platforms` are linux64, win64, darwin64 and their like; empty means this machine.
     """
@@ -65,6 +65,7 @@ class BuildOptions:
     platforms: tuple[str, ...] = ()
     values: Mapping[str, Value] = field(default_factory=dict)
     page: str = ""
+    inputs: Mapping[str, float] = field(default_factory=dict)
 
 
 class Compiler(Protocol):

@@ -63,6 +63,8 @@ class OpenModelicaCompiler:
             return _NOT_FOUND
         if options.fmi != 2:
             return f"OpenModelica does not write FMI {options.fmi}. Use FMI 2, or --compiler embedded."
+        if options.inputs:
+            return "OpenModelica is not given start values for inputs. Use --compiler embedded."
         if options.platforms:
             import fmpy
 

@@ -29,7 +29,6 @@ MOST_ROWS = 200_000_000
 LONGEST_WAIT = 30 * 86400.0
 _ROWS_AT_ONCE = 50_000
 _SEGMENTS_AT_ONCE = 2_000
-_WIDEST_OUTPUT = 200  # a temperature per cell of a module is logged; a 3D field is not
 _OUT_OF_CHARGE = (Stop("soc", -0.1, rising=False), Stop("soc", 1.1, rising=True))
 
 
@@ -103,9 +102,8 @@ class _Player:
         if (ambient := first_ambient(protocol)) is not None:
             self.held["T_ambient"] = ambient
         self.first_inputs = dict(self.held)
-        self.outputs = [
-            n for n, output in model.info.outputs.items() if np.prod(output.shape) <= _WIDEST_OUTPUT
-        ]
+        # A temperature per cell of a module is logged; a field is not.
+        self.outputs = [n for n, output in model.info.outputs.items() if len(output.shape) < 2]
         self.now = 0.0
         self.closing: Rows = {}
         self.run: Any = None

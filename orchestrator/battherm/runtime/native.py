@@ -34,6 +34,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "slave_exit_initialisation": (c_int, c_void_p),
     "slave_set": (c_int, c_void_p, c_void_p, c_void_p),
     "slave_get": (c_int, c_void_p, c_void_p, c_void_p),
+    "couple": (c_size_t, c_void_p, c_void_p, c_size_t),
     "play": (c_int, c_void_p, c_void_p, POINTER(c_size_t), c_size_t, c_void_p, c_void_p, c_void_p),
 }
 

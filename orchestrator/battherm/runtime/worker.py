@@ -62,6 +62,14 @@ class Worker:
             raise reply[1]
         return reply[1]
 
+    def finish(self) -> int:
+        """Lets the process end as any does, unloading its libraries, and gives its exit status."""
+        with suppress(SimulationError):
+            self.call("", sys.exit)
+        with suppress(subprocess.TimeoutExpired):
+            return self._process.wait(_HEARTBEAT)
+        return -1
+
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
@@ -107,6 +115,7 @@ def _close_idle() -> None:
 def serve() -> None:
     """The worker's side. What an FMU prints must not mix with the replies."""
     replies, sending = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    source = os.fdopen(os.dup(0), "rb")
     os.dup2(2, 1)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -120,7 +129,7 @@ def serve() -> None:
         # It ends with its parent, even while an FMU hangs.
         with suppress(Exception):
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(source))
         os._exit(0)
 
     def beat() -> None:

@@ -185,7 +185,7 @@ def _profile(log: Recording, options: SegmentOptions, model: Model) -> Profile:
     load = [] if stated & {"current", "power", "voltage"} else [c for c in _PROFILE_LOADS if c in log][:1]
     channels = load + [c for c in _PROFILE_OTHERS if c in log and c not in stated]
     inputs = {
-        INPUT_OF.get(c, c): _filled(log, c) * (options.scale if c in load else 1.0)
+        INPUT_OF.get(c, c): log.filled(c) * (options.scale if c in load else 1.0)
         for c in channels
         if c in load or INPUT_OF.get(c, c) in model.info.inputs
     }
@@ -201,8 +201,3 @@ def _profile(log: Recording, options: SegmentOptions, model: Model) -> Profile:
             passed = log["charge"][gap + 1] - log["charge"][gap]
             inputs["current"][gap] = options.scale * passed / (time[gap + 1] - time[gap])
     return Profile(time, inputs)
-
-
-def _filled(log: Recording, channel: str) -> Any:
-    known = np.isfinite(log[channel])
-    return log[channel] if known.all() else np.interp(log.time, log.time[known], log[channel][known])

@@ -28,9 +28,12 @@ class EmbeddedCompiler:
 
     def describe(self, source: ModelSource) -> ModelInfo:
         from battherm.compilers.embedded.declarations import Declarations
+        from battherm.compilers.embedded.equations import Equations
         from battherm.compilers.embedded.frontend import flatten
 
-        return Declarations(flatten(source)).info()
+        declarations = Declarations(flatten(source))
+        Equations(declarations).note_assertions()
+        return declarations.info()
 
     def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
         from battherm.compilers.embedded.frontend import flatten

@@ -12,6 +12,7 @@ from battherm.compilers.embedded.evaluation import Evaluator, Scope
 from battherm.compilers.embedded.events import Events
 from battherm.compilers.embedded.lookups import Lookups
 from battherm.compilers.embedded.solving import Equation, Unknown
+from battherm.errors import InputError
 
 _BEYOND_THE_SUBSET = {
     "clocks": "sample() or clocks",
@@ -81,6 +82,7 @@ class Equations:
         return list(self._unrolled(self.dae.tables["initialization_equation_operations"], self._plain))
 
     def note_assertions(self) -> None:
+        """One that the sizes alone break is an error at once."""
         for action in self.dae.tables["event_actions"]:
             ((kind, detail),) = action["kind"].items()
             if kind not in ("assert", "warning"):
@@ -90,6 +92,8 @@ class Equations:
             if kind == "warning":
                 holds = ops.disjunction(holds, self.evaluate(detail["condition"], self._plain))
             self.evaluate.functions.note_assertion(holds, detail["message"], kind == "assert", self._plain)
+            if kind == "assert" and holds is False:
+                raise InputError(self.evaluate.functions.assertions[-1].message)
 
     def _new_value(self, kind: str, index: Any) -> Any:
         if kind == "initial":

@@ -178,7 +178,7 @@ class Evaluator:
     def _index(self, node: Node, scope: Scope) -> Any:
         base = self(node.operands[0], scope)
         subscripts = self._subscripts(node, node.operands[1:], base, scope)
-        if all(isinstance(subscript, int) for subscript in subscripts):
+        if set(map(type, subscripts)) == {int}:
             return base[tuple(subscripts)]
         entries = ops.elements(base)
         fetch = scope.lookups.fetch if scope.lookups else pick
@@ -214,10 +214,12 @@ class Evaluator:
                 )
             return int(subscript) - 1
 
-        return [
-            ops.array(range(size)) if at is None else ops.each(checked, self(at, scope), size)
-            for at, size in zip(written, base.shape, strict=False)
-        ]
+        found = []
+        for at, size in zip(written, base.shape, strict=False):
+            value = ops.array(range(1, size + 1)) if at is None else self(at, scope)
+            is_plain = type(value) is int and 1 <= value <= size
+            found.append(value - 1 if is_plain else ops.each(checked, value, size))
+        return found
 
     def _moves(self, node: Node) -> bool:
         return any(self._is_continuous[operand] for operand in node.operands)

@@ -5,6 +5,7 @@ import json
 import re
 import tempfile
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,29 +26,37 @@ _RANGE = ("start_expression", "stop_expression", "explicit_step_expression")
 
 
 def flatten(source: ModelSource) -> Dae:
-    texts = {file: read_text(file) for library in source.libraries for file in _files(library)}
+    texts = tuple((file, read_text(file)) for library in source.libraries for file in _files(library))
+    return _flattened(
+        source.name, source.libraries, wrapper_text(_WRAPPER, source.name, source.structure), texts
+    )
+
+
+@lru_cache(maxsize=32)  # a model is described first, and built later
+def _flattened(
+    name: str, libraries: tuple[Path, ...], wrapper: str, files: tuple[tuple[Path, str], ...]
+) -> Dae:
+    source, texts = ModelSource(name, libraries), dict(files)
     with tempfile.TemporaryDirectory() as scratch:
         # Rumoca reads UTF-8 alone, and editors on Windows save otherwise.
         copies = _copy(source, texts, Path(scratch))
         roots = [str(Path(scratch, str(i), library.name)) for i, library in enumerate(source.libraries)]
         try:
-            model = rumoca.Session(roots=roots).loads(
-                wrapper_text(_WRAPPER, source.name, source.structure), model=_WRAPPER, filename="wrapper.mo"
-            )
+            model = rumoca.Session(roots=roots).loads(wrapper, model=_WRAPPER, filename="wrapper.mo")
             document = json.loads(model.to_json("dae", pretty=False))
         except (KeyboardInterrupt, MemoryError):
             raise
         except BaseException as error:  # a panic in Rust is no Exception
             raise _explained(str(error).replace(_WRAPPER, source.name), source, texts) from error
     storage = document["storage"]
-    files = {
+    sources = {
         number: (str(copies[Path(name).resolve()]), text.encode())
         for number, name, text in document["source_map"]["files"]
         if Path(name).resolve() in copies
     }
     variables = [_declaration(variable, storage["value_types"]) for variable in storage["variables"]]
     nodes = list(_nodes(storage.pop("expressions")))
-    dae = Dae(source.name, _description(source.name, texts), variables, nodes, storage, files)
+    dae = Dae(source.name, _description(source.name, texts), variables, nodes, storage, sources)
     oversights.make_good(dae, texts)
     return dae
 
@@ -110,8 +119,9 @@ def _explained(message: str, source: ModelSource, texts: Mapping[Path, str]) -> 
     for file, text in texts.items():
         problems = rumoca.validate_source(text, filename=file.name)
         said = "".join(problem.message for problem in problems if problem.rule == "syntax-error")
-        if syntax := re.search(r"× (.*)\n.*\[.*:(\d+):\d+\]", said):
-            return InputError(f"{file}:{syntax[2]}: {syntax[1]}. Correct the Modelica.")
+        if syntax := re.search(r"× (.*?)\s*╭─\[.*?:(\d+):\d+\]", said, re.DOTALL):
+            cause = " ".join(syntax[1].replace("│", "").split())
+            return InputError(f"{file}:{syntax[2]}: {cause}. Correct the Modelica.")
     cause = re.sub(
         r"^(\w+ failed: )?\S+ (could not be compiled|failed in \w+): ", "", message.splitlines()[0]
     )

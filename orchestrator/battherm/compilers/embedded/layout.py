@@ -24,9 +24,10 @@ class Layout:
 
     def __init__(self, system: System, values: Mapping[str, Value]) -> None:
         self.system = system
-        started = [replace(p, default=values.get(p.name, p.default)) for p in system.parameters]
-        self.parameters = list(_scalars(started))
-        self.inputs = list(_scalars(system.inputs))
+        self.parameters, self.inputs = (
+            list(_scalars(replace(each, default=values.get(each.name, each.default)) for each in variables))
+            for variables in (system.parameters, system.inputs)
+        )
         self.states = list(_scalars(state.variable for state in system.states))
         self.outputs = list(_scalars(system.outputs))
         self.counts = {

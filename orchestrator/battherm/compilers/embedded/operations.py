@@ -43,7 +43,7 @@ def column(values: Iterable[Any]) -> Any:
 
 
 def each(function: Callable[..., Any], *values: Any) -> Any:
-    if not any(isinstance(value, np.ndarray) for value in values):
+    if np.ndarray not in map(type, values):
         return function(*values)
     spread = np.broadcast_arrays(*map(boxed, values))
     return array(map(function, *(value.flat for value in spread)), spread[0].shape)
@@ -51,7 +51,7 @@ def each(function: Callable[..., Any], *values: Any) -> Any:
 
 def either(on_numbers: Callable[..., Any], on_symbols: Callable[..., Any]) -> Callable[..., Any]:
     def apply(*values: Any) -> Any:
-        if not any(map(is_symbolic, values)):
+        if ca.SX not in map(type, values):
             try:
                 return on_numbers(*values)
             except (ArithmeticError, ValueError):

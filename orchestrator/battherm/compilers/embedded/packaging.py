@@ -26,7 +26,7 @@ _BUILD_DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
 
 def write_fmu(system: System, options: BuildOptions, target: Path) -> None:
     identifier = re.sub(r"\W", "_", system.name.rpartition(".")[2])
-    layout = Layout(system, options.values)
+    layout = Layout(system, {**options.values, **options.inputs})
     code = model_text(layout)
     guid = token(code, str(options.fmi))
     texts = {

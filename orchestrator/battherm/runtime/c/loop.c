@@ -83,3 +83,44 @@ EXPORT int play(Slave *s, const double *time, size_t *row, size_t end, const Tab
     }
     return NO_STOP;
 }
+
+/* One output of one FMU feeds one input of another. */
+typedef struct {
+    size_t from, to;
+    const Ports *output, *input;
+    const double *scale_and_offset;
+} Link;
+
+typedef struct {
+    size_t count, link_count, is_gauss_seidel;
+    Slave *const *slaves;
+    const Table *const *inputs, *const *outputs;
+    const Link *const *links;
+} Coupling;
+
+/* Returns the place of the FMU that failed, plus 1. */
+static size_t transfer(const Coupling *c, const Link *link) {
+    double value;
+    if (exchange_all(c->slaves[link->from], GET_REAL, link->output, &value)) return link->from + 1;
+    value = value * link->scale_and_offset[0] + link->scale_and_offset[1];
+    return exchange_all(c->slaves[link->to], SET_REAL, link->input, &value) ? link->to + 1 : 0;
+}
+
+/* Links come in an order in which each output's own inputs are set before it is read. Returns as above. */
+EXPORT size_t couple(const Coupling *c, const double *time, size_t rows) {
+    size_t failed;
+    for (size_t k = 0; k < rows; k++, steps_taken++) {
+        for (size_t i = 0; i < c->count; i++) {
+            for (size_t j = 0; c->is_gauss_seidel && k > 0 && j < c->link_count; j++)
+                if (c->links[j]->to == i && c->links[j]->from < i && (failed = transfer(c, c->links[j]))) return failed;
+            if (step_to(c->slaves[i], time[k])) return i + 1;
+        }
+        for (size_t i = 0; i < c->count; i++)
+            if (set_row(c->slaves[i], c->inputs[i], k)) return i + 1;
+        for (size_t j = 0; j < c->link_count; j++)
+            if ((failed = transfer(c, c->links[j]))) return failed;
+        for (size_t i = 0; i < c->count; i++)
+            if (get_row(c->slaves[i], c->outputs[i], k)) return i + 1;
+    }
+    return 0;
+}
