@@ -139,7 +139,7 @@ def _set_up(
         with document.blaming("model" if scenario.model else "parameters_from"):
             model = workspace.open_model(None, workspace.known)
         written = {n: raw for n, raw in (scenario.parameters or {}).items() if n not in overrides}
-        given = _overridden(model, overrides)
+        given = overridden(model, overrides)
         with document.blaming(), at("parameters"):
             given |= _estimates(model, written)
             model = model.with_values({name: estimate.value for name, estimate in given.items()})
@@ -147,7 +147,7 @@ def _set_up(
     workspace.given = dict(workspace.known)
 
 
-def _overridden(model: Model, overrides: Mapping[str, Any]) -> dict[str, Estimate]:
+def overridden(model: Model, overrides: Mapping[str, Any]) -> dict[str, Estimate]:
     try:
         written = {n: parse(raw, n).data if isinstance(raw, str) else raw for n, raw in overrides.items()}
         return _estimates(model, written)

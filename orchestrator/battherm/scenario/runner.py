@@ -32,7 +32,9 @@ def run(
     path = Path(scenario)
     folder = Path("results", path.stem) if out is None else Path(out)
     progress.announce("Checking the scenario")
-    plan = make_plan(path, folder, None if data is None else Path(data), compiler, parameters or {}, scheduler)
+    plan = make_plan(
+        path, folder, None if data is None else Path(data), compiler, parameters or {}, scheduler
+    )
     publishing.open_folder(plan.workspace.staging)
     finished: list[Finished] = []
     try:
@@ -61,15 +63,16 @@ def _run_step(plan: Plan, step: Step) -> Finished:
     simulated = context.simulated or any(estimate.simulated for estimate in outcome.found.values())
     found = {name: dataclasses.replace(e, simulated=simulated) for name, e in outcome.found.items()}
     workspace.learn(found)
-    workspace.earlier[step.name] = outcome
     notices = tuple(dict.fromkeys([*context.notices, *outcome.notices]))
-    return Finished(step, dataclasses.replace(outcome, found=found, notices=notices), simulated)
+    workspace.earlier[step.name] = dataclasses.replace(outcome, found=found, notices=notices)
+    workspace.simulated_steps |= {step.name} if simulated else set()
+    return Finished(step, workspace.earlier[step.name], simulated)
 
 
 def _flow_on(context: Context, step: Step, outcome: Outcome) -> None:
     """A finding that the step's own model would refuse fails here, where its cause is, not in a later step."""
     if outcome.found and step.options.needs_model():
-        takes = context.model.info.parameters
+        takes = {n for n, p in context.model.info.parameters.items() if p.settable or p.structural}
         try:
             context.model.with_values({n: e.value for n, e in outcome.found.items() if n in takes})
         except InputError as error:

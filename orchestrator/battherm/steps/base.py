@@ -96,6 +96,7 @@ class Workspace:
     known: dict[str, Estimate] = field(default_factory=dict)
     earlier: dict[str, Outcome] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+    simulated_steps: set[str] = field(default_factory=set)
     scheduler: str | None = None
     kinds: dict[str, str] = field(default_factory=dict)
 
@@ -149,6 +150,8 @@ class Context:
         self.earlier: Mapping[str, Outcome] = workspace.earlier
         self.kinds_before = dict(takewhile(lambda step: step[0] != name, workspace.kinds.items()))
         self.scheduler = workspace.scheduler
+        self.simulated_steps: Collection[str] = workspace.simulated_steps
+        self.checksums: Mapping[str, str] = workspace.checksums
         self.notices: list[Notice] = []
         self.simulated = False
         self._workspace = workspace

@@ -1,0 +1,65 @@
+"""Writes the model with its values as an FMU, or as a Modelica class."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from battherm import compilers, exporting
+from battherm.compilers.interface import BuildOptions
+from battherm.errors import InputError
+from battherm.exporting.writing import class_name, source_of
+from battherm.figures import Table
+from battherm.steps.base import Context, Outcome, StepOptions, at
+from battherm.steps.fields import OneOrMore, OutputFile
+
+
+class Options(StepOptions):
+    file: OutputFile = Field(description="A name that ends in .fmu or .mo.")
+    fmi: Literal[2, 3] = 2
+    platforms: OneOrMore[str] = Field([], description="Default: all that the compiler can build.")
+
+
+def check(options: Options, context: Context) -> None:
+    source_of(context.model)
+    with at("file"):
+        if options.file.endswith(".mo"):
+            class_name(Path(options.file))
+        elif not options.file.endswith(".fmu"):
+            raise InputError(f"'{options.file}' must end in .fmu, or in .mo for a Modelica class.")
+    with at("platforms"):
+        compilers.choose(context.model.compiler_choice, BuildOptions(options.fmi, tuple(options.platforms)))
+
+
+def run(options: Options, context: Context) -> Outcome:
+    target = context.output(options.file)
+    if options.file.endswith(".mo"):
+        is_simulated = any(estimate.simulated for estimate in context.known.values())
+        exporting.export_modelica(
+            context.model, target, context.title + " (from simulated data)" * is_simulated
+        )
+        return Outcome(f"Wrote {options.file}.", results={"file": options.file})
+    done = exporting.export_fmu(
+        context.model, target, fmi=options.fmi, platforms=options.platforms, pedigree=pedigree(context)
+    )
+    return Outcome(
+        f"Wrote {options.file}: FMI {options.fmi} for {', '.join(done.platforms)}; it passed its checks.",
+        results={
+            "file": options.file,
+            "fmi": options.fmi,
+            "platforms": done.platforms,
+            "compiler": done.compiler,
+        },
+        figures=[Table("Checks", ["Check", "Result"], [(check.name, check.detail) for check in done.checks])],
+        notices=done.notices,
+    )
+
+
+def pedigree(context: Context) -> exporting.Pedigree:
+    errors = [
+        {**error, "step": name, "simulated": name in context.simulated_steps}
+        for name, outcome in context.earlier.items()
+        for error in outcome.results.get("errors", ())
+    ]
+    warnings = [notice.message for outcome in context.earlier.values() for notice in outcome.notices]
+    return exporting.Pedigree(context.title, context.known, errors, warnings, context.checksums)
