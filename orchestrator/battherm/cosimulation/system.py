@@ -1,0 +1,106 @@
+"""Components and their connections, checked for causality, units and algebraic loops."""
+
+import graphlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from battherm import units
+from battherm.compilers.interface import Variable
+from battherm.errors import InputError, did_you_mean
+from battherm.model import Model
+from battherm.notices import Notice
+from battherm.runtime.coupling import Link
+from battherm.values import Array
+
+
+@dataclass(frozen=True)
+class System:
+    """Names are `component.variable`. `connections` give each input its output.
+
+    `inputs` drive others from outside: a constant, or times and values that are held until the next.
+    """
+
+    components: Mapping[str, Model]
+    connections: Mapping[str, str]
+    inputs: Mapping[str, float | tuple[Array, Array]] = field(default_factory=dict)
+
+    def variable(self, name: str, role: str) -> Variable:
+        component, _, own = name.partition(".")
+        if component not in self.components:
+            raise InputError(
+                f"there is no component '{component}'.{did_you_mean(component, self.components)}"
+            )
+        info = self.components[component].info
+        wanted, opposite = (info.inputs, info.outputs) if role == "input" else (info.outputs, info.inputs)
+        if own in opposite:
+            raise InputError(f"{name} is not an {role}. A connection is written `input: output`.")
+        if own not in wanted:
+            raise InputError(f"{component} has no {role} '{own}'.{did_you_mean(own, wanted)}")
+        if wanted[own].shape:
+            raise InputError(f"{name} is an array. Connect single values.")
+        return wanted[own]
+
+    def link(self, target: str) -> Link:
+        source = self.connections[target]
+        takes, gives = self.variable(target, "input"), self.variable(source, "output")
+        if target in self.inputs:
+            raise InputError(f"{target} is both connected and under `inputs`. Keep one.")
+        if takes.type != "Real" and gives.type != takes.type:
+            raise InputError(f"{target} is {takes.type}, but {source} is {gives.type}.")
+        try:
+            scale, offset = (
+                units.converter(gives.unit, takes.unit) if gives.unit and takes.unit else (1.0, 0.0)
+            )
+        except InputError as error:
+            raise InputError(
+                f"{target} is in {takes.unit}, but {source} is in {gives.unit}: {error}"
+            ) from error
+        place = list(self.components).index
+        return Link(
+            place(source.partition(".")[0]),
+            gives.name,
+            place(target.partition(".")[0]),
+            takes.name,
+            scale,
+            offset,
+        )
+
+    def ordered_links(self) -> tuple[list[Link], list[Notice]]:
+        """Each after those that its output depends on directly. This loads the FMUs."""
+        links = {target: self.link(target) for target in self.connections}
+        notices = list(self._unit_notices())
+        try:
+            order = self._order(assume_all=True)
+        except graphlib.CycleError as doubt:
+            try:
+                order = self._order(assume_all=False)
+            except graphlib.CycleError as error:
+                raise InputError(
+                    f"these connections form an algebraic loop: {self._loop(error)}. Each output depends "
+                    "directly on the input before it. Put a state, such as a heat capacity or a lag, into the loop."
+                ) from error
+            message = f"An FMU does not declare its dependencies, so this may be an algebraic loop: {self._loop(doubt)}."
+            notices.append(Notice("algebraic_loop", message))
+        return [links[target] for target in order], notices
+
+    def _order(self, *, assume_all: bool) -> list[str]:
+        before = {}
+        for target, source in self.connections.items():
+            component, _, output = source.partition(".")
+            binary = self.components[component].fmu.binary
+            used = next(
+                (u.dependencies for u in binary.description.outputs if u.variable.name == output), None
+            )
+            names = (binary.info.inputs if assume_all else ()) if used is None else (v.name for v in used)
+            before[target] = [full for name in names if (full := f"{component}.{name}") in self.connections]
+        return list(graphlib.TopologicalSorter(before).static_order())
+
+    def _loop(self, error: graphlib.CycleError) -> str:
+        return ", ".join(f"{self.connections[target]} → {target}" for target in error.args[1][:-1])
+
+    def _unit_notices(self) -> Iterator[Notice]:
+        for target, source in self.connections.items():
+            stated = [self.variable(target, "input").unit, self.variable(source, "output").unit]
+            if "" in stated and not units.is_dimensionless(unit := max(stated)):
+                bare = (target, source)[stated.index("")]
+                yield Notice("unit_assumed", f"{bare} declares no unit, and is taken to be in {unit}.")

@@ -1,0 +1,154 @@
+"""Couples several FMUs by named connections."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, PlainValidator, ValidationInfo
+
+from battherm import labdata, units
+from battherm.cosimulation import Cosimulation, System, cosimulate
+from battherm.cosimulation.running import step_counts
+from battherm.cosimulation.ssp import write_ssp
+from battherm.errors import InputError
+from battherm.figures import Panel, Plot, Series, Table
+from battherm.labdata.channels import si_unit
+from battherm.notices import Notice
+from battherm.steps._data import DataEntry
+from battherm.steps._protocol import input_values
+from battherm.steps.base import Context, Outcome, StepOptions, at
+from battherm.steps.fields import Duration, OutputFile, RawValues, Section, TemperatureStep
+from battherm.values import Array
+
+_CHANNEL_OF = {"Q_extra": "heat"}
+
+
+class Component(Section):
+    model: str = Field(description="A model's name, or the path of an .fmu file.")
+    parameters: RawValues = {}
+
+
+def _constant_or_file(raw: Any, info: ValidationInfo) -> Any:
+    return DataEntry.model_validate(raw, context=info.context) if isinstance(raw, dict) else raw
+
+
+class Options(StepOptions):
+    components: dict[Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]{0,60}$")], Component] = Field(
+        min_length=1, max_length=100, description="In the order in which Gauss-Seidel steps them."
+    )
+    connections: dict[str, str] = Field({}, description="`component.input: component.output`.")
+    inputs: dict[str, Annotated[Any, PlainValidator(_constant_or_file)]] = Field(
+        {}, description="For other inputs, a value, or `{file: ...}` with a channel of that name."
+    )
+    duration: Duration | None = Field(None, alias="for", description="Default: as long as the shortest file.")
+    step: Duration = Field(1.0, description="The time between exchanges.")
+    every: Duration | None = Field(None, description="The time between rows.")
+    method: Literal["gauss-seidel", "jacobi"] = "gauss-seidel"
+    limit: TemperatureStep | None = Field(None, description="On the temperatures' coupling error.")
+    ssp: OutputFile | None = Field(None, description="An .ssp file for the system.")
+
+    def needs_model(self) -> bool:
+        return False
+
+
+def check(options: Options, context: Context) -> None:
+    _prepare(options, context)
+
+
+def run(options: Options, context: Context) -> Outcome:
+    system, duration = _prepare(options, context)
+    with at("connections"):
+        done = cosimulate(system, duration, options.step, every=options.every, method=options.method)
+    unit = {name: system.variable(name, "output").unit for name in done.outputs}
+    in_kelvin = {name: error for name, error in done.coupling_errors.items() if unit[name] == "K"}
+    worst = max(in_kelvin, key=in_kelvin.__getitem__, default=None)
+    verdict = (
+        f"the coupling error of {worst} is about {in_kelvin[worst]:.2g} K" if worst else "no output is in K"
+    )
+    is_missed = options.limit is not None and (worst is None or in_kelvin[worst] > options.limit)
+    shown = dict(labdata.display(name, values, unit[name]) for name, values in done.outputs.items())
+    errors = [(name, f"{error:.2g}", unit[name]) for name, error in done.coupling_errors.items() if error]
+    return Outcome(
+        f"Coupled {len(system.components)} FMUs for {duration:g} s; {verdict}.",
+        results={
+            "outputs": {name: values[-1] for name, values in done.outputs.items()},
+            "maximum": {name: values.max() for name, values in done.outputs.items()},
+            "coupling_errors": done.coupling_errors,
+        },
+        table={"time [s]": done.time, **shown},
+        figures=[
+            _plot(done, system, unit),
+            Table(
+                "Coupling errors",
+                ["Output", "Largest error", "Unit"],
+                errors,
+                "Twice the change when the step is halved.",
+            ),
+        ],
+        notices=[
+            *done.notices,
+            *_idle_air(system),
+            *(write_ssp(system, context.output(options.ssp), duration) if options.ssp else ()),
+        ],
+        failure=f"{verdict}; the limit is {options.limit:g} K. Shorten `step`." if is_missed else None,
+    )
+
+
+def _prepare(options: Options, context: Context) -> tuple[System, float]:
+    models = {}
+    for name, component in options.components.items():
+        with at("components", name, "model"):
+            model = context.other_model(component.model)
+        models[name] = context.with_parameters(
+            model, component.parameters, ("components", name, "parameters")
+        )
+    inputs: dict[str, Any] = {}
+    system = System(models, options.connections, inputs)
+    for name, given in options.inputs.items():
+        component, _, own = name.partition(".")
+        with at("inputs", name):
+            variable = system.variable(name, "input")
+            if isinstance(given, DataEntry):
+                inputs[name] = _profile(context, given, _CHANNEL_OF.get(own, own), variable.unit)
+            else:
+                inputs[name] = input_values({own: given}, models[component], ("inputs", name))[own]
+    for target in options.connections:
+        with at("connections", target):
+            system.link(target)
+    ends = [float(given[0][-1]) for given in inputs.values() if isinstance(given, tuple)]
+    with at("for"):
+        if options.duration is None and not ends:
+            raise InputError("`for` is missing, and no file gives the duration. Add it.")
+        duration = options.duration or np.floor(min(ends) / options.step + 1e-9) * options.step
+        if ends and duration > min(ends) * (1 + 1e-9):
+            raise InputError(
+                f"a file under `inputs` ends after {min(ends):g} s, before `for` does. Shorten `for`."
+            )
+        step_counts(duration, options.step, options.every)
+    return system, duration
+
+
+def _profile(context: Context, entry: DataEntry, channel: str, unit: str) -> tuple[Array, Array]:
+    log = context.read(entry.source(), [channel])
+    scale, offset = units.converter(si_unit(channel) or unit, unit) if unit else (1.0, 0.0)
+    return log.time - log.time[0], log.filled(channel) * scale + offset
+
+
+def _idle_air(system: System) -> list[Notice]:
+    return [
+        Notice("default_parameter", f"Nothing sets {name}.T_ambient, so it keeps its start value.")
+        for name, model in system.components.items()
+        if "T_ambient" in model.info.inputs
+        and f"{name}.T_ambient" not in {*system.connections, *system.inputs}
+    ]
+
+
+def _plot(done: Cosimulation, system: System, unit: dict[str, str]) -> Plot:
+    """Temperatures, and whatever passes from one FMU to another."""
+    panels: dict[str, list[Series]] = {}
+    for name, values in sorted(done.outputs.items(), key=lambda item: unit[item[0]] != "K"):
+        if unit[name] == "K" or name in system.connections.values():
+            header, shown = labdata.display(name, values, unit[name])
+            panels.setdefault(header.removeprefix(name).strip(), []).append(
+                Series(name, done.time / 60, shown)
+            )
+    return Plot("Co-simulation", "Time [min]", [Panel(label, series) for label, series in panels.items()])
