@@ -9,6 +9,7 @@ from battherm.fitting.comparison import Comparison
 from battherm.fitting.intervals import Entries
 from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import Problem
+from battherm.fitting.spread import Spread
 from battherm.fitting.unknowns import entry_label
 from battherm.notices import Notice
 from battherm.values import Array
@@ -48,6 +49,18 @@ def unidentifiable(
         "unidentifiable",
         f"The data {', and '.join(findings)}. The values shown are placeholders. {remedy}",
     )
+
+
+def inherited(labels: Sequence[str], spread: Spread, doubtful: Sequence[int]) -> Iterator[Notice]:
+    """Where no further test of this kind would help, because the doubt came from an earlier step."""
+    variances = np.diag(spread.covariance)
+    for parameter, shifts in zip(spread.held, spread.carried.T, strict=True):
+        if names := [labels[index] for index in doubtful if shifts[index] ** 2 > variances[index] / 2]:
+            yield Notice(
+                "unidentifiable",
+                f"Most of the doubt in {_listed(names)} comes from {parameter.name}, which is held fixed. "
+                "Estimate it in this fit too, or measure it better.",
+            )
 
 
 def at_bounds(found: Sequence[Entries]) -> Iterator[Notice]:

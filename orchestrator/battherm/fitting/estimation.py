@@ -170,6 +170,7 @@ def _result(
     advice = next_test.rank(problem, x, doubt, comparisons, doubtful)
     notices = [
         *diagnosis.unidentifiable(problem.labels, correlations, doubtful, advice),
+        *diagnosis.inherited(problem.labels, doubt, doubtful),
         *diagnosis.at_bounds(found),
         *diagnosis.misfit(comparisons),
         *(notice for comparison in comparisons for notice in comparison.notices),

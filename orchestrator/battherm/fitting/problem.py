@@ -40,6 +40,7 @@ class Problem:
             self.roughness = np.vstack([self.roughness, rows])
         self.inflation = 1.0
         self.noise: dict[str, float] = {}
+        self.least_noise: dict[str, float] = {}
         self.weigh()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -97,7 +98,8 @@ class Problem:
             alike = [index for index, trace in enumerate(traces) if trace.unit == unit]
             signal = max(*(float(np.std(traces[i].measured)) for i in alike), _LEAST_SIGNAL.get(unit, 1e-6))
             left = _rms(np.concatenate([errors[i] for i in alike])) if errors else _FIRST_NOISE * signal
-            self.noise[unit] = max(left, _LEAST_NOISE * signal)
+            self.least_noise[unit] = _LEAST_NOISE * signal
+            self.noise[unit] = max(left, self.least_noise[unit])
         for target in self.targets:
             for trace in target.traces:
                 trace.weight = min(1.0, np.sqrt(target.blocks / len(trace.time))) / self.noise[trace.unit]

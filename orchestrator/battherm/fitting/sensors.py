@@ -26,22 +26,26 @@ def scatter(residuals: Array) -> float:
 
 
 def rounding_patterns(trace: Trace, readings: Array, predicted: Array) -> Array:
-    """Columns whose sum, each times an independent unit error, is the rounding error of the block means.
+    """The sine and cosine of each harmonic of the rounding error in the block means, as columns.
 
-    Rounding is a sawtooth in the true value, and on a plateau it is a bias that no residual shows. These are
-    its harmonics at an unknown phase, damped by the noise that makes the last digit flicker.
+    Rounding is a sawtooth in the true value, and on a plateau it is a bias that no residual shows.
+    Noise that makes the last digit flicker damps the harmonics.
     """
-    step = resolution(readings)
-    if not step:
-        return np.zeros((len(trace.time), 0))
+    patterns = np.zeros((len(trace.time), 2 * _HARMONICS))
+    if not (step := resolution(readings)):
+        return patterns
     travel = [np.abs(np.diff(values[trace.samples])).mean() for values in (readings, predicted)]
     dither = np.sqrt(np.pi * max(travel[0] ** 2 - travel[1] ** 2, 0.0)) / 2
-    orders = np.arange(1, _HARMONICS + 1)
-    sizes = step / (np.pi * orders * np.sqrt(2)) * np.exp(-2 * (np.pi * orders * dither / step) ** 2)
-    columns = [
-        size * trace.means(wave(2 * np.pi * order * predicted / step))
-        for order, size in zip(orders, sizes, strict=True)
-        if size > 1e-3 * step
-        for wave in (np.sin, np.cos)
-    ]
-    return np.reshape(columns, (-1, len(trace.time))).T
+    for index, order in enumerate(range(1, _HARMONICS + 1)):
+        size = (-1) ** order * step / (np.pi * order) * np.exp(-2 * (np.pi * order * dither / step) ** 2)
+        if abs(size) > 1e-3 * step:
+            angle = 2 * np.pi * order * predicted / step
+            patterns[:, index] = size * trace.means(np.sin(angle))
+            patterns[:, _HARMONICS + index] = size * trace.means(np.cos(angle))
+    return patterns
+
+
+def pattern_weights(phases: Array) -> Array:
+    """What the patterns are multiplied by, a column for each way that the sensor's steps could lie."""
+    angles = np.outer(np.arange(1, _HARMONICS + 1), phases)
+    return np.vstack([np.cos(angles), np.sin(angles)])

@@ -15,6 +15,7 @@ from battherm.values import Array, Value
 
 # So wide that the pull cannot pass for knowledge; it only keeps the algebra finite.
 OPEN_WIDTH = 10.0
+_PHASES = 256
 _HELD_STEP = 0.2  # of a standard deviation
 _NOT_CARRIED = ("Grid", "Share", "T_start", "soc_start")
 
@@ -86,15 +87,11 @@ def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: 
     pull = problem.pull(OPEN_WIDTH)
     normal = jacobian.T @ jacobian + pull.T @ pull
     inverse = np.linalg.inv(normal).astype(float)
-    unexplained, rounding = _rounding(problem, residuals, jacobian, comparisons)
+    unexplained, pushes = _rounding(problem, residuals, jacobian, comparisons)
     groups = [[len(trace.time) for trace in target.traces] for target in problem.targets]
-    # Residuals below the weights' floor are the solver's, and no evidence of a perfect sensor.
-    floor = max(
-        1 - float(np.mean(residuals**2)) / min(t.weight * problem.noise[t.unit] for t in problem.traces) ** 2,
-        0.0,
-    )
-    scatter = gradient_scatter(jacobian, unexplained, inverse, groups, floor) + rounding
-    own = inverse @ (scatter + problem.inflation * pull.T @ pull) @ inverse
+    floor = min((trace.weight * problem.least_noise[trace.unit]) ** 2 for trace in problem.traces)
+    scatter = gradient_scatter(jacobian, unexplained, inverse, groups, floor)
+    own = _with_rounding(inverse @ (scatter + problem.inflation * pull.T @ pull) @ inverse, inverse @ pushes)
 
     def shift(parameter: Held) -> Array:
         moved = problem.residuals(x, fixed={parameter.name: parameter.value(_HELD_STEP)})
@@ -108,17 +105,36 @@ def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: 
 def _rounding(
     problem: Problem, residuals: Array, jacobian: Array, comparisons: Sequence[Comparison]
 ) -> tuple[Array, Array]:
-    """The residuals less the sawtooth of rounding, and the scatter that rounding adds to the gradient."""
-    pairs = [(t, c) for target, c in zip(problem.targets, comparisons, strict=True) for t in target.traces]
-    scatter = np.zeros((problem.size, problem.size))
+    """The residuals less the sawtooth of rounding, and draws of what rounding adds to the gradient.
+
+    The sensors of one recording round to the same steps, so they share a phase.
+    """
+    random = np.random.default_rng(0)
+    pieces = zip(problem.split(residuals), problem.split(jacobian), strict=True)
+    pushes = np.zeros((problem.size, _PHASES))
     left = []
-    for (trace, comparison), errors, slopes in zip(
-        pairs, problem.split(residuals), problem.split(jacobian), strict=True
-    ):
-        readings, predicted = comparison.measured[trace.channel], comparison.predicted[trace.channel]
-        patterns = trace.weight * sensors.rounding_patterns(trace, readings, predicted)
-        pushes = slopes.T @ patterns
-        scatter += pushes @ pushes.T
-        ridge = (np.mean(errors**2) + 1e-12) * np.eye(patterns.shape[1])
-        left.append(errors - patterns @ np.linalg.solve(patterns.T @ patterns + ridge, patterns.T @ errors))
-    return np.concatenate(left), scatter
+    for target, comparison in zip(problem.targets, comparisons, strict=True):
+        weights = sensors.pattern_weights(2 * np.pi * random.permutation(_PHASES) / _PHASES)
+        for trace, (errors, slopes) in zip(target.traces, pieces, strict=False):
+            readings, predicted = comparison.measured[trace.channel], comparison.predicted[trace.channel]
+            patterns = trace.weight * sensors.rounding_patterns(trace, readings, predicted)
+            pushes += slopes.T @ patterns @ weights
+            ridge = (np.mean(errors**2) + 1e-12) * np.eye(patterns.shape[1])
+            seen = np.linalg.solve(patterns.T @ patterns + ridge, patterns.T @ errors)
+            left.append(errors - patterns @ seen)
+    return np.concatenate(left), pushes
+
+
+def _with_rounding(noise: Array, shifts: Array) -> Array:
+    """The covariance of both, scaled to give the 95 % interval of their sum, which is not normal."""
+    from scipy.special import ndtr
+
+    if not shifts.any():
+        return noise
+    both = noise + shifts @ shifts.T / shifts.shape[1]
+    width, deviation = np.sqrt(np.diag(noise))[:, None], np.sqrt(np.diag(both))
+    scales = np.linspace(0.6, 1.3, 36)
+    ends = Z95 * scales[:, None, None] * deviation[:, None]
+    held = np.mean(ndtr((ends - shifts) / width) - ndtr((-ends - shifts) / width), axis=2)
+    scale = np.array([np.interp(0.95, column, scales) for column in held.T])
+    return both * np.outer(scale, scale)
