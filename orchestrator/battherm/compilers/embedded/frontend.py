@@ -42,7 +42,9 @@ def _flattened(
         copies = _copy(source, texts, Path(scratch))
         roots = [str(Path(scratch, str(i), library.name)) for i, library in enumerate(source.libraries)]
         try:
-            model = rumoca.Session(roots=roots).loads(wrapper, model=_WRAPPER, filename="wrapper.mo")
+            # Rumoca loads only the libraries whose names it sees in this text.
+            text = wrapper + "// " + " ".join(library.stem for library in source.libraries)
+            model = rumoca.Session(roots=roots).loads(text, model=_WRAPPER, filename="wrapper.mo")
             document = json.loads(model.to_json("dae", pretty=False))
         except (KeyboardInterrupt, MemoryError):
             raise
