@@ -87,11 +87,11 @@ def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: 
     pull = problem.pull(OPEN_WIDTH)
     normal = jacobian.T @ jacobian + pull.T @ pull
     inverse = np.linalg.inv(normal).astype(float)
-    unexplained, pushes = _rounding(problem, residuals, jacobian, comparisons)
+    unexplained, shifts = _rounding(problem, residuals, jacobian, inverse, comparisons)
     groups = [[len(trace.time) for trace in target.traces] for target in problem.targets]
     floor = min((trace.weight * problem.least_noise[trace.unit]) ** 2 for trace in problem.traces)
     scatter = gradient_scatter(jacobian, unexplained, inverse, groups, floor)
-    own = _with_rounding(inverse @ (scatter + problem.inflation * pull.T @ pull) @ inverse, inverse @ pushes)
+    own = _with_rounding(inverse @ (scatter + problem.inflation * pull.T @ pull) @ inverse, shifts)
 
     def shift(parameter: Held) -> Array:
         moved = problem.residuals(x, fixed={parameter.name: parameter.value(_HELD_STEP)})
@@ -103,26 +103,29 @@ def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: 
 
 
 def _rounding(
-    problem: Problem, residuals: Array, jacobian: Array, comparisons: Sequence[Comparison]
+    problem: Problem, residuals: Array, jacobian: Array, inverse: Array, comparisons: Sequence[Comparison]
 ) -> tuple[Array, Array]:
-    """The residuals less the sawtooth of rounding, and draws of what rounding adds to the gradient.
+    """The residuals less what rounding left in them, and draws of how far it has moved the coordinates.
 
     The sensors of one recording round to the same steps, so they share a phase.
     """
+    from scipy.linalg import block_diag
+
     random = np.random.default_rng(0)
-    pieces = zip(problem.split(residuals), problem.split(jacobian), strict=True)
-    pushes = np.zeros((problem.size, _PHASES))
-    left = []
+    blocks, weights = [], []
     for target, comparison in zip(problem.targets, comparisons, strict=True):
-        weights = sensors.pattern_weights(2 * np.pi * random.permutation(_PHASES) / _PHASES)
-        for trace, (errors, slopes) in zip(target.traces, pieces, strict=False):
+        shared = sensors.pattern_weights(2 * np.pi * random.permutation(_PHASES) / _PHASES)
+        for trace in target.traces:
             readings, predicted = comparison.measured[trace.channel], comparison.predicted[trace.channel]
-            patterns = trace.weight * sensors.rounding_patterns(trace, readings, predicted)
-            pushes += slopes.T @ patterns @ weights
-            ridge = (np.mean(errors**2) + 1e-12) * np.eye(patterns.shape[1])
-            seen = np.linalg.solve(patterns.T @ patterns + ridge, patterns.T @ errors)
-            left.append(errors - patterns @ seen)
-    return np.concatenate(left), pushes
+            waves = trace.weight * sensors.rounding_patterns(trace, readings, predicted)
+            blocks.append(waves[:, waves.any(axis=0)])
+            weights.append(shared[waves.any(axis=0)])
+    patterns = block_diag(*blocks)
+    moves = inverse @ jacobian.T @ patterns
+    visible = patterns - jacobian @ moves
+    ridge = (np.mean(residuals**2) + 1e-12) * np.eye(patterns.shape[1])
+    seen = np.linalg.solve(visible.T @ visible + ridge, visible.T @ residuals)
+    return residuals - visible @ seen, moves @ np.vstack(weights)
 
 
 def _with_rounding(noise: Array, shifts: Array) -> Array:

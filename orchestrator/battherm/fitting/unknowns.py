@@ -66,7 +66,7 @@ class Unknown:
 
     def limits(self) -> tuple[Array, Array]:
         """Of the coordinates, such that no entry leaves its bounds."""
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", invalid="ignore"):
             room = [
                 np.log(max(bound, 0.0) / self.start) if self.logarithmic else bound - self.start
                 for bound in (self.low, self.high)
@@ -75,6 +75,8 @@ class Unknown:
         lower, upper = np.full(len(self.labels), -reach), np.full(len(self.labels), reach)
         for index, column in enumerate(self.basis.T if not self.is_share else ()):
             moved = column != 0
+            if not moved.any():
+                continue
             lower[index] = max(lower[index], room[0][moved].max() / column.max())
             upper[index] = min(upper[index], room[1][moved].min() / column.max())
         return lower, np.maximum(upper, lower + 1e-9)

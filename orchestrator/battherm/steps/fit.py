@@ -44,16 +44,15 @@ class Options(_comparison.ComparisonOptions):
 
 def check(options: Options, context: Context) -> None:
     """Only names: an earlier step may yet change the values and sizes."""
-    model = context.model
-    for key, names in (("estimate", options.estimate), ("profile", options.profile)):
-        for index, written in enumerate(names):
-            with at(key, index):
-                estimable(model, name_of(written))
     estimated = [name_of(written) for written in options.estimate]
-    for index, name in enumerate(options.keep):
-        with at("keep", index):
-            if name not in estimated:
-                raise InputError(f"'{name}' is not estimated in this step.{did_you_mean(name, estimated)}")
+    for index, name in enumerate(estimated):
+        with at("estimate", index):
+            estimable(context.model, name)
+    for key, names in (("keep", options.keep), ("profile", options.profile), ("bounds", options.bounds)):
+        for name in map(name_of, names):
+            with at(key):
+                if name not in estimated:
+                    raise InputError(f"'{name}' is not estimated here.{did_you_mean(name, estimated)}")
     _bounds(options, context)
 
 
@@ -86,7 +85,7 @@ def run(options: Options, context: Context) -> Outcome:
         found={
             n: e
             for n, e in result.estimates.items()
-            if not options.keep or n.removesuffix("Grid") in options.keep
+            if not options.keep or n.removesuffix("Grid") in map(name_of, options.keep)
         },
         results={
             "errors": _comparison.errors(comparisons),
