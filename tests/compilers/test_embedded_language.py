@@ -32,7 +32,7 @@ algorithm assert(u >= 0, "no root of a negative number"); y := sqrt(u); end root
 """
 ALGEBRA = """
 parameter Real table[5] = {0, 1, 4, 2, 5}; parameter Real A[2, 2] = [1, 2; 3, 4];
-parameter Real twice = 2*A[1, 2]; parameter Integer count = 3; parameter Boolean flip = false;
+parameter Real twice = 2*A[1, 2]; parameter Real count = 3; parameter Boolean flip = false;
 input Real u(start = 1); input Integer k(start = 2);
 output Real searched = lastAbove(table, u); output Real sums[3] = running({u, -1, 3}, 2);
 output Real product[2] = A*{u, 1} + {u, 1}*transpose(A);
@@ -175,3 +175,33 @@ def test_a_size_passed_between_heirs_of_one_class_is_never_ignored(tmp_path):
     assert at_times(model, [0])["y"][0] == 1
     with pytest.raises(InputError, match="two heirs of one class"):
         model.with_values({"n": 3})
+
+
+def test_every_value_that_is_taken_changes_the_result(tmp_path):
+    parts = """
+    connector Port Real T; flow Real Q; end Port;
+    model Source outer parameter Real strength; Port port; equation port.Q = -strength; end Source;
+    """
+    body = """
+    parameter Boolean present = true; parameter Boolean wired = true; parameter Integer terms = 2;
+    inner parameter Real strength = 1; output Real y = sink.port.Q + sum(10*i for i in 1:terms);
+    model Sink Port port; equation port.T = 0; end Sink;
+    Sink sink; Source first; Source second if present; Source third; Sink spare;
+    equation
+      connect(first.port, sink.port); connect(second.port, sink.port);
+      if wired then connect(third.port, sink.port); else connect(third.port, spare.port); end if;
+    """
+    model = own_model(tmp_path, body, parts)
+    changes = [{"strength": 2.0}, {"present": False}, {"wired": False, "terms": 3}]
+    assert [at_times(model.with_values(change), [0])["y"][0] for change in changes] == [36, 32, 62]
+    with pytest.raises(InputError, match="first.strength"):
+        model.with_values({"first.strength": 2.0})
+
+
+def test_a_count_that_shapes_a_loop_or_an_array_is_honoured(tmp_path):
+    total = "function total input Integer n; output Real y; algorithm y := 0; for i in 1:n loop y := y + i; end for; end total;"
+    body = """
+    parameter Integer a = 2; parameter Integer b = 2; parameter Real c = 2;
+    output Real y = total(a) + 100*sum(fill(time + 1, b)) + 1000*total(if c > 2.5 then 3 else 2);
+    """
+    assert at_times(own_model(tmp_path, body, total).with_values({"a": 3, "b": 3, "c": 3}), [0])["y"] == 6306

@@ -83,3 +83,12 @@ def test_a_stiff_state_follows_a_drive_that_moves_with_time(tmp_path):
     time = np.arange(0.0, 50, 7)
     exact = (np.sin(time) - 1e-4 * (np.cos(time) - np.exp(-1e4 * time))) / (1 + 1e-8)
     np.testing.assert_allclose(model.simulate(time, {})["x"], exact, atol=1e-5)
+
+
+def test_no_step_length_slips_past_the_error_control(tmp_path):
+    model = own_model(
+        tmp_path, "input Real rate; output Real x(start = 1, fixed = true); equation der(x) = -rate*x;"
+    )
+    for rate in [1.0, *np.geomspace(0.01, 1e4, 200)]:
+        found = model.simulate(np.arange(3.0), {"rate": np.array([0, rate, rate])})["x"]
+        assert found[-1] == pytest.approx(np.exp(-rate), abs=1e-5), rate

@@ -4,9 +4,9 @@ partial model CellParameters "The electrical description of a cell, and how many
     "Capacity of one new cell" annotation (Dialog(group = "Cell"));
   parameter Units.Fraction soc_start(min = 0, max = 1) = 1
     "State of charge at the start" annotation (Dialog(group = "Cell"));
-  parameter Integer cellsInSeries(min = 1) = 1
+  parameter Real cellsInSeries(min = 1) = 1
     "Cells in series" annotation (Dialog(group = "Cell"));
-  parameter Integer cellsInParallel(min = 1) = 1
+  parameter Real cellsInParallel(min = 1) = 1
     "Cells in parallel" annotation (Dialog(group = "Cell"));
   parameter Boolean measuredVoltage = false
     "Take the heat from V_measured, not from the circuit" annotation (Dialog(group = "Cell"));

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
@@ -55,15 +56,16 @@ class Dae:
 
     def around(self, span: Span) -> tuple[str, str]:
         """The text of a declaration up to the end of its name, and after that, less comments."""
-        text = self.files.get(span["source"], ("", b""))[1]
-        before, after = (
-            without_comments(part.decode(errors="replace"))
-            for part in (text[: span["end"]], text[span["end"] :])
-        )
-        return before.rpartition(";")[2], after.partition(";")[0]
+        return _around(self.files.get(span["source"], ("", b""))[1], span["end"])
 
     def unsupported(self, construct: str, span: Span | None = None) -> InputError:
         return beyond_the_subset(self.where(span), construct)
+
+
+@lru_cache(maxsize=4096)  # the parts of an array share their declarations
+def _around(text: bytes, place: int) -> tuple[str, str]:
+    before, after = (without_comments(part.decode(errors="replace")) for part in (text[:place], text[place:]))
+    return before.rpartition(";")[2], after.partition(";")[0]
 
 
 def without_comments(text: str) -> str:

@@ -139,7 +139,7 @@ def _explained(message: str, source: ModelSource, texts: Mapping[Path, str]) -> 
             f"{place}: {source.name} has {counts[1]} equations for {counts[2]} unknowns. "
             "Look for a missing or doubled equation or connection."
         )
-    if re.search("unresolved|not found|unknown", cause):
+    if re.search("unresolved (?!Flat)|not found|unknown", cause):
         return InputError(f"{place}: {cause}. Check the spelling, and that it is declared.")
     return beyond_the_subset(place, f"something in {source.name}, or it is not valid Modelica ({cause})")
 

@@ -14,24 +14,44 @@ _MODIFIER = re.compile(r"(?:\s*\b(?:each|final)\b)*\s*(\w+)")
 def make_good(dae: Dae, texts: Mapping[Path, str]) -> None:
     code = {file: without_comments(text) for file, text in texts.items()}
     _check_modifiers(dae, code)
-    _fix_loop_bounds(dae, "\n".join(code.values()))
+    _fix_what_is_compiled_in(dae, "\n".join(code.values()))
     _check_shared_declarations(dae)
 
 
-def _fix_loop_bounds(dae: Dae, code: str) -> None:
-    """The end of a comprehension's range is compiled in, yet left settable."""
-    ranges = " ".join(re.findall(r"\bin\b((?:(?!\bloop\b)[^;}])*)", code))
-    named = set(re.findall(r"\w+", ranges))
-    waiting = [
-        index
-        for index, variable in enumerate(dae.variables)
-        if (variable.role, variable.type) == ("parameter", "integer")
-        and variable.name.split(".")[-1] in named
+def _fix_what_is_compiled_in(dae: Dae, code: str) -> None:
+    """Whole numbers and the conditions of components and connections can be compiled in, yet left settable."""
+    conditions = re.findall(r"\bif\b((?:(?!\b(?:then|if)\b)[^;])*?)(?:;|\bannotation\b)", code)
+    conditions += [
+        condition
+        for condition, body in re.findall(
+            r"\b(?:else)?if\b([^;]*?)\bthen\b(?=(.*?)\bend if\b)", code, re.DOTALL
+        )
+        if re.search(r"\bconnect\s*\(", body) and not re.match(r"[^;]*\belse", body)
     ]
+    rounded = re.findall(r"\binteger\s*\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)", code)
+    named = set(re.findall(r"\w+", " ".join(conditions + rounded)))
+    waiting = [index for argument in _whole_arguments(dae) for index in _parameters(dae, argument)]
+    for index, variable in enumerate(dae.variables):
+        if variable.role != "parameter":
+            continue
+        if re.search(r"(?<!inner )\bouter\b", dae.around(variable.span)[0]):
+            variable.attributes.update(is_tunable=False)  # a copy that nothing reads
+        elif variable.type == "integer" or variable.name.rpartition(".")[2] in named:
+            waiting.append(index)
     while waiting:
         attributes = dae.variables[waiting.pop()].attributes
         attributes.update(evaluable=True, is_tunable=False)
         waiting += _parameters(dae, attributes["binding"]) if attributes["binding"] is not None else ()
+
+
+def _whole_arguments(dae: Dae) -> Iterator[int]:
+    """Rumoca makes a copy of a function for the values of these."""
+    for node in dae.nodes:
+        if node.kind == "call":
+            declared = dae.tables["functions"][node.detail["function"]]["parameters"]
+            for argument, parameter in zip(node.operands, declared, strict=False):
+                if dae.tables["value_types"][parameter["value_type"]]["scalar"] in ("integer", "boolean"):
+                    yield argument
 
 
 def _check_modifiers(dae: Dae, texts: Mapping[Path, str]) -> None:
@@ -82,7 +102,10 @@ def _check_shared_declarations(dae: Dae) -> None:
 
 
 def _parameters(dae: Dae, index: int) -> Iterator[int]:
+    """Those whose values, and not only sizes, an expression uses."""
     node = dae.nodes[index]
+    if node.kind == "builtin" and node.detail["builtin"] == "size":
+        return
     if node.kind == "coordinate" and "parameter" in node.detail:
         yield node.detail["parameter"]
     for operand in node.operands:

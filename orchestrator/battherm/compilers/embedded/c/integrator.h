@@ -37,10 +37,15 @@ static inline double explicit_step(Instance *m, double t, double h) {
     rates(t + 0.5 * h, m->trial, v, second, &m->scratch);
     EACH_STATE m->trial[i] = m->from[i] + 0.75 * h * second[i];
     rates(t + 0.75 * h, m->trial, v, third, &m->scratch);
-    EACH_STATE v[FIRST_STATES + i] = m->from[i] + h / 9 * (2 * m->slope[i] + 3 * second[i] + 4 * third[i]);
+    EACH_STATE v[FIRST_STATES + i] = m->from[i] + h * (1.0 / 9) * (2 * m->slope[i] + 3 * second[i] + 4 * third[i]);
     v[0] = t + h;
     observe_now(m);
-    EACH_STATE error[i] = h / 72 * (-5 * m->slope[i] + 6 * second[i] + 8 * third[i] - 9 * v[FIRST_RATES + i]);
+    EACH_STATE {
+        /* The method's own estimate is zero where the step equals a time constant; the second one is not. */
+        const double own = fabs(-5 * m->slope[i] + 6 * second[i] + 8 * third[i] - 9 * v[FIRST_RATES + i]);
+        const double curvature = fabs(2 * m->slope[i] - 6 * second[i] + 4 * third[i]);
+        error[i] = h * (1.0 / 72) * FMAX(curvature, own);
+    }
     return error_size(m, error);
 }
 
