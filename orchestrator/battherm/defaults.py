@@ -79,7 +79,7 @@ class _Probe:
 def _extremes(columns: Mapping[str, Array]) -> dict[str, Array]:
     """Loads at their typical size, and surroundings that visit both ends of their range."""
     loads = [np.abs(columns[name]) for name in ("current", "power", "V_hold") if name in columns]
-    busy = np.flatnonzero(np.sum(loads, axis=0)) if loads else []
+    busy = np.flatnonzero(np.sum(loads, axis=0))
     typical = busy[np.argsort(np.sum(loads, axis=0)[busy])[len(busy) // 2]] if len(busy) else 0
     probe = {}
     for name, column in columns.items():

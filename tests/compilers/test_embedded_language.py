@@ -194,12 +194,13 @@ def test_every_value_that_is_taken_changes_the_result(tmp_path):
     model = own_model(tmp_path, body, parts)
     changes = [{"strength": 2.0}, {"present": False}, {"wired": False, "terms": 3}]
     assert [at_times(model.with_values(change), [0])["y"][0] for change in changes] == [36, 32, 62]
-    with pytest.raises(InputError, match="first.strength"):
+    with pytest.raises(InputError, match=r"first\.strength"):
         model.with_values({"first.strength": 2.0})
 
 
 def test_a_count_that_shapes_a_loop_or_an_array_is_honoured(tmp_path):
-    total = "function total input Integer n; output Real y; algorithm y := 0; for i in 1:n loop y := y + i; end for; end total;"
+    total = """function total input Integer n; output Real y;
+    algorithm y := 0; for i in 1:n loop y := y + i; end for; end total;"""
     body = """
     parameter Integer a = 2; parameter Integer b = 2; parameter Real c = 2;
     output Real y = total(a) + 100*sum(fill(time + 1, b)) + 1000*total(if c > 2.5 then 3 else 2);

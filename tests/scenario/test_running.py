@@ -110,7 +110,7 @@ def test_a_mistake_is_placed_before_anything_is_built(tmp_path, monkeypatch, rig
 def test_a_failing_step_keeps_this_runs_findings_and_the_last_runs(tmp_path):
     before = contents(run(written(tmp_path, PULSE), tmp_path / "out").folder)
     for _ in range(2):
-        with pytest.raises(RunError, match="cell.yaml:14: step 'simulate'"):
+        with pytest.raises(RunError, match=r"cell.yaml:14: step 'simulate'"):
             run(written(tmp_path, PULSE + NEVER_ENDS), tmp_path / "out")
     results = json.loads((tmp_path / "out/results.json").read_text(encoding="utf-8"))
     assert (results["status"], list(results["steps"])) == ("stopped", ["pulse"])

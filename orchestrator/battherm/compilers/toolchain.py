@@ -53,8 +53,8 @@ def host() -> str:
 def compile_library(source: Path, target: Path, platform_name: str, flags: Sequence[str] = ()) -> None:
     """`source` may include the FMI headers. The folder of `target` gets by-products too."""
     zig_target = PLATFORMS[platform_name].zig_target
-    command = ["cc", "-target", zig_target, "-O2", *_FLAGS, *flags, "-I", package_folder("fmpy") / "c-code"]
-    runtime = _windows_runtime(target.parent) if platform_name == "win64" else ["-lm"]
+    command = ["cc", "-target", zig_target, "-O2", *_FLAGS, *flags, f"-I{package_folder('fmpy') / 'c-code'}"]
+    runtime: Sequence[str | Path] = _windows_runtime(target.parent) if platform_name == "win64" else ["-lm"]
     _zig([*command, source, *runtime, "-o", target], target.parent)
 
 

@@ -33,7 +33,7 @@ def write_ssp(system: System, target: Path, duration: float) -> list[Notice]:
             top, [(name.replace(".", "_"), "input", system.variable(name, "input")) for name in driven]
         )
     elements = SubElement(top, "ssd:Elements")
-    notices = []
+    notices: list[Notice] = []
     with (
         tempfile.TemporaryDirectory() as scratch,
         replacing(target) as draft,

@@ -79,7 +79,9 @@ class System:
                     f"these connections form an algebraic loop: {self._loop(error)}. Each output depends "
                     "directly on the input before it. Put a state, such as a heat capacity or a lag, into the loop."
                 ) from error
-            message = f"An FMU does not declare its dependencies, so this may be an algebraic loop: {self._loop(doubt)}."
+            message = (
+                f"An FMU declares no dependencies, so this may be an algebraic loop: {self._loop(doubt)}."
+            )
             notices.append(Notice("algebraic_loop", message))
         return [links[target] for target in order], notices
 

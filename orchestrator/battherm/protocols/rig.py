@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.recording import Recording
@@ -102,7 +103,7 @@ class Rig:
         usual = ([name for name in group if name in outputs] for group in _USUAL_SENSORS)
         return self.sensors or next(filter(None, usual), [name for name in outputs if name.startswith("T")])
 
-    def _received(self, time: Array, random: np.random.Generator) -> tuple[Array, tuple[int, ...]]:
+    def _received(self, time: Array, random: np.random.Generator) -> tuple[NDArray[np.intp], tuple[int, ...]]:
         """The rows that reach the log, and where an outage lies between two of them."""
         out = np.zeros(len(time), bool)
         for start, end in self.outages:

@@ -67,7 +67,7 @@ class Binary:
     def functions(self) -> Any:
         self._slave = self.load()
         names = [f"fmi{self.version}{name}" for name in native.FUNCTIONS[self.version].split()]
-        found = (ctypes.cast(getattr(self._slave.dll, name, None), ctypes.c_void_p) for name in names)
+        found = (ctypes.cast(getattr(self._slave.dll, name, 0), ctypes.c_void_p) for name in names)
         return (ctypes.c_void_p * len(names))(*found)
 
     def ports(self, names: Iterable[str]) -> native.Ports:

@@ -53,7 +53,7 @@ def couple(
     """Times, and each member's outputs. `links` are passed on in their order at every step."""
     foreign = [binary.name for member in members if not (binary := load(member.fmu).binary).is_ours]
     if foreign:
-        return worker.call(" or ".join(foreign), _couple_here, members, links, schedule)  # type: ignore[no-any-return]
+        return worker.call(" or ".join(foreign), _couple_here, members, links, schedule)
     return _couple_here(members, links, schedule)
 
 
@@ -71,7 +71,14 @@ def _couple_here(
         times, kept = [], []
         for first in range(0, max(schedule.steps, 1), _STEPS_A_CALL):
             numbers = np.arange(first, min(first + _STEPS_A_CALL, schedule.steps) + 1)
-            written = _play(members, runs, blocks, len(links), numbers * schedule.step, schedule.gauss_seidel)
+            written = _play(
+                members,
+                runs,
+                blocks,
+                len(links),
+                np.asarray(numbers * schedule.step, float),
+                schedule.gauss_seidel,
+            )
             keep = ((numbers % schedule.keep == 0) & (numbers < numbers[-1])) | (numbers == schedule.steps)
             times.append(numbers[keep] * schedule.step)
             kept.append([table[:, keep] for table in written])

@@ -122,7 +122,9 @@ class _Exchange:
 
     def _pattern(self) -> tuple[Any, list[int]]:
         place = {id(state): i for i, state in enumerate(self._states)}
-        rows, columns, long_rows = [], [], []
+        rows: list[int] = []
+        columns: list[int] = []
+        long_rows: list[int] = []
         for row, unknown in enumerate(self._unknowns):
             used = self._states if unknown.dependencies is None else unknown.dependencies
             own = {row, *(place[id(variable)] for variable in used if id(variable) in place)}

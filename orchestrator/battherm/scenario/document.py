@@ -78,7 +78,8 @@ class Document:
             message += " (in SI units)"
         written = {key for path in self.lines for key in path[-1:]}
         key = next((key for key in reversed(inside) if isinstance(key, str) and key in written), None)
-        return f"{self.where(inside)}: {f'{key}: ' if key else ''}{message.rstrip('.')}{'' if message.endswith('?') else '.'}"
+        sentence = message if message.endswith("?") else f"{message.rstrip('.')}."
+        return ": ".join(filter(None, (self.where(inside), key, sentence)))
 
 
 def load(path: Path) -> Document:

@@ -3,12 +3,12 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, WithJsonSchema
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from battherm import parameters, units
 from battherm.errors import InputError
@@ -49,8 +49,8 @@ class _File(Section):
     model: str
     library: str | None = None
     source: Origin = "given"
-    parameters: RawValues = {}
-    other: dict[str, _Entry] = {}
+    parameters: RawValues = Field({})
+    other: dict[str, _Entry] = Field({})
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,11 @@ class Stored:
 
     model: Model
     estimates: dict[str, Estimate]
+
+
+def load_model(file: str | Path, compiler: str = "auto") -> Model:
+    """The model that a `parameters.yaml` names, with its values."""
+    return read(Path(file), compiler).model
 
 
 def read(path: Path, compiler: str = "auto", library: Path | None = None) -> Stored:
@@ -122,7 +127,7 @@ def _estimate(document: Document, name: str, raw: Any, model: Model, source: Ori
             return Estimate(parameters.convert(raw, variable, bare_is_si=False), variable.unit, source)
         estimate = _from_entry(entry, variable.unit, source)
         value = parameters.convert(estimate.value, variable, bare_is_si=True)
-        return Estimate(**(vars(estimate) | {"value": value}))
+        return replace(estimate, value=value)
 
 
 def _from_entry(entry: _Entry, unit: str, source: Origin) -> Estimate:

@@ -23,7 +23,7 @@ def json_schema() -> dict[str, Any]:
         f"{kind}_step": (module.Options | None, Field(None, alias=kind)) for kind, module in modules.items()
     }
     step = create_model("Step", __base__=Section, **kinds)
-    whole = create_model("Scenario", __base__=Scenario, steps=(list[step], ...))  # type: ignore[valid-type]
+    whole = create_model("Scenario", __base__=Scenario, steps=(list[step], ...))
     schema = whole.model_json_schema(schema_generator=_WithoutDefaults)
     entry = schema["$defs"]["Step"]
     entry |= {"minProperties": 1, "maxProperties": 1}

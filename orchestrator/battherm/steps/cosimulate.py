@@ -24,7 +24,7 @@ _CHANNEL_OF = {"Q_extra": "heat"}
 
 class Component(Section):
     model: str = Field(description="A model's name, or the path of an .fmu file.")
-    parameters: RawValues = {}
+    parameters: RawValues = Field({}, description="Values on top of the scenario's.")
 
 
 def _constant_or_file(raw: Any, info: ValidationInfo) -> Any:
@@ -104,13 +104,13 @@ def _prepare(options: Options, context: Context) -> tuple[System, float]:
     inputs: dict[str, Any] = {}
     system = System(models, options.connections, inputs)
     for name, given in options.inputs.items():
-        component, _, own = name.partition(".")
+        owner, _, own = name.partition(".")
         with at("inputs", name):
             variable = system.variable(name, "input")
             if isinstance(given, DataEntry):
                 inputs[name] = _profile(context, given, _CHANNEL_OF.get(own, own), variable.unit)
             else:
-                inputs[name] = input_values({own: given}, models[component], ("inputs", name))[own]
+                inputs[name] = input_values({own: given}, models[owner], ("inputs", name))[own]
     for target in options.connections:
         with at("connections", target):
             system.link(target)

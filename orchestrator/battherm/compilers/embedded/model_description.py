@@ -16,9 +16,14 @@ from battherm.compilers.interface import GENERATION_TOOL, Variable
 
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
 _CAPABILITIES = {
-    2: ("canNotUseMemoryManagementFunctions", "canGetAndSetFMUstate", "canSerializeFMUstate", "providesDirectionalDerivative"),
+    2: (
+        "canNotUseMemoryManagementFunctions",
+        "canGetAndSetFMUstate",
+        "canSerializeFMUstate",
+        "providesDirectionalDerivative",
+    ),
     3: ("canGetAndSetFMUState", "canSerializeFMUState", "providesDirectionalDerivatives"),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)

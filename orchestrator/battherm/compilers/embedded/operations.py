@@ -113,7 +113,7 @@ def _concatenate(axis: int, *values: Any) -> Any:
     return np.concatenate(promoted, axis)
 
 
-def _elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
+def _elementwise(function: Any) -> Callable[..., Any]:
     return functools.partial(each, function)
 
 

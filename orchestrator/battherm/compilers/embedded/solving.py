@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import casadi as ca
@@ -48,7 +49,7 @@ def incidence(expressions: Any, symbols: Any) -> list[list[int]]:
     if expressions.is_empty() or symbols.is_empty():
         return [[] for _ in range(expressions.numel())]
     starts, columns = ca.jacobian_sparsity(expressions, symbols).get_crs()
-    return [columns[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+    return [columns[start:end] for start, end in pairwise(starts)]
 
 
 def solve(dae: Dae, equations: Sequence[Equation], unknowns: Sequence[Unknown]) -> Solution:
