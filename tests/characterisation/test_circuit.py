@@ -86,3 +86,17 @@ def test_leaving_the_measured_range_under_load_is_said(cell, values, soc, kelvin
     rows = {"soc": np.array([soc]), "T_cell": np.array([kelvin]), "I_terminal": np.array([amperes])}
     said = [(n.code, words in n.message) for n in extrapolation(cell.with_values(values), rows)]
     assert said == ([("extrapolated", True)] if words else [])
+
+
+def test_diffusion_reads_the_map_ahead_of_the_mean_charge(cell):
+    values = {"diffusionTime": [20.0], "activationEnergy": 25e3, "capacity": 3600.0, "T_start": 278.15}
+    lag = 20 * np.exp(25e3 / 8.314462618 * (1 / 278.15 - 1 / 298.15))
+    surface = 1 - 10 / 3600 * (TIME + lag * (1 - np.exp(-TIME / lag)))
+    heat = cell.with_values(values).simulate(TIME, {"current": 10.0}, ["Q_joule"])["Q_joule"]
+    np.testing.assert_allclose(heat, 100 * (0.04 - 0.02 * surface), rtol=1e-4)
+
+
+def test_a_lagging_sensor_trails_a_steady_climb_by_its_time_constant(cell):
+    values = {"sensorLag": [8.0], "cp": 100.0, "mass": 1.0, "h": 0.0}
+    rows = cell.with_values(values).simulate(TIME, {"Q_extra": 10.0}, ["T_surface", "T_cell"])
+    np.testing.assert_allclose(rows["T_cell"] - rows["T_surface"], 0.8 * (1 - np.exp(-TIME / 8)), atol=1e-4)

@@ -39,11 +39,13 @@ partial model Battery "What every battery shares: its load, its heat source and 
     final Rcharge = Rcharge, final activationEnergy = activationEnergy,
     final nPairs = pairCount, final Rpair = Rpair,
     final tauPair = tauPair, final soh = soh,
+    final nDiffusion = diffusionCount, final diffusionTime = diffusionTime,
     final sohAged = sohAged, final dOCVdTAged = dOCVdTAged,
     final RdischargeAged = RdischargeAged, final RchargeAged = RchargeAged)
     annotation (Placement(transformation(extent = {{-80, -10}, {-60, 10}})));
 protected
   final parameter Integer pairCount = nPairs "Under another name, as size(tauPair, 1) would fix tauPair in the FMU";
+  final parameter Integer diffusionCount = nDiffusion "Likewise";
 equation
   connect(current, source.current)
     annotation (Line(points = {{-110, 80}, {-86, 80}, {-86, 8}, {-81, 8}}, color = {0, 0, 127}));

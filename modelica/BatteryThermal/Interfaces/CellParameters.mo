@@ -37,13 +37,17 @@ partial model CellParameters "The electrical description of a cell, and how many
   parameter Units.Resistance Rcharge[nSoc, nTemperature](each min = 1e-9) = fill(1e-3, nSoc, nTemperature)
     "Series resistance of a new cell on charge" annotation (Dialog(group = "Circuit"));
   parameter Units.MolarEnergy activationEnergy(min = 0) = 0
-    "Arrhenius slope for maps that have one temperature" annotation (Dialog(group = "Circuit"));
+    "Arrhenius slope of diffusionTime, and of maps that have one temperature" annotation (Dialog(group = "Circuit"));
   parameter Integer nPairs(min = 0) = 0
     "RC pairs" annotation (Dialog(group = "Circuit"));
   parameter Units.Resistance Rpair[nPairs, nSoc, nTemperature](each min = 1e-9) = fill(1e-3, nPairs, nSoc, nTemperature)
     "Resistance of each RC pair" annotation (Dialog(group = "Circuit"));
   parameter Units.Time tauPair[nPairs](each min = 1e-6) = fill(30, nPairs)
     "Time constant of each RC pair" annotation (Dialog(group = "Circuit"));
+  parameter Integer nDiffusion(min = 0) = 0
+    "Diffusion lags" annotation (Dialog(group = "Circuit"));
+  parameter Units.Time diffusionTime[nDiffusion](each min = 1e-3) = fill(200, nDiffusion)
+    "At 25 degC, how many seconds of load the maps are read ahead of the mean charge" annotation (Dialog(group = "Circuit"));
   parameter Units.Fraction soh(min = 0.1, max = 1) = 1
     "State of health: capacity now over capacity when new" annotation (Dialog(group = "Age"));
   parameter Units.Fraction sohAged(min = 0.1, max = 0.9999) = 0.8

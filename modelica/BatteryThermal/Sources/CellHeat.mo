@@ -26,6 +26,9 @@ protected
   final parameter Real discharging[nSoc, nTemperature] = Rdischarge + age*(RdischargeAged - Rdischarge);
   final parameter Real charging[nSoc, nTemperature] = Rcharge + age*(RchargeAged - Rcharge);
   Units.Voltage Vpair[nPairs](each start = 0, each fixed = true) "Voltage over each RC pair";
+  Real depletion[nDiffusion](each unit = "1", each start = 0, each fixed = true)
+    "How far the surface of the electrodes' particles is ahead of their mean charge";
+  Real socSurface(unit = "1") "The state of charge at which the resistance maps are read";
   Units.EntropicCoefficient slope "dOCV/dT at the present state of charge";
   Units.Voltage Vopen "Open-circuit voltage of one cell";
   Units.Voltage E "Voltage behind the series resistance";
@@ -41,9 +44,10 @@ equation
   slope = Functions.interpolate(dOCVdTGrid, entropic, soc);
   Vopen = Functions.interpolate(ocvGrid, ocv, soc) + (if shifted then (T_cell - 298.15)*slope else 0);
   E = Vopen - sum(Vpair);
+  socSurface = soc - sum(depletion);
   R = noEvent(if (if V_hold > 0 then E - V_hold/cellsInSeries else current*E + power/cellsInSeries) >= 0
-    then Functions.resistance(socGrid, temperatureGrid, discharging, activationEnergy, soc, T_cell)
-    else Functions.resistance(socGrid, temperatureGrid, charging, activationEnergy, soc, T_cell));
+    then Functions.resistance(socGrid, temperatureGrid, discharging, activationEnergy, socSurface, T_cell)
+    else Functions.resistance(socGrid, temperatureGrid, charging, activationEnergy, socSurface, T_cell));
   Vloaded = E - R*current/cellsInParallel;
   headroom = Vloaded^2 - 4*R*power/cells;
   V = noEvent(if measured then V_measured/cellsInSeries
@@ -58,7 +62,11 @@ equation
     "soh lies so far beyond sohAged that a resistance falls to zero. Check soh and the aged maps.");
   for k in 1:nPairs loop
     tauPair[k]*der(Vpair[k]) + Vpair[k] =
-      I*Functions.resistance(socGrid, temperatureGrid, Rpair[k, :, :], activationEnergy, soc, T_cell);
+      I*Functions.resistance(socGrid, temperatureGrid, Rpair[k, :, :], activationEnergy, socSurface, T_cell);
+  end for;
+  for k in 1:nDiffusion loop
+    der(depletion[k]) = I/(soh*capacity)
+      - depletion[k]/diffusionTime[k]*exp(activationEnergy/8.314462618*(1/298.15 - 1/T_cell));
   end for;
   der(soc) = -I/(soh*capacity);
   voltage = cellsInSeries*V;
@@ -82,6 +90,9 @@ V = OCV - R I - sum(Vpair), or V_measured</pre>
 state of health. The state of charge is not limited, so that a trial of a fit is never aborted; tables are
 flat beyond their ends. As in the paper, the OCV does not depend on temperature, unless
 <code>entropicShift</code> is set.</p>
+<p>Resistance climbs steeply as a cell empties, and does so sooner under a long, heavy load or in the cold,
+because the surface of the electrodes' particles empties first. <code>diffusionTime</code> stands for that.
+It is empirical, and adds no state unless it is given.</p>
 <h4>References</h4>
 <p>Liu, Ouyang, Lu, Li and Han, J. Therm. Anal. Calorim., 2014.</p>
 </html>"));
