@@ -1,11 +1,12 @@
 """CasADi's expression graphs as C: statements if they are small, and a table for a loop if they are large."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import casadi as ca
 
+from battherm.compilers.embedded.c_text import array_text, number
+from battherm.compilers.embedded.statements import statements
 from battherm.errors import RunError
 
 Instruction: TypeAlias = tuple[str, int, Any, int]
@@ -48,11 +49,9 @@ def instructions(result: Any, symbols: Any, places: Sequence[tuple[str, int]]) -
 
 def function_text(name: str, program: Sequence[Instruction]) -> tuple[str, int]:
     """The C, and how many registers it needs from its caller."""
-    registers = sorted({target for kind, target, _, _ in program if kind != "STORE"})
     heading = f"MODEL_FUNCTION({name}) {{"
     if len(program) <= _LONGEST_STRAIGHT:
-        declared = [f"    double {', '.join(f'w{register}' for register in registers)};"] if registers else []
-        return "\n".join([heading, *declared, *(f"    {_statement(*each)};" for each in program), "}"]), 0
+        return "\n".join([heading, *statements(program), "}"]), 0
     numbers: dict[str, int] = {}
     rows = [
         f"OP_{kind},{target},{numbers.setdefault(number(a), len(numbers)) if kind == 'NUMBER' else a},{b}"
@@ -65,36 +64,4 @@ def function_text(name: str, program: Sequence[Instruction]) -> tuple[str, int]:
         f"    interpret({name}_program, {len(rows)}, {name}_numbers, t, x, v, out, scratch);",
         "}",
     ]
-    return "\n".join(lines), max(registers) + 1
-
-
-def array_text(c_type: str, name: str, items: Iterable[object]) -> str:
-    """With a spare last element, because C has no empty arrays."""
-    listed = [*map(str, items), "0"]
-    lines = (",".join(listed[start : start + 8]) for start in range(0, len(listed), 8))
-    return f"static {c_type} const {name}[] = {{\n" + ",\n".join(lines) + "};"
-
-
-def number(value: float) -> str:
-    if math.isfinite(value):
-        return repr(float(value))
-    return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
-
-
-def text(value: str) -> str:
-    """A C string in which nothing but plain characters stands for itself."""
-    plain = b" _.,:()[]-"
-    return (
-        '"'
-        + "".join(chr(b) if bytes([b]).isalnum() or b in plain else f"\\{b:03o}" for b in value.encode())
-        + '"'
-    )
-
-
-def _statement(kind: str, target: int, a: Any, b: int) -> str:
-    if kind == "STORE":
-        return f"out[{target}] = w{a}"
-    if kind in ("FETCH", "SEARCH"):
-        return f"w{target} = {kind}(w{a}, {b})"
-    reads = {"VALUE": f"v[{a}]", "STATE": f"x[{a}]", "TIME": "t"}
-    return f"w{target} = " + (number(a) if kind == "NUMBER" else reads.get(kind, f"{kind}(w{a}, w{b})"))
+    return "\n".join(lines), 1 + max(target for kind, target, _, _ in program if kind != "STORE")

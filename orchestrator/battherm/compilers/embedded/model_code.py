@@ -7,7 +7,8 @@ from typing import Any
 import casadi as ca
 
 from battherm.compilers.embedded import operations as ops
-from battherm.compilers.embedded.instructions import array_text, function_text, instructions, number, text
+from battherm.compilers.embedded.c_text import array_text, number, text
+from battherm.compilers.embedded.instructions import function_text, instructions
 from battherm.compilers.embedded.jacobian import make_jacobian
 from battherm.compilers.embedded.layout import Layout
 

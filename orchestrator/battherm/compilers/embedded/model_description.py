@@ -16,13 +16,8 @@ from battherm.compilers.interface import GENERATION_TOOL, Variable
 
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
 _CAPABILITIES = {
-    2: (
-        "canNotUseMemoryManagementFunctions",
-        "canGetAndSetFMUstate",
-        "canSerializeFMUstate",
-        "providesDirectionalDerivative",
-    ),
-    3: ("canGetAndSetFMUState", "canSerializeFMUState", "providesDirectionalDerivatives"),
+    2: "canNotUseMemoryManagementFunctions canGetAndSetFMUstate canSerializeFMUstate providesDirectionalDerivative",
+    3: "canGetAndSetFMUState canSerializeFMUState providesDirectionalDerivatives",
 }
 
 
@@ -68,7 +63,7 @@ def description_text(layout: Layout, fmi: int, identifier: str, guid: str) -> st
 
 
 def _interfaces(root: Element, fmi: int, identifier: str) -> None:
-    shared = {"modelIdentifier": identifier, **dict.fromkeys(_CAPABILITIES[fmi], "true")}
+    shared = {"modelIdentifier": identifier, **dict.fromkeys(_CAPABILITIES[fmi].split(), "true")}
     exchange = SubElement(root, "ModelExchange", shared)
     simulation = SubElement(root, "CoSimulation", shared, canHandleVariableCommunicationStepSize="true")
     if fmi == 3:

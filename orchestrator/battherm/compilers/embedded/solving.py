@@ -98,10 +98,8 @@ class _Sorter:
     def solve(self, rows: list[int], columns: list[int], *, is_loop: bool) -> Any:
         residuals = ops.column(self.equations[row].residual for row in rows)
         unknowns = ops.column(self.unknowns[column].symbol for column in columns)
-        if is_loop:
-            slopes = ca.jacobian(residuals, unknowns)
-        else:
-            slopes = ca.jtimes(residuals, unknowns, ca.SX.ones(len(rows)))
+        ones = ca.SX.ones(len(rows))
+        slopes = ca.jacobian(residuals, unknowns) if is_loop else ca.jtimes(residuals, unknowns, ones)
         own = set(columns)
         jumping = [row for row in rows if self.jumps_with[row] & own]
         if jumping or ca.depends_on(slopes, unknowns):
