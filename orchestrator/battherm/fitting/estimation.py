@@ -65,7 +65,9 @@ def fit(
 
     def replays() -> list[Replay]:
         model.fmu  # noqa: B018  (built and loaded once, before threads ask for it)
-        return [Replay(model, log, voltage, channels, use_thermostat=thermostat) for log in logs]
+        # A logged fan is a fact, unless that would leave the thresholds with no effect on anything.
+        overruled = thermostat and all("fan" in log for log in logs)
+        return [Replay(model, log, voltage, channels, use_thermostat=overruled) for log in logs]
 
     if grids.needs_grid(model, estimate):
         model, axes = grids.with_grid(model, replays())

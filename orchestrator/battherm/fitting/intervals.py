@@ -71,7 +71,12 @@ def entries(
             up[moved] = slope[moved] * (profiled[column][1] - x[column])
         for rival in rivals:
             move = slopes @ (rival[part] - x[part])
-            down, up = np.maximum(down, -move), np.maximum(up, move)
+            # A rival in another valley has an interval of its own, taken to be as wide as this one.
+            margin = np.where(np.abs(move) > half, half, 0.0)
+            down, up = (
+                np.maximum(down, margin * (move < 0) - move),
+                np.maximum(up, margin * (move > 0) + move),
+            )
         with np.errstate(over="ignore"):
             ends = (
                 (value * np.exp(-down), value * np.exp(up))

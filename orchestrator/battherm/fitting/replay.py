@@ -119,7 +119,7 @@ class Replay:
         if "T_start" not in self.model.info.parameters:
             return None
         sensors = self.temperatures or [n for n in ("T_surface", "T_core", "T_max") if n in self.recording]
-        firsts = [self._filled(name)[0] for name in sensors if _logged(self.recording, name)]
+        firsts = [self.recording.filled(name)[0] for name in sensors if _logged(self.recording, name)]
         if firsts:
             return float(np.mean(firsts))
         soaked = "T_start" not in self.model.values and "T_ambient" in self.samples
@@ -140,17 +140,12 @@ class Replay:
                 "or as `T_ambient: initial` if the cell starts at rest."
             )
         channel_of = {name: _CHANNEL_OF_INPUT.get(name, name) for name in takes if name not in _NOT_REPLAYED}
-        samples = {name: self._filled(c) for name, c in channel_of.items() if _logged(recording, c)}
+        samples = {name: self.recording.filled(c) for name, c in channel_of.items() if _logged(recording, c)}
         if "current" in samples:
             samples.pop("power", None)
         if self.voltage == "measured":
-            samples["V_measured"] = self._filled("voltage")
+            samples["V_measured"] = self.recording.filled("voltage")
         return samples
-
-    def _filled(self, channel: str) -> Array:
-        values = np.asarray(self.recording[channel], float)
-        known = np.isfinite(values)
-        return values if known.all() else np.interp(self.clock, self.clock[known], values[known])
 
     def _settings(self, use_thermostat: bool) -> dict[str, Value]:
         settings: dict[str, Value] = {"measuredVoltage": self.voltage == "measured"}
@@ -172,7 +167,7 @@ class Replay:
             return None
         soc, reason = float(model.value("soc_start")), "the model's default"
         if _logged(recording, "voltage") and abs(current[0]) <= 0.05 * np.abs(current).max():
-            cell = self._filled("voltage")[0] / float(model.value("cellsInSeries"))
+            cell = self.recording.filled("voltage")[0] / float(model.value("cellsInSeries"))
             curve = np.maximum.accumulate(np.asarray(model.value("ocv")))
             soc, reason = (
                 float(np.interp(cell, curve, np.asarray(model.value("ocvGrid")))),
