@@ -13,15 +13,19 @@ from battherm.values import Array, Value
 _NUDGE = 0.1
 _NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is far below this
 _LONGEST_PROBE = 600.0
+_MOST_PROBED_STATES = 200
 _TYPICAL_DOCVDT = 1e-4
-# Where a run starts is stated by the step, and a table's axis is no physical value.
-_NOT_PHYSICAL = ("T_start", "soc_start", "soh", "Grid", "Share")
+# A step states where it starts, one cell is no guess, and an axis or a mesh is no physical value.
+_NOT_PHYSICAL = ("cellsInSeries", "cellsInParallel", "grading", "T_start", "soc_start", "soh", "cellsInSeries", "cellsInParallel", "Grid", "Share")
 
 
 def default_notices(
     model: Model, inputs: Mapping[str, Array | float], duration: float, ignore: Collection[str] = ()
 ) -> list[Notice]:
-    """One `default_parameter` notice, if a short run under the strongest of `inputs` depends on a default."""
+    """One `default_parameter` notice, if a short run under the strongest of `inputs` depends on a default.
+
+    An infinite `duration` stands for the steady state.
+    """
     candidates = [
         parameter
         for name, parameter in model.info.parameters.items()
@@ -30,7 +34,10 @@ def default_notices(
     ]
     if model.source is None or not candidates:
         return []
-    probe = _Probe(model, inputs, min(duration, _LONGEST_PROBE))
+    if model.fmu.binary.description.numberOfContinuousStates > _MOST_PROBED_STATES:
+        names = ", ".join(p.name for p in candidates if np.any(p.default))
+        return [Notice("default_parameter", f"These have the defaults of {model.name}, and may shape the result: {names}.")]
+    probe = _Probe(model, inputs, duration)
     shaping = probe.that_matter(candidates)
     if not shaping:
         return []
@@ -47,7 +54,8 @@ def default_notices(
 class _Probe:
     def __init__(self, model: Model, inputs: Mapping[str, Array | float], duration: float) -> None:
         self.model = model
-        self.time = np.linspace(0, duration, 4)
+        self.is_steady = np.isinf(duration)
+        self.time = np.linspace(0, min(duration, _LONGEST_PROBE), 4)
         self.outputs = [n for n, o in model.info.outputs.items() if o.unit == "K" and not o.shape]
         columns = dict(zip(inputs, np.broadcast_arrays(*map(np.atleast_1d, inputs.values())), strict=True))
         self.inputs = _extremes(columns)
@@ -69,6 +77,9 @@ class _Probe:
 
     def _run(self, values: Mapping[str, Value]) -> Array | None:
         try:
+            if self.is_steady:
+                inputs = {name: float(column[0]) for name, column in self.inputs.items()}
+                return np.array(list(self.model.with_values(values).steady(inputs, self.outputs).values()))
             return np.array(
                 list(self.model.simulate(self.time, self.inputs, self.outputs, **values).values())
             )
