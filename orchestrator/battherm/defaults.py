@@ -14,9 +14,21 @@ _NUDGE = 0.1
 _NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is far below this
 _LONGEST_PROBE = 600.0
 _MOST_PROBED_STATES = 200
+_LOADS = ("current", "power", "V_hold")
 _TYPICAL_DOCVDT = 1e-4
 # A step states where it starts, one cell is no guess, and an axis or a mesh is no physical value.
-_NOT_PHYSICAL = ("cellsInSeries", "cellsInParallel", "grading", "T_start", "soc_start", "soh", "cellsInSeries", "cellsInParallel", "Grid", "Share")
+_NOT_PHYSICAL = (
+    "cellsInSeries",
+    "cellsInParallel",
+    "grading",
+    "T_start",
+    "soc_start",
+    "soh",
+    "cellsInSeries",
+    "cellsInParallel",
+    "Grid",
+    "Share",
+)
 
 
 def default_notices(
@@ -36,7 +48,12 @@ def default_notices(
         return []
     if model.fmu.binary.description.numberOfContinuousStates > _MOST_PROBED_STATES:
         names = ", ".join(p.name for p in candidates if np.any(p.default))
-        return [Notice("default_parameter", f"These have the defaults of {model.name}, and may shape the result: {names}.")]
+        return [
+            Notice(
+                "default_parameter",
+                f"These have the defaults of {model.name}, and may shape the result: {names}.",
+            )
+        ]
     probe = _Probe(model, inputs, duration)
     shaping = probe.that_matter(candidates)
     if not shaping:
@@ -88,14 +105,16 @@ class _Probe:
 
 
 def _extremes(columns: Mapping[str, Array]) -> dict[str, Array]:
-    """Loads at their typical size, and surroundings that visit both ends of their range."""
-    loads = [np.abs(columns[name]) for name in ("current", "power", "V_hold") if name in columns]
-    busy = np.flatnonzero(np.sum(loads, axis=0))
-    typical = busy[np.argsort(np.sum(loads, axis=0)[busy])[len(busy) // 2]] if len(busy) else 0
+    """A typical load in each direction that occurs, and surroundings that visit both ends of their range."""
+    load = np.atleast_1d(sum(columns[name] for name in _LOADS if name in columns))
+    directions = [rows for rows in (np.flatnonzero(load > 0), np.flatnonzero(load < 0)) if len(rows)]
+    typical = [rows[np.argsort(load[rows])[len(rows) // 2]] for rows in directions] or [0]
     probe = {}
     for name, column in columns.items():
-        electrical = name in ("current", "power", "V_hold", "V_measured")
-        low, high = (column[typical],) * 2 if electrical else (np.nanmin(column), np.nanmax(column))
+        if name in (*_LOADS, "V_measured"):
+            high, low = column[typical[0]], column[typical[-1]]
+        else:
+            high, low = np.nanmax(column), np.nanmin(column)
         probe[name] = np.array([high, low, high, high] if name == "fan" else [high, high, low, low], float)
     return probe
 

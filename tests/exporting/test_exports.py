@@ -76,3 +76,12 @@ def test_the_commands_export_and_check(tmp_path):
         )
         assert done.returncode == 0, done.stdout + done.stderr
     assert [Model(tmp_path / "a.fmu").value(name) for name in ("Cth", "Rcond")] == [100, 2]
+
+
+def test_an_export_warns_of_a_resistance_that_was_never_given(tmp_path):
+    cell = Model("TwoResistorCell").with_values({"Rdischarge": 0.01})
+    (notice,) = export_fmu(cell, tmp_path / "cell.fmu", platforms=["linux64"]).notices
+    assert "Rcharge = 0.001 Ohm" in notice.message
+    assert "Rdischarge" not in notice.message
+    with zipfile.ZipFile(tmp_path / "cell.fmu") as archive:
+        assert notice.message in archive.read("documentation/index.html").decode()

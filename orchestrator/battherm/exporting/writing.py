@@ -7,17 +7,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from battherm import compilers, progress
 from battherm.atomic import replacing, write_text
 from battherm.compilers import toolchain
 from battherm.compilers.interface import BuildOptions, ModelSource
 from battherm.compilers.wrapper import checked_name, wrapper_text
+from battherm.defaults import default_notices
 from battherm.errors import InputError, RunError
 from battherm.exporting.checking import Check, check_fmu
 from battherm.exporting.page import Pedigree, page_text
 from battherm.model import Model
 from battherm.notices import Notice
+from battherm.protocols.playing import one_c
 
+_TRIAL_SECONDS = 600.0
 _UNKNOWN = Pedigree()
 
 
@@ -46,9 +51,10 @@ def export_fmu(
     asked = BuildOptions(fmi, tuple(dict.fromkeys(platforms)), dict(model.values), inputs=dict(inputs or {}))
     compiler = compilers.choose(model.compiler_choice, asked)
     chosen = asked.platforms or (_all_platforms(fmi) if compiler.name == "embedded" else ())
-    page = page_text(model, pedigree, compiler.version(), chosen)
+    notices = _defaults_under_load(model)
+    warnings = dict.fromkeys([*pedigree.warnings, *(notice.message for notice in notices)])
+    page = page_text(model, replace(pedigree, warnings=list(warnings)), compiler.version(), chosen)
     built = compilers.build(compiler, source, replace(asked, platforms=chosen, page=page))
-    notices = []
     if compiler.name != model.compiler.name:
         reason = model.compiler.refusal(asked)
         notices.append(Notice("compiler", f"Exported with the {compiler.name} compiler instead. {reason}"))
@@ -91,6 +97,13 @@ def source_of(model: Model) -> ModelSource:
             f"{model.name} is an FMU already. To export, name the Modelica model that it came from."
         )
     return model.source
+
+
+def _defaults_under_load(model: Model) -> list[Notice]:
+    """A fit on the measured voltage never uses the circuit, but whoever gets the FMU will."""
+    if "current" not in model.info.inputs or "capacity" not in model.info.parameters:
+        return []
+    return default_notices(model, {"current": one_c(model) * np.array([1.0, -1.0])}, _TRIAL_SECONDS)
 
 
 def _all_platforms(fmi: int) -> tuple[str, ...]:

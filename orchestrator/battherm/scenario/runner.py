@@ -63,7 +63,8 @@ def _run_step(plan: Plan, step: Step) -> Finished:
     simulated = context.simulated or any(estimate.simulated for estimate in outcome.found.values())
     found = {name: dataclasses.replace(e, simulated=simulated) for name, e in outcome.found.items()}
     workspace.learn(found)
-    notices = tuple(dict.fromkeys([*context.notices, *outcome.notices]))
+    said = {n for done in workspace.earlier.values() for n in done.notices if n.code == "default_parameter"}
+    notices = tuple(n for n in dict.fromkeys([*context.notices, *outcome.notices]) if n not in said)
     workspace.earlier[step.name] = dataclasses.replace(outcome, found=found, notices=notices)
     workspace.simulated_steps |= {step.name} if simulated else set()
     return Finished(step, workspace.earlier[step.name], simulated)
