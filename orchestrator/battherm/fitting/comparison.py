@@ -100,12 +100,11 @@ def _doubts(replay: Replay, conditions: Conditions, found: Mapping[str, Array]) 
             "that follow. The model is not tested across a gap.",
         )
     switched = "fan" in replay.samples or len(conditions.fan_switches) or "fan" not in model.info.inputs
-    thermostat = replay.settings.get("thermostat", model.values.get("thermostat", False))
-    if not switched and not thermostat:
+    if replay.temperatures and not switched and "thermostat" not in model.values:
         yield Notice(
             "assumed",
             f"{name}: the fan is not logged, and is taken to be off. If it ran, estimate T_fanOn and "
-            "T_fanOff, or give `fit` its `fan_switches`.",
+            "T_fanOff, or give `fit` its `fan_switches`. If not, say `thermostat: off`.",
         )
     if model.values.get("kCoolant") and "T_coolant" not in replay.samples:
         level = float(model.info.inputs["T_coolant"].default or 0.0) - 273.15

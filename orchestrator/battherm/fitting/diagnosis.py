@@ -43,8 +43,7 @@ def unidentifiable(
     findings = [f"{verb} {_listed(names)}" for verb, names in groups.items() if names]
     remedy = "Give what you know under `parameters`, and estimate the rest."
     if advice and advice[0].shrink >= _WORTH_RUNNING:
-        factor = "more than 100" if advice[0].shrink > 99 else f"about {advice[0].shrink:.2g}"
-        remedy = f"Run {advice[0].test} next: it would narrow the doubt {factor} times."
+        remedy = f"Run {advice[0].test} next: it would narrow the doubt {advice[0].factor} times."
     yield Notice(
         "unidentifiable",
         f"The data {', and '.join(findings)}. The values shown are placeholders. {remedy}",

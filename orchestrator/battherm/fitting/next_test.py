@@ -29,6 +29,11 @@ class Advice:
     test: str
     shrink: float
 
+    @property
+    def factor(self) -> str:
+        """In words. Where nothing was known before, the exact figure means little."""
+        return "more than 100" if self.shrink > 99 else f"about {self.shrink:.2g}"
+
 
 @dataclass(frozen=True)
 class _Test:

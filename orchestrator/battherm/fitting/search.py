@@ -16,7 +16,8 @@ _WAVES = 4
 _SCOUTING_TRIALS = 12
 _SCOUTING_TOLERANCE = 3e-3
 _MOST_TRIALS = 120
-_FINALISTS = 4
+_CLOSE = 1.3  # times the best cost
+_FINALISTS = 12
 _SAME_VALLEY = 0.3
 _SCATTER = 1.0
 _APART = np.array([0.25, -0.25])
@@ -99,8 +100,9 @@ def explore(
             scouted.append(found if isinstance(found, Solution) else Solution(point, np.inf, False))
             progress.announce("Fitting from several starts", len(scouted), count)
         scouted = _ranked(scouted)
-    finalists = _distinct(problem, scouted)[:_FINALISTS]
-    return _ranked(list(problem.map(partial(descend, problem, trials=3 * _SCOUTING_TRIALS), finalists)))
+    close = [s for s in scouted if s.cost <= _CLOSE * scouted[0].cost]
+    finalists = _distinct(problem, close)[:_FINALISTS]
+    return _ranked(list(problem.map(partial(descend, problem, trials=2 * _SCOUTING_TRIALS), finalists)))
 
 
 def _ranked(solutions: list[Solution]) -> list[Solution]:

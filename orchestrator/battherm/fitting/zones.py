@@ -36,7 +36,7 @@ def redrawn(problem: Problem, x: Array, random: np.random.Generator, fan: bool |
     if "massShare" not in model.info.parameters:
         return x
     mass = np.asarray(values.get("massShare", model.value("massShare")))
-    wanted = {}
+    wanted: dict[str, Array] = {}
     for suffix in {None: ("", "Fan"), False: ("",), True: ("Fan",)}[fan]:
         rates = random.permutation(np.linspace(-1, 1, len(mass))) * random.uniform(0.3, 1.2)
         shares = mass * np.exp(rates) / (mass @ np.exp(rates))

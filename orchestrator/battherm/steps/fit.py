@@ -13,12 +13,11 @@ from battherm.estimates import Estimate
 from battherm.figures import Figure, Panel, Plot, Series, Table
 from battherm.fitting import estimation
 from battherm.fitting.problem import Mapper
-from battherm.fitting.unknowns import entry_label, estimable, name_of
+from battherm.fitting.unknowns import estimable, name_of
 from battherm.steps import _comparison
 from battherm.steps.base import Context, Outcome, at
 from battherm.steps.fields import Count, OneOrMore, Seed, Time
 
-_MOST_LISTED = 12
 _MOST_CORRELATED = 16
 
 
@@ -116,64 +115,50 @@ def _bounds(options: Options, context: Context) -> dict[str, tuple[float, float]
     return found
 
 
-def _fitted(result: fitting.FitResult) -> dict[str, Estimate]:
-    """What was estimated, as it was asked for."""
-    return {
-        label: estimate
-        for name, whole in result.estimates.items()
-        if whole.ci95 is not None
-        for label, estimate in [
-            next(((k, e) for k, e in result.totals.items() if name_of(k) == name), (name, whole))
-        ]
-    }
-
-
 def _headlines(result: fitting.FitResult) -> Iterator[str]:
-    for label, estimate in _fitted(result).items():
-        flags = np.broadcast_to(np.ravel(estimate.determined), np.size(estimate.value))
+    totals = {name_of(label): (label, total) for label, total in result.totals.items()}
+    for name, whole in result.estimates.items():
+        if whole.ci95 is None:
+            continue
+        label, estimate = totals.get(name, (name, whole))
+        values = np.ravel(estimate.value)
+        flags = np.broadcast_to(np.ravel(estimate.determined), len(values))
         if not flags.any():
             yield f"{label} not determined"
-        elif len(flags) > 1:
+        elif np.ptp(values):
             yield f"{label} ({flags.sum()} of {len(flags)} values determined)"
         else:
-            yield f"{label} = {float(np.ravel(estimate.value)[0]):.5g} {estimate.unit}".removesuffix(
-                " 1"
-            ).strip()
+            yield f"{label} = {values[0]:.5g} {estimate.unit}".removesuffix(" 1").strip()
 
 
 def _figures(result: fitting.FitResult) -> Iterator[Figure]:
-    rows = [row for label, estimate in _fitted(result).items() for row in _rows(result, label, estimate)]
+    """The report lists the parameters by itself, so the table is for what else was estimated."""
+    rows = [
+        _row(label, e.value if e.determined else None, e.ci95, e.unit) for label, e in result.totals.items()
+    ]
     for name, times in result.fan_switches.items():
-        for index, cells in enumerate(zip(np.ravel(times.value), *np.asarray(times.ci95), strict=True)):
-            rows.append([f"{name}: fan {'off' if index % 2 else 'on'}", *map(float, cells), "s"])
+        for index, (time, *ends) in enumerate(
+            zip(np.ravel(times.value), *np.asarray(times.ci95), strict=True)
+        ):
+            rows.append(_row(f"{name}: fan {'off' if index % 2 else 'on'}", time, ends, "s"))
     if rows:
-        yield Table("Estimates", ["Parameter", "Value", "95 % from", "to", "Unit"], rows)
-    for name, estimate in _fitted(result).items():
-        if np.ndim(estimate.value) == 1 and np.size(estimate.value) > 1:
+        yield Table("Totals and switching times", ["", "Value", "95 % from", "to", "Unit"], rows)
+    for name, estimate in result.estimates.items():
+        if estimate.ci95 is not None and np.ndim(estimate.value) == 1 and np.ptp(estimate.value):
             yield from _curve(result, name, estimate)
     if 1 < len(result.labels) <= _MOST_CORRELATED:
-        matrix = [
-            [label, *np.round(row, 3).tolist()]
-            for label, row in zip(result.labels, result.correlations, strict=True)
-        ]
+        pairs = zip(result.labels, np.round(result.correlations, 3).tolist(), strict=True)
+        matrix = [[label, *row] for label, row in pairs]
         yield Table("Correlations", ["", *result.labels], matrix, "Near 1 or −1, two parameters trade off.")
     if result.next_tests:
-        ranked: list[list[Any]] = [
-            [advice.test, float(f"{advice.shrink:.2g}")] for advice in result.next_tests
-        ]
+        ranked: list[list[Any]] = [[advice.test, advice.factor] for advice in result.next_tests]
         caption = "Calculated from the model's sensitivities, for the parameters that are not determined."
         yield Table("What to run next", ["Test", "Narrows the doubt by a factor of"], ranked, caption)
 
 
-def _rows(result: fitting.FitResult, label: str, estimate: Estimate) -> Iterator[list[Any]]:
-    values = np.ravel(estimate.value)
-    if len(values) > _MOST_LISTED:
-        return
-    flags = np.broadcast_to(np.ravel(estimate.determined), len(values))
-    for index, ends in enumerate(np.reshape(np.asarray(estimate.ci95), (2, -1)).T):
-        name = entry_label(result.model.info.parameters[label], index) if len(values) > 1 else label
-        interval = [float(end) if np.isfinite(end) else "no limit" for end in ends]
-        yield [name, float(values[index]) if flags[index] else "not determined", *interval, estimate.unit]
+def _row(label: str, value: Any, ends: Any, unit: str) -> list[Any]:
+    limits = [float(end) if np.isfinite(end) else "no limit" for end in ends]
+    return [label, "undetermined" if value is None else float(value), *limits, unit]
 
 
 def _curve(result: fitting.FitResult, name: str, estimate: Estimate) -> Iterator[Plot]:
