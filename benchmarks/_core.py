@@ -1,0 +1,52 @@
+"""Builds and solves a `CoreInShell`, each in a process of its own."""
+
+import json
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from _processes import Cost, battherm_run, cost, warm_costs
+
+from battherm.locations import cache_folder
+from battherm.model import Model
+
+_BUILD = """
+import json, sys
+from battherm.model import Model
+Model("CoreInShell", compiler="embedded").with_values(json.loads(sys.argv[1])).fmu_path()
+"""
+
+
+@dataclass(frozen=True)
+class CoreCost:
+    cells: int
+    build: Cost
+    steady: Cost
+
+    def figures(self, name: str) -> dict[str, float]:
+        return {
+            f"{name}, mesh [cells]": self.cells,
+            f"{name}, build [s]": self.build.seconds,
+            f"{name}, build's peak memory [MB]": self.build.megabytes,
+            f"{name}, cached steady run [s]": self.steady.seconds,
+            f"{name}, steady run's peak memory [MB]": self.steady.megabytes,
+        }
+
+
+def core_cost(structure: dict[str, int]) -> CoreCost:
+    # Any build leaves Zig's own libraries in its cache, and that part alone is shared with the empty one.
+    Model("LumpedCell", compiler="embedded").fmu  # noqa: B018
+    step = {"steady": {"inputs": {"heat": "7.35 W", "T_ambient": "293 K"}, "maps": False}}
+    scenario = {"version": 1, "model": "CoreInShell", "parameters": structure, "steps": [step]}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "cache").mkdir()
+        (folder / "cache" / "zig").symlink_to(cache_folder() / "zig", target_is_directory=True)
+        (folder / "core.yaml").write_text(json.dumps(scenario), encoding="utf-8")
+        environment = {"BATTHERM_CACHE": str(folder / "cache")}
+        build = cost([sys.executable, "-c", _BUILD, json.dumps(structure)], folder, environment)
+        [steady] = warm_costs([battherm_run("core.yaml")], folder, environment, rounds=3)
+        results = json.loads((folder / "results" / "core" / "results.json").read_text(encoding="utf-8"))
+    outputs = results["steps"]["steady"]["outputs"]
+    return CoreCost(len(outputs["xCell"]) * len(outputs["yCell"]) * len(outputs["zCell"]), build, steady)

@@ -1,0 +1,42 @@
+"""The benchmark's cell as battherm takes it, and the check that every contender has to pass."""
+
+import _cell
+import numpy as np
+
+from battherm.model import Model
+
+OUTPUTS = ("T_surface", "voltage")
+PARAMETERS = {
+    "capacity": _cell.CAPACITY,
+    "soc_start": _cell.SOC_START,
+    "T_start": _cell.T_AIR,
+    "mass": _cell.MASS,
+    "area": _cell.AREA,
+    "cp": _cell.CP,
+    "h": _cell.H,
+    "ocvGrid": _cell.SOC_GRID,
+    "ocv": _cell.OCV,
+    "dOCVdTGrid": _cell.SOC_GRID,
+    "dOCVdT": _cell.ENTROPIC,
+    "socGrid": _cell.SOC_GRID,
+    "temperatureGrid": _cell.TEMPERATURE_GRID,
+    "Rdischarge": _cell.R_SERIES,
+    "Rcharge": _cell.R_SERIES,
+    "Rpair": _cell.R_PAIR[None],
+    "tauPair": np.array([_cell.TAU]),
+}
+
+
+def cell() -> Model:
+    return Model("LumpedCell", compiler="embedded").with_values(PARAMETERS)
+
+
+def simulate(model: Model, time: np.ndarray, current: np.ndarray) -> np.ndarray:
+    """The temperature. The voltage is worked out too, as by every contender."""
+    return model.simulate(time, {"current": current, "T_ambient": _cell.T_AIR}, OUTPUTS)["T_surface"]
+
+
+def accurate(contender: str, error: float) -> float:
+    if not error <= _cell.ACCURACY:
+        raise RuntimeError(f"{contender} is off by {error:.3g} K, so its time would mean nothing.")
+    return error

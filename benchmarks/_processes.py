@@ -1,0 +1,77 @@
+"""Time and memory of a whole command."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+
+import psutil
+from _settings import PROCESSOR_TIME
+
+BATTHERM = (sys.executable, "-m", "battherm")
+_SAMPLING = 0.05  # s
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`megabytes` is the peak of the resident sizes of the process and its children together, sampled."""
+
+    seconds: float
+    megabytes: float
+
+
+def cost(command: Sequence[str | Path], folder: Path, environment: Mapping[str, str] | None = None) -> Cost:
+    ended = Event()
+    with tempfile.TemporaryFile() as said, ThreadPoolExecutor(1) as watcher:
+        began = _clock()
+        process = subprocess.Popen(
+            command, cwd=folder, env={**os.environ, **(environment or {})}, stdout=said, stderr=said
+        )
+        peak = watcher.submit(_peak, process.pid, ended)
+        try:
+            process.wait()
+        finally:
+            ended.set()
+        seconds = _clock() - began
+        if process.returncode:
+            said.seek(0)
+            raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{said.read().decode()[-2000:]}")
+    return Cost(seconds, peak.result() / 1e6)
+
+
+def warm_costs(
+    commands: Sequence[Sequence[str | Path]],
+    folder: Path,
+    environment: Mapping[str, str] | None = None,
+    rounds: int = 5,
+) -> list[Cost]:
+    """Each command's quickest run after a first. They take turns, so that a busy spell hits all alike."""
+    runs = [[cost(command, folder, environment) for command in commands] for _ in range(1 + rounds)]
+    return [min(each, key=lambda run: run.seconds) for each in zip(*runs[1:], strict=True)]
+
+
+def battherm_run(scenario: str | Path, *options: str | Path) -> list[str | Path]:
+    return [*BATTHERM, "run", scenario, "--compiler", "embedded", *options]
+
+
+def _clock() -> float:
+    if os.environ.get(PROCESSOR_TIME):
+        return os.times().children_user + os.times().children_system
+    return time.perf_counter()
+
+
+def _peak(pid: int, ended: Event) -> int:
+    peak = 0
+    while not ended.wait(_SAMPLING):
+        with suppress(psutil.Error):
+            process = psutil.Process(pid)
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+    return peak

@@ -1,0 +1,49 @@
+"""Finds a peer's fastest setting that is accurate enough."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import _cell
+from _timing import fastest, timed
+
+TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+_CONTENDING = 1.5  # times the quickest first run
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`prepare` does the set-up, which is not timed, and returns the work. `judge` gives its `error` in K."""
+
+    label: str
+    prepare: Callable[[], Callable[[], Any]]
+    judge: Callable[[Any], dict[str, Any]]
+
+
+def hold(name: str, ladders: Iterable[Iterable[Setting]]) -> None:
+    """Each ladder runs from loose to tight, and enters its first setting that is accurate enough."""
+    entries = [entry for ladder in ladders if (entry := _first_accurate(name, ladder))]
+    if not entries:
+        sys.exit(f"No setting of {name} came within {_cell.ACCURACY} K.")
+    quickest = min(verdict["seconds"] for verdict, _ in entries)
+    finalists = [
+        verdict | {"seconds": fastest(work)}
+        for verdict, work in entries
+        if verdict["seconds"] <= _CONTENDING * quickest
+    ]
+    winner = min(finalists, key=lambda verdict: verdict["seconds"])
+    Path(sys.argv[1]).write_text(json.dumps(winner), encoding="utf-8")
+
+
+def _first_accurate(name: str, ladder: Iterable[Setting]) -> tuple[dict[str, Any], Callable[[], Any]] | None:
+    for setting in ladder:
+        work = setting.prepare()
+        seconds, result = timed(work)
+        verdict = setting.judge(result) | {"name": name, "setting": setting.label, "seconds": seconds}
+        print(f"  {name}, {setting.label}: {seconds:.3g} s, off by {verdict['error']:.2g} K", flush=True)
+        if verdict["error"] <= _cell.ACCURACY:
+            return verdict, work
+    return None
