@@ -15,6 +15,7 @@ parameters:
   cellsInSeries: 6
   capacity: 55.5 Ah # what the discharge delivered; the rating is 65 Ah
   dOCVdT: 0 mV/K
+  thermostat: off # there is no fan
   # First guesses.
   ocvGrid: [0, 0.03, 0.08, 0.15, 0.25, 0.4, 0.55, 0.7, 0.85, 0.93, 1]
   ocv: [3.4 V, 3.5 V, 3.6 V, 3.7 V, 3.75 V, 3.8 V, 3.9 V, 3.95 V, 4 V, 4.05 V, 4.14 V]

@@ -18,8 +18,6 @@ _LOADS = ("current", "power", "V_hold")
 _TYPICAL_DOCVDT = 1e-4
 # A step states where it starts, one cell is no guess, and an axis or a mesh is no physical value.
 _NOT_PHYSICAL = (
-    "cellsInSeries",
-    "cellsInParallel",
     "grading",
     "T_start",
     "soc_start",

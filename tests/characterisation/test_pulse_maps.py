@@ -33,7 +33,10 @@ def pulse_test(kelvin, currents=(3.0, -3.0), lasts=lambda soc, amperes: 10.0, oh
     return Recording(f"{kelvin} K", dict(zip(names, np.concatenate(rows, axis=1), strict=True)), soc=0.9)
 
 
-def expected(maps, amperes, pair=PAIR * (1 - np.exp(-10 / TAU))):
+PAIR_AFTER_A_PULSE = PAIR * (1 - np.exp(-10 / TAU))
+
+
+def expected(maps, amperes, pair=PAIR_AFTER_A_PULSE):
     return series(maps.soc[:, None], maps.temperature, amperes) + pair
 
 

@@ -156,7 +156,7 @@ def test_a_start_that_crashes_gives_the_models_reason():
     ("estimate", "words"),
     [
         (["hh"], "Did you mean 'h'"),
-        (["cellsInSeries"], "a count"),
+        (["nOcv"], "a count"),
         (["T_start"], "first readings"),
         (["kCoolant"], "rough value"),
         (["ocv[3]"], "counted from 1"),

@@ -137,7 +137,7 @@ def test_draws_from_a_fit_spread_as_its_interval_does(scenario):
         ("grid: {mass: [1 kg]}, outputs: [T_surfac]", "Did you mean 'T_surface'"),
         ("grid: {mass: {from: 1 kg, to: 2 kg, count: 2000}}, " + HYPERCUBE + "0", "4,000,000 cases"),
         ("latin_hypercube: {mass: {from: 2 kg, to: 1 kg}}", "must be above"),
-        ("latin_hypercube: {cellsInSeries: {from: 1, to: 3}}", "List them under `grid`"),
+        ("latin_hypercube: {entropicShift: {from: 0, to: 1}}", "List them under `grid`"),
         ("draw_from: fit", "no earlier fit is named 'fit'"),
         ("cells_from: sweep.yaml", r"sweep\.yaml:3: each row needs"),
     ],

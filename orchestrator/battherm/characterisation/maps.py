@@ -68,10 +68,11 @@ def resistance_maps(
         taus = best_time_constants(main, pairs) if pairs else np.zeros(0)
     else:
         taus = np.asarray(pairs, float)
-    found, in_pairs, pair_errors = None, known_pairs, np.zeros((len(taus), len(soc), len(temperature)))
     if known_pairs is None:
         logarithms, pair_errors = _pairs(main, taus, soc, temperature, activation_energy)
         found, in_pairs = _estimate(logarithms, pair_errors), np.exp(logarithms)
+    else:
+        found, in_pairs, pair_errors = None, known_pairs, np.zeros((len(taus), len(soc), len(temperature)))
     series = {}
     for sign, own in chosen.items():
         some = own or main
