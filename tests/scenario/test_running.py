@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 
 import jsonschema
 import numpy as np
@@ -45,9 +46,9 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def command(*arguments, folder):
+def command(*arguments, folder, **options):
     line = [sys.executable, "-m", "battherm", *map(str, arguments)]
-    return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=folder, check=False)
+    return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=folder, check=False, **options)
 
 
 def test_a_run_in_an_awkward_folder_gives_the_same_files_twice(tmp_path):
@@ -126,6 +127,31 @@ def test_an_interrupt_leaves_earlier_results_as_they_were(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         run(written(tmp_path, PULSE.replace("1 W", "2 W")), tmp_path / "out", on_step=interrupt)
+    assert contents(tmp_path / "out") == before
+
+
+def test_a_kill_in_the_middle_of_a_table_leaves_earlier_results_and_the_cache_whole(tmp_path):
+    before = contents(run(written(tmp_path, PULSE), tmp_path / "out").folder)
+    long = written(tmp_path, PULSE.replace("10 min", "1 s").replace("2 h", "1000 day"), "long.yaml")
+    with subprocess.Popen([sys.executable, "-m", "battherm", "run", long, "--out", tmp_path / "out"]) as busy:
+        while busy.poll() is None and not any(file.stat().st_size for file in tmp_path.glob("out/.*/*")):
+            time.sleep(0.05)
+        assert busy.poll() is None
+        busy.kill()
+    assert {name: (tmp_path / "out" / name).read_bytes() for name in before} == before
+    assert contents(run(tmp_path / "cell.yaml", tmp_path / "again").folder) == before
+
+
+@pytest.mark.parametrize("room", [100, 100_000], ids=["for the table", "for the report"])
+def test_a_disk_without_room_is_named_and_leaves_earlier_results_whole(tmp_path, room):
+    resource = pytest.importorskip("resource")
+    before = contents(run(written(tmp_path, PULSE), tmp_path / "out").folder)
+    done = command(
+        *("run", "cell.yaml", "--out", "out", "--set", "Rconv=2 K/W"),
+        folder=tmp_path,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert done.returncode == 1 and "File too large" in done.stderr and "Traceback" not in done.stderr
     assert contents(tmp_path / "out") == before
 
 

@@ -33,6 +33,9 @@ def describe(compiler: Compiler, source: ModelSource) -> ModelInfo:
     """The model's interface, from the cache if the sources have not changed."""
 
     def write(target: Path) -> None:
+        # A fine mesh takes as long to read as a cell takes to build.
+        if source.structure:
+            progress.announce(f"Reading {source.name.rpartition('.')[2]} at a new size")
         target.write_bytes(pickle.dumps(compiler.describe(source)))
 
     info: ModelInfo = pickle.loads(cache.entry(_key(compiler, source), "interface", write).read_bytes())
