@@ -12,7 +12,7 @@ parameters:
   area: 43.3 cm^2
   # Where the fit starts.
   sensorLag: [10 s]
-  # Round values from a search over these cycles. A fit cannot tell them from the maps.
+  # Round values, chosen by trial. A fit cannot tell them from the maps.
   diffusionTime: [200 s]
   activationEnergy: 25 kJ/mol
 steps:
@@ -45,7 +45,7 @@ steps:
       voltage: measured
       data: &unseen
         - {file: panasonic_18650pf/25degC_mixed.mat, soc: 1, T_ambient: initial}
-        # At 7433 s its temperature drops by 5 K between two samples, so the rest is left out.
+        # At 7433 s the test was paused for 36 h, and the cell cooled by 5 K, so the rest is left out.
         - {file: panasonic_18650pf/0degC_mixed.mat, soc: 1, T_ambient: initial, window: [0 s, 7400 s]}
   - validate: {name: current_alone, voltage: predicted, data: *unseen}
   - export: {file: panasonic_18650pf.fmu}

@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
@@ -140,3 +142,11 @@ def test_minutes_and_seconds_need_a_unit(read_rows):
     with pytest.raises(InputError, match="h:mm or mm:ss"):
         read_rows(OURS.replace(" [s]", ""), rows)
     assert read_rows(OURS, rows, columns={"time": Column((1,), "min")}).time[-1] == 60
+
+
+@pytest.mark.parametrize(("lost", "words"), [(0, None), (3600, None), (9000, "for 2.5 h at 6999.0 s")])
+def test_a_pause_that_only_the_dates_show_is_named(read_rows, lost, words):
+    start = datetime(2024, 3, 1, 9)
+    rows = [[start + timedelta(seconds=t + lost * (t >= 7000)), t, 2, 3.7, 25] for t in range(10_000)]
+    said = [notice.message for notice in read_rows(f"Date Time,{OURS}", rows).notices]
+    assert [words in message for message in said] == [True] * bool(words)

@@ -17,6 +17,7 @@ _EPOCHS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _SPREADSHEET_1970 = 25569 * DAY
 _ROWS_COMPARED = 3000
 _FAR = 10
+_SHORTEST_PAUSE = 120.0  # s: dates may be in whole minutes
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,18 @@ def read_clock(plan: Plan, frame: Any) -> Clock:
     index = plan.roles[role][0]
     beside = plan.roles["clock"][0] if role == "time" and "clock" in plan.roles else None
     given = plan.given["time"].unit if "time" in plan.given else None
-    dates = None if beside is None else frame[beside]
+    dates: Any = None if beside is None else frame[beside]
     times = seconds(table, index, frame[index], given or table.headers[index].unit, dates)
     if np.isnan(times.values).all():
         raise table.error(
             f"{table.label(index)} holds no times, such as 12.5, 0:00:12 or 2024-02-01 09:30:12. "
             f"Keep units out of its cells, or name another column: {column_option('time')}."
         )
-    wall = None if beside is None or times.kind == "date" else _wall_clock(table, beside, frame)
+    wall = (
+        None
+        if beside is None or times.kind == "date"
+        else _wall_clock(table, beside, dates.iloc[:_ROWS_COMPARED])
+    )
     time, shown = times.values, f"as {times.kind}"
     if times.kind == "number":
         unit = plan.stated_unit("time", index) or _unlabelled_unit(plan, index, time, wall)
@@ -58,13 +63,39 @@ def read_clock(plan: Plan, frame: Any) -> Clock:
     if calendar is None and wall is not None and np.nanmax(wall, initial=0) > 3650 * DAY:
         offsets = wall - time[: len(wall)]
         calendar = next(iter(offsets[np.isfinite(offsets)].tolist()), None)
+        assert beside is not None
+        _note_pauses(table, beside, dates, time)
     return Clock(time, calendar, role == "step_time")
 
 
-def _wall_clock(table: Table, index: int, frame: Any) -> Array | None:
-    """The first rows of a column of dates beside the time. It only advises, so it may be unreadable."""
+def _note_pauses(table: Table, index: int, dates: Any, time: Array) -> None:
+    """A cycler stops its test's clock while the test is paused, but the cell goes on cooling."""
+
+    def pauses(first: int, last: int) -> list[tuple[int, int, float]]:
+        rows = np.unique(np.linspace(first, last, _ROWS_COMPARED).astype(int))
+        wall = _wall_clock(table, index, dates.iloc[rows])
+        if wall is None or not (np.diff(wall) > 0).sum() > 2 * (np.diff(wall) > _SHORTEST_PAUSE).sum():
+            return []
+        counted_time = np.diff(time[rows])
+        lost = np.diff(wall) - counted_time
+        is_summer_time = np.abs(lost - 3600) < 5
+        found = np.flatnonzero((counted_time >= 0) & (lost > _SHORTEST_PAUSE) & ~is_summer_time)
+        return [(rows[k], rows[k + 1], lost[k]) for k in found]
+
+    if found := pauses(0, len(time) - 1):
+        before, _, lost = (pauses(*found[0][:2]) or found)[0]
+        more = f", the first of {len(found)} pauses" if len(found) > 1 else ""
+        table.note(
+            "paused",
+            f"by its dates, the test was paused for {lost / 3600:.3g} h at {time[before]:.1f} s{more}. "
+            "Its own clock leaves that out, so the cell seems to jump. Cut the log there with `window`.",
+        )
+
+
+def _wall_clock(table: Table, index: int, dates: Any) -> Array | None:
+    """Some rows of a column of dates beside the time. It only advises, so it may be unreadable."""
     try:
-        times: Times = seconds(table, index, frame[index].iloc[:_ROWS_COMPARED], None)
+        times: Times = seconds(table, index, dates, None)
     except InputError:
         return None
     if times.kind != "number":
