@@ -1,5 +1,5 @@
 # Feng, He, Lu and Ouyang: "Research on Simplification of Simulating the Heat Conduction in the Lithium-ion
-# Battery Core". The model's defaults are that paper's cell. The first run builds ten FMUs, which takes
+# Battery Core". The model's defaults are that paper's cell. The first run builds eleven FMUs, which takes
 # some minutes.
 version: 1
 title: A 70 Ah core, lumped and layered, beside the published simulations
@@ -69,17 +69,27 @@ steps:
       published: {"T_face[1]": 296.46 K, T_faceY: 296.92 K}
       maps: off
 
-  # 5000, 15000 and 30000 W/m3; 7.35 W is 8647 W/m3.
-  - steady: {name: 4.25 W 0, parameters: {unitCells: 0}, inputs: {heat: 4.25 W, T_ambient: 293 K}, maps: off}
-  - steady: {name: 4.25 W 20, parameters: {unitCells: 20}, inputs: {heat: 4.25 W, T_ambient: 293 K}, maps: off}
-  - steady: {name: 12.75 W 0, parameters: {unitCells: 0}, inputs: {heat: 12.75 W, T_ambient: 293 K}, maps: off}
-  - steady: {name: 12.75 W 20, parameters: {unitCells: 20}, inputs: {heat: 12.75 W, T_ambient: 293 K}, maps: off}
-  - steady: {name: 25.5 W 0, parameters: {unitCells: 0}, inputs: {heat: 25.5 W, T_ambient: 293 K}, maps: off}
-  - steady: {name: 25.5 W 20, parameters: {unitCells: 20}, inputs: {heat: 25.5 W, T_ambient: 293 K}, maps: off}
+  # 5000, 8647, 15000 and 30000 W/m3. The gap is smaller than the default mesh's error, so both are refined.
+  - steady:
+      name: 4.25 W 0
+      parameters: &lumped {unitCells: 0, meshCells: 8}
+      inputs: {heat: 4.25 W, T_ambient: 293 K}
+      maps: off
+  - steady:
+      name: 4.25 W 20
+      parameters: &layered {unitCells: 20, grading: 48}
+      inputs: {heat: 4.25 W, T_ambient: 293 K}
+      maps: off
+  - steady: {name: 7.35 W 0, parameters: *lumped, inputs: {heat: 7.35 W, T_ambient: 293 K}, maps: off}
+  - steady: {name: 7.35 W 20, parameters: *layered, inputs: {heat: 7.35 W, T_ambient: 293 K}, maps: off}
+  - steady: {name: 12.75 W 0, parameters: *lumped, inputs: {heat: 12.75 W, T_ambient: 293 K}, maps: off}
+  - steady: {name: 12.75 W 20, parameters: *layered, inputs: {heat: 12.75 W, T_ambient: 293 K}, maps: off}
+  - steady: {name: 25.5 W 0, parameters: *lumped, inputs: {heat: 25.5 W, T_ambient: 293 K}, maps: off}
+  - steady: {name: 25.5 W 20, parameters: *layered, inputs: {heat: 25.5 W, T_ambient: 293 K}, maps: off}
   - compare:
       name: Lumped less 20 unit cells
-      steps: [4.25 W 0, inner 0, 12.75 W 0, 25.5 W 0]
-      minus: [4.25 W 20, inner 20, 12.75 W 20, 25.5 W 20]
+      steps: [4.25 W 0, 7.35 W 0, 12.75 W 0, 25.5 W 0]
+      minus: [4.25 W 20, 7.35 W 20, 12.75 W 20, 25.5 W 20]
       against: heat
       outputs: [T_faceX, T_faceY]
       published:

@@ -15,6 +15,7 @@ _NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is fa
 _LONGEST_PROBE = 600.0
 _MOST_PROBED_STATES = 200
 _LOADS = ("current", "power", "V_hold")
+_ELECTRICAL = ("capacity", "ocv", "Rdischarge", "Rcharge")
 _TYPICAL_DOCVDT = 1e-4
 # A step states where it starts, one cell is no guess, and an axis or a mesh is no physical value.
 _NOT_PHYSICAL = (
@@ -45,13 +46,7 @@ def default_notices(
     if model.source is None or not candidates:
         return []
     if model.fmu.binary.description.numberOfContinuousStates > _MOST_PROBED_STATES:
-        names = ", ".join(p.name for p in candidates if np.any(p.default))
-        return [
-            Notice(
-                "default_parameter",
-                f"These have the defaults of {model.name}, and may shape the result: {names}.",
-            )
-        ]
+        return _untried(model, candidates, is_loaded=any(np.any(inputs.get(name, 0.0)) for name in _LOADS))
     probe = _Probe(model, inputs, duration)
     shaping = probe.that_matter(candidates)
     if not shaping:
@@ -64,6 +59,14 @@ def default_notices(
             "Give them under `parameters`, or estimate them.",
         )
     ]
+
+
+def _untried(model: Model, candidates: Sequence[Variable], is_loaded: bool) -> list[Notice]:
+    """A large model is too costly to try, so only what is sure to be idle is left out."""
+    idle = (() if is_loaded else _ELECTRICAL) + (() if is_loaded and "soh" in model.values else ("Aged",))
+    names = ", ".join(p.name for p in candidates if np.any(p.default) and not p.name.endswith(idle))
+    message = f"These have the defaults of {model.name}, and may shape the result: {names}."
+    return [Notice("default_parameter", message)] if names else []
 
 
 class _Probe:

@@ -79,6 +79,10 @@ def run(options: Options, context: Context) -> Outcome:
 
 def _nyquist(spectra: Sequence[Spectrum], points: Sequence[OhmicPoint]) -> Plot:
     series = [Series(s.name, 1e3 * s.impedance.real, -1e3 * s.impedance.imag) for s in spectra]
+    # From zero, or a spectrum that is nearly upright would show nothing but its noise.
+    series.append(
+        Series("real axis", [0, 1e3 * max(s.impedance.real.max() for s in spectra)], [0, 0], "dashed")
+    )
     series.append(
         Series("R0", [1e3 * float(p.resistance.value) for p in points], np.zeros(len(points)), "points")
     )
