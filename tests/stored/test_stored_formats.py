@@ -25,7 +25,8 @@ def test_the_scenario_runs_and_its_results_keep_every_key(tmp_path):
     assert keys(RESULTS) <= keys(json.loads((tmp_path / "results.json").read_text(encoding="utf-8")))
     assert results.steps["steady"]["outputs"]["T_core"] == pytest.approx(300 + 1.5 + 3, abs=0.02)
     for name, stored in RESULTS["parameters"].items():
-        np.testing.assert_allclose(results.parameters[name].value, stored["value"], rtol=5e-3, err_msg=name)
+        found = np.ravel(results.parameters[name].value)
+        np.testing.assert_allclose(found, np.ravel(stored["value"]), rtol=5e-3, err_msg=name)
 
 
 def test_the_parameters_open_with_their_sources_and_intervals():
