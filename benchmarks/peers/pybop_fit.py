@@ -93,7 +93,12 @@ if __name__ == "__main__":
     hold(
         "PyBOP",
         [
-            [setting(tolerance, method, stop, dt_max=1.0) for tolerance in TOLERANCES[:3]]
-            for method, stop in (("L-BFGS-B", 1e-2), ("L-BFGS-B", 1e-4), ("Nelder-Mead", 1e-2))
+            [setting(tolerance, method, stop, dt_max=1.0) for tolerance in TOLERANCES[2:5]]
+            for method, stop in (
+                ("L-BFGS-B", 1e-4),
+                ("L-BFGS-B", 1e-6),
+                ("SLSQP", 1e-3),
+                ("Nelder-Mead", 1e-2),
+            )
         ],
     )

@@ -23,7 +23,8 @@ algorithm
   Rcold := map[i, cold] + w*(map[i + 1, cold] - map[i, cold]);
   Rwarm := map[i, warm] + w*(map[i + 1, warm] - map[i, warm]);
   R := if size(temperatureGrid, 1) > 1 then
-    Rcold*(Rwarm/Rcold)^((1/T - 1/temperatureGrid[cold])/(1/temperatureGrid[warm] - 1/temperatureGrid[cold]))
+    Rcold*exp(log(Rwarm/Rcold)*(temperatureGrid[warm]/(temperatureGrid[warm] - temperatureGrid[cold])
+      *(1 - temperatureGrid[cold]/T)))
     elseif activationEnergy > 0 then Rcold*exp(activationEnergy/8.314462618*(1/T - 1/temperatureGrid[1]))
     else Rcold;
   annotation (

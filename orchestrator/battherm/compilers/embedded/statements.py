@@ -2,18 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from battherm.compilers.embedded.c_text import number
 
 _READS = {"VALUE": "v[{}]", "STATE": "x[{}]", "TIME": "t"}
 _LEAVES = (*_READS, "NUMBER")
 _ONE_OPERAND = ("STORE", "FETCH", "SEARCH")
+_KEEP_WHOLE = ("ADD", "SUB", "MUL", "TWICE", "FMIN", "FMAX")
+_LONGEST_TABLE = 2**24
+_LARGEST_EXACT = 2**53
+
+Program: TypeAlias = Sequence[tuple[str, int, Any, int]]
 
 
-def statements(program: Sequence[tuple[str, int, Any, int]]) -> list[str]:
+def statements(program: Program) -> list[str]:
     """Each result is named after its place in `program`."""
     operands = _operands(program)
+    whole = _whole_numbers(program, operands)
     # The choices, outermost first, whose taken side alone needs a result.
     within: dict[int, tuple[int, ...]] = {}
     for place in reversed(range(len(program))):
@@ -37,13 +43,22 @@ def statements(program: Sequence[tuple[str, int, Any, int]]) -> list[str]:
                 yield from block((place,), indent + "  ")
                 yield f"{indent}  w{place} = {names[1]};"
                 yield f"{indent}}}"
+            elif place in whole:
+                # Subscripts stay integers, so that a fetch need not wait for two conversions.
+                counts = names if kind == "SEARCH" else [f"n{operand}" for operand in operands[place]]
+                yield f"{indent}const long long n{place} = {_value(kind, counts, a, b)};"
+                yield f"{indent}const double w{place} = {number(a) if kind == 'NUMBER' else f'n{place}'};"
+            elif kind == "FETCH" and operands[place][0] in whole:
+                yield f"{indent}const double w{place} = FETCH(n{operands[place][0]}, {b});"
+            elif kind == "ADD" and (test := _choice_between(*operands[place], program, operands)) is not None:
+                yield f"{indent}const double w{place} = w{test} != 0 ? {names[0]} : {names[1]};"
             else:
                 yield f"{indent}const double w{place} = {_value(kind, names, a, b)};"
 
     return list(block((), "  "))
 
 
-def _operands(program: Sequence[tuple[str, int, Any, int]]) -> list[tuple[int, ...]]:
+def _operands(program: Program) -> list[tuple[int, ...]]:
     """For each instruction, the places of those that wrote the registers it reads."""
     writer: dict[int, int] = {}
     found = []
@@ -54,6 +69,37 @@ def _operands(program: Sequence[tuple[str, int, Any, int]]) -> list[tuple[int, .
         if kind != "STORE":
             writer[target] = place
     return found
+
+
+def _whole_numbers(program: Program, operands: Sequence[tuple[int, ...]]) -> set[int]:
+    """The results that are sure to be integers, and small enough to be exact as doubles too."""
+    largest: dict[int, float] = {}
+    for place, (kind, _, a, _) in enumerate(program):
+        if kind == "SEARCH":
+            size = float(_LONGEST_TABLE)
+        elif kind == "NUMBER" and float(a).is_integer():
+            size = abs(a)
+        elif kind in _KEEP_WHOLE and all(operand in largest for operand in operands[place]):
+            left, right = (largest[operand] for operand in operands[place])
+            size = left * right if kind == "MUL" else left + right
+        else:
+            continue
+        if size < _LARGEST_EXACT:
+            largest[place] = size
+    return set(largest)
+
+
+def _choice_between(
+    first: int, second: int, program: Program, operands: Sequence[tuple[int, ...]]
+) -> int | None:
+    """CasADi writes a choice as the sum of two sides, of which one is zero. Gives the first side's test."""
+    if {program[first][0], program[second][0]} != {"IF_ELSE_ZERO"}:
+        return None
+    tests = operands[first][0], operands[second][0]
+    is_either = any(
+        program[one][0] == "NOT" and operands[one][0] == other for one, other in (tests, tests[::-1])
+    )
+    return tests[0] if is_either else None
 
 
 def _shared_start(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:

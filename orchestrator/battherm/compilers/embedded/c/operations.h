@@ -51,7 +51,7 @@ typedef struct {
 #define SEARCH(value, table) search(value, table, v + table_start[table], scratch->last_found + (table))
 
 /* How many of a table's rising entries `value` has passed. It seldom moves far from the last answer. */
-static inline double search(double value, int table, const double *entries, int *last_found) {
+static inline int search(double value, int table, const double *entries, int *last_found) {
     int found = *last_found;
 #define PASSES(i) (table_counts_equal[table] ? value >= entries[i] : value > entries[i])
     while (found < table_length[table] && PASSES(found)) found++;
