@@ -2,8 +2,8 @@
 
 The peers' environment imports this too, so it needs nothing but NumPy. All values are illustrative, and SI.
 
-Tools read a sampled current in two ways: `held` until the next sample, or `linear` between samples. Each
-contender may take the way that suits it, and is judged against the reference for that way.
+Tools read a sampled current in three ways: `held` until the next sample, `centred` on its sample, or `linear`
+between samples. Each contender may take the way that suits it, and is judged against the reference for that way.
 """
 
 from bisect import bisect_right
@@ -12,7 +12,7 @@ from typing import Literal
 
 import numpy as np
 
-Between = Literal["held", "linear"]
+Between = Literal["held", "centred", "linear"]
 
 ACCURACY = 0.01  # K
 SECONDS = 4800
@@ -103,10 +103,11 @@ def reference(
         rows.append((temperature, curve(ocv, soc) - drop))
         rise = (following - current) * step if between == "linear" else 0.0
         for part in range(substeps):
-            a = rates(state, current + part * rise)
-            b = rates(state + step / 2 * a, current + (part + 0.5) * rise)
-            c = rates(state + step / 2 * b, current + (part + 0.5) * rise)
-            d = rates(state + step * c, current + (part + 1) * rise)
+            first = following if between == "centred" and 2 * part >= substeps else current + part * rise
+            a = rates(state, first)
+            b = rates(state + step / 2 * a, first + rise / 2)
+            c = rates(state + step / 2 * b, first + rise / 2)
+            d = rates(state + step * c, first + rise)
             state = state + step / 6 * (a + 2 * (b + c) + d)
     temperatures, voltages = np.array(rows).T
     return temperatures, voltages

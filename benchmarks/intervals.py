@@ -113,8 +113,3 @@ def _observed(
 
 def _off_by_a_fifth(truth: Model, names: Mapping[str, object]) -> Model:
     return truth.with_values({name: 1.2 * np.asarray(truth.value(name)) for name in names})
-
-
-if __name__ == "__main__":
-    for label, figure in measure().items():
-        print(f"{label}: {figure:g}")

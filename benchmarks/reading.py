@@ -15,6 +15,7 @@ import numpy as np
 
 from battherm.csv_writing import write_pieces
 
+TARGETS = {"a million rows, time [x pandas.read_csv]": ("<=", 3)}
 _MILLION = 1_000_000
 _TIMED = """
 import resource, sys, time, pandas
@@ -77,8 +78,3 @@ def measure() -> dict[str, float]:
         "ten million rows, time [x a million]": ours_long[0] / ours[0],
         "ten million rows, memory [x a million]": ours_long[1] / ours[1],
     }
-
-
-if __name__ == "__main__":
-    for label, figure in measure().items():
-        print(f"{label}: {figure:.3g}")

@@ -110,6 +110,7 @@ def main() -> int:
         _settings.PROCESSOR_TIME: options.processor_time,
     }
     os.environ.update({name: str(value) for name, value in passed.items() if value})
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
     report: dict[str, Any] = {
         "battherm": version("battherm"),
         "python": platform.python_version(),

@@ -9,7 +9,7 @@ are the least of three runs or more.
 import ctypes
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 import _cell
@@ -47,17 +47,18 @@ def _in_fmpy(model: Model, time: np.ndarray, current: np.ndarray, folder: Path) 
 
     def simulate() -> np.ndarray:
         instance.reset()
-        return fmpy.simulate_fmu(
-            unpacked,
-            validate=False,
-            stop_time=time[-1],
-            output_interval=1.0,
-            start_values=starts,
-            input=signals,
-            output=_ours.OUTPUTS,
-            model_description=description,
-            fmu_instance=instance,
-        )["T_surface"]
+        with redirect_stdout(None):  # it lists the inputs that keep their start values
+            return fmpy.simulate_fmu(
+                unpacked,
+                validate=False,
+                stop_time=time[-1],
+                output_interval=1.0,
+                start_values=starts,
+                input=signals,
+                output=_ours.OUTPUTS,
+                model_description=description,
+                fmu_instance=instance,
+            )["T_surface"]
 
     try:
         yield simulate

@@ -19,6 +19,7 @@ import psutil
 from battherm.labdata import write_csv
 
 CASES = 10_000
+TARGETS = {"Two cores against one [times faster]": (">=", 1.7)}
 SCENARIO = """\
 version: 1
 model: TwoResistorCell
@@ -75,8 +76,3 @@ def measure() -> dict[str, float]:
         f"A worker, {CASES // 10:,} cases [MB]": tenth_worker,
         f"A worker, {CASES:,} cases [MB]": worker,
     }
-
-
-if __name__ == "__main__":
-    for label, figure in measure().items():
-        print(f"{label}: {figure:.3g}")

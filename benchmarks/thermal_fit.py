@@ -22,7 +22,7 @@ TARGETS = {"Against PyBOP [times faster]": (">=", 100)}
 def measure() -> dict[str, float]:
     peer = _peers.best("pybop_fit")
     model = _ours.cell().with_values(_log.START | {"dOCVdT": _log.ENTROPIC, "entropicShift": True})
-    channels = _log.log("held") | {"T_ambient": np.full(_cell.SECONDS + 1, _cell.T_AIR)}
+    channels = _log.log("centred") | {"T_ambient": np.full(_cell.SECONDS + 1, _cell.T_AIR)}
     recording = Recording("drive cycle", channels, soc=_cell.SOC_START, simulated=True)
 
     def fit() -> dict[str, float]:

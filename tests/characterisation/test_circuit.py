@@ -33,6 +33,12 @@ def test_a_charge_has_its_own_resistance(cell):
     assert last(cell, "voltage", current=-10.0) == pytest.approx(4.05)
 
 
+def test_a_measured_voltage_leaves_the_circuit_out_of_a_steady_state(cell):
+    measured = cell.with_values({"measuredVoltage": True, "h": 10, "area": 0.05})
+    found = measured.steady({"current": 10.0, "V_measured": 3.8, "T_ambient": 300.0})
+    assert found["T_surface"] == pytest.approx(300 + 10 * 0.2 / 0.5)
+
+
 def test_a_pair_charges_and_relaxes(cell):
     current = np.where(TIME < 50, 10.0, 0.0)
     voltage = cell.with_values({"Rpair": 0.03}).simulate(TIME, {"current": current}, ["voltage"])["voltage"]

@@ -60,12 +60,13 @@ equation
     "The battery cannot deliver this power: its voltage collapses. Lower the power, or stop at a voltage limit.");
   assert(min(discharging) > 0 and min(charging) > 0,
     "soh lies so far beyond sohAged that a resistance falls to zero. Check soh and the aged maps.");
+  // A measured voltage leaves the circuit unused, so it rests, and costs the solver no steps.
   for k in 1:nPairs loop
-    tauPair[k]*der(Vpair[k]) + Vpair[k] =
-      I*Functions.resistance(socGrid, temperatureGrid, Rpair[k, :, :], activationEnergy, socSurface, T_cell);
+    tauPair[k]*der(Vpair[k]) = if measured then 0 else
+      I*Functions.resistance(socGrid, temperatureGrid, Rpair[k, :, :], activationEnergy, socSurface, T_cell) - Vpair[k];
   end for;
   for k in 1:nDiffusion loop
-    der(depletion[k]) = I/(soh*capacity)
+    der(depletion[k]) = if measured then 0 else I/(soh*capacity)
       - depletion[k]/diffusionTime[k]*exp(activationEnergy/8.314462618*(1/298.15 - 1/T_cell));
   end for;
   der(soc) = -I/(soh*capacity);

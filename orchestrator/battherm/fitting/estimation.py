@@ -1,8 +1,6 @@
 """Estimates parameters from recordings."""
 
-import os
 from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -19,6 +17,7 @@ from battherm.fitting.result import FitResult, Sampler
 from battherm.fitting.search import THRESHOLDS, Solution, descend, explore
 from battherm.fitting.spread import Spread, held_in_doubt, spread
 from battherm.fitting.target import Target
+from battherm.fitting.threads import threads
 from battherm.fitting.uncertainty import Z95
 from battherm.fitting.unknowns import name_of, unknowns
 from battherm.labdata.recording import Recording
@@ -26,7 +25,6 @@ from battherm.model import Model
 from battherm.notices import Notice
 from battherm.values import Array
 
-_MOST_THREADS = 8
 _MOST_ROUNDS = 5
 _SETTLED = 0.1  # of a unit of chi-square
 _COARSEST = 0.03  # the short schedule's error, as a share of the signal
@@ -72,10 +70,9 @@ def fit(
     if grids.needs_grid(model, estimate):
         model, axes = grids.with_grid(model, replays())
         chosen |= {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
+    with threads() as mapper:
         problem = Problem(
-            unknowns(model, estimate, bounds), _targets(replays(), fan_switches, pool.map), pool.map
+            unknowns(model, estimate, bounds), _targets(replays(), fan_switches, mapper), mapper
         )
         progress.announce("Fitting")
         first, *others = explore(problem, starts, seed, map_starts)
@@ -84,8 +81,6 @@ def fit(
         held = held_in_doubt(model, known or {}, [name_of(written) for written in estimate])
         doubt = spread(problem, best.x, comparisons, held)
         return _result(problem, best, others, comparisons, doubt, profile, chosen)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def check(

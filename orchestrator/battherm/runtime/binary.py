@@ -89,13 +89,16 @@ class Binary:
     def settings(self, values: Mapping[str, Any], role: str) -> tuple[list[str], Array]:
         """Names and their values in one row. An FMU would ignore what it cannot set, so that is refused here."""
         declared = self.info.inputs if role == "input" else self.info.parameters
-        names = [name for name, value in values.items() if np.size(value)]
-        for name in names:
-            if name not in declared:
+        names, row = [], []
+        for name, value in values.items():
+            if not (given := np.asarray(value, float)).size:
+                continue
+            if (variable := declared.get(name)) is None:
                 raise InputError(f"{self.name} has no {role} '{name}'.{did_you_mean(name, declared)}")
-            if not declared[name].settable:
+            if not variable.settable:
                 raise InputError(f"{self.name} computes '{name}' itself, and would ignore a value for it.")
-            if np.ndim(values[name]) and np.shape(values[name]) != declared[name].shape:
-                raise InputError(f"{self.name}: '{name}' needs values in the shape {declared[name].shape}.")
-        row = [np.full(declared[name].shape, values[name], float).ravel() for name in names]
+            if given.shape not in ((), variable.shape):
+                raise InputError(f"{self.name}: '{name}' needs values in the shape {variable.shape}.")
+            names.append(name)
+            row.append((given if given.shape == variable.shape else np.full(variable.shape, given)).ravel())
         return names, np.concatenate(row) if row else np.empty(0)

@@ -37,12 +37,19 @@ def steady_state(
 
 def _solve(model: "_Exchange") -> None:
     states = model.states()
-    free = np.flatnonzero([not name.endswith("soc") for name in model.state_names])
+    if not len(states):
+        return
+    jacobian = model.jacobian(states)
+    # A state that rests whatever the others do, as an unused circuit's, stays where it starts too.
+    moves = (model.rates(states) != 0) | (abs(jacobian) @ np.ones(len(states)) != 0)
+    free = np.flatnonzero(moves & np.array([not name.endswith("soc") for name in model.state_names], bool))
     factors, last = None, np.inf
-    for _ in range(_MOST_PASSES if len(free) else 0):
+    for passes in range(_MOST_PASSES if len(free) else 0):
         rates = model.rates(states)[free]
+        if factors is None and passes:
+            jacobian = model.jacobian(states)
         try:
-            factors = factors or splu(model.jacobian(states)[free][:, free].tocsc(), "MMD_AT_PLUS_A")
+            factors = factors or splu(jacobian[free][:, free].tocsc(), "MMD_AT_PLUS_A")
         except RuntimeError:
             break
         change = factors.solve(rates)
