@@ -7,6 +7,8 @@ from battherm.values import Array, Value
 
 Origin: TypeAlias = Literal["default", "given", "published", "illustrative", "measured", "fit"]
 
+Z95 = 1.959964  # standard deviations to each side of a 95 % interval
+
 
 @dataclass(frozen=True)
 class Estimate:

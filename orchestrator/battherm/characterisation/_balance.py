@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from battherm.characterisation._signals import smooth_integral
+from battherm.fitting.uncertainty import gradient_scatter
 from battherm.values import Array
 
 
@@ -40,8 +41,10 @@ def balance(time: Array, rise: Array, columns: list[Array], used: np.ndarray, lo
     influence[:, used] = solver
     if lost:
         influence += coefficients[-1] * np.gradient(time) * np.cumsum(influence[:, ::-1], axis=1)[:, ::-1]
-    variance = residuals @ residuals / max(len(residuals) - len(coefficients), 1)
-    return Balance(coefficients, variance * redundancy(residuals) * influence @ influence.T, residuals)
+    seen, unseen = influence[:, used].T * scale, influence[:, ~used]
+    drifting = gradient_scatter(seen, residuals, np.linalg.pinv(seen.T @ seen), [[len(residuals)]])
+    white = np.mean(residuals**2) * unseen @ unseen.T
+    return Balance(coefficients, drifting / np.outer(scale, scale) + white, residuals)
 
 
 def redundancy(residuals: Array) -> float:

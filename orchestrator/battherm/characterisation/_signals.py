@@ -8,7 +8,6 @@ from battherm.errors import InputError
 from battherm.labdata.recording import Recording
 from battherm.values import Array
 
-Z95 = 1.96
 _SIGMA_PER_MAD = 1.4826
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from battherm.characterisation._balance import balance, redundancy
 from battherm.characterisation._signals import (
-    Z95,
     filled,
     held_integral,
     reading_error,
@@ -14,7 +13,7 @@ from battherm.characterisation._signals import (
     stretches,
 )
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
 from battherm.values import Array
 

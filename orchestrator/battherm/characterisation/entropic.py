@@ -8,7 +8,6 @@ import numpy as np
 
 from battherm.characterisation._balance import redundancy
 from battherm.characterisation._signals import (
-    Z95,
     clusters,
     noise,
     reading_error,
@@ -16,7 +15,7 @@ from battherm.characterisation._signals import (
     stretches,
 )
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
 from battherm.values import Array
 

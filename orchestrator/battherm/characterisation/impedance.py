@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.characterisation._signals import Z95, noise
+from battherm.characterisation._signals import noise
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.labdata.spectra import Spectrum
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from battherm.characterisation._balance import balance
-from battherm.characterisation._signals import Z95, filled, held_integral, smooth_integral
+from battherm.characterisation._signals import filled, held_integral, smooth_integral
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
 from battherm.notices import Notice
 from battherm.values import Array
@@ -74,9 +74,7 @@ def heat_capacity(test: Recording, inner_resistance: float = 0.0) -> InsulatedTe
     value = 1 / float(chosen.coefficients[0]) / inner
     # A leak too small to be seen could still be there, so the interval always allows for one.
     doubt = Z95 * leaky.error(0) * per_kelvin**2
-    own = 0.0 if leaks else Z95 * tight.error(0) * value**2
-    low = min(per_kelvin / inner - doubt, value - own)
-    high = max(per_kelvin + doubt, value + own)
+    low, high = min(per_kelvin / inner - doubt, value), max(per_kelvin + doubt, value)
 
     notices = []
     uncorrected = 1 / float(tight.coefficients[0])

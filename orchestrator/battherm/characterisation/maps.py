@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.characterisation._signals import Z95, clusters
+from battherm.characterisation._signals import clusters
 from battherm.characterisation.pairs import best_time_constants, charged, pair_resistances
 from battherm.characterisation.pulses import Pulse
 from battherm.characterisation.surfaces import (
@@ -17,7 +17,7 @@ from battherm.characterisation.surfaces import (
     pulse_surface,
 )
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.notices import Notice
 from battherm.values import Array
 

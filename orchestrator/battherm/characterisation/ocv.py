@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from battherm.characterisation._signals import Z95, Stretch, charge_taken, noise, stretches
+from battherm.characterisation._signals import Stretch, charge_taken, noise, stretches
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
 from battherm.notices import Notice
 from battherm.values import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm import progress
 from battherm.errors import InputError, RunError
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.fitting import diagnosis, grids, next_test, zones
 from battherm.fitting.comparison import Comparison, compared
 from battherm.fitting.intervals import entries
@@ -18,7 +18,6 @@ from battherm.fitting.search import THRESHOLDS, Solution, descend, explore
 from battherm.fitting.spread import Spread, held_in_doubt, spread
 from battherm.fitting.target import Target
 from battherm.fitting.threads import threads
-from battherm.fitting.uncertainty import Z95
 from battherm.fitting.unknowns import name_of, unknowns
 from battherm.labdata.recording import Recording
 from battherm.model import Model

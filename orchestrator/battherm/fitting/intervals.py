@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.fitting.problem import Problem
-from battherm.fitting.uncertainty import Z95
 from battherm.fitting.unknowns import Unknown
 from battherm.values import Array
 

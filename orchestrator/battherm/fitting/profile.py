@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from battherm.estimates import Z95
 from battherm.fitting.problem import Problem
 from battherm.fitting.search import descend
 from battherm.fitting.spread import OPEN_WIDTH, Spread
-from battherm.fitting.uncertainty import Z95
 from battherm.values import Array
 
 _REACH = 7.0  # a thousandfold; no limit by then is none at all

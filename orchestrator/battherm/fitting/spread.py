@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.estimates import Estimate
+from battherm.estimates import Z95, Estimate
 from battherm.fitting import sensors
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.problem import Problem
-from battherm.fitting.uncertainty import Z95, gradient_scatter
+from battherm.fitting.uncertainty import gradient_scatter
 from battherm.model import Model
 from battherm.values import Array, Value
 

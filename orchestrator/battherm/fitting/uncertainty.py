@@ -11,9 +11,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from battherm.estimates import Z95
 from battherm.values import Array
 
-Z95 = 1.959964
 _MEMORIES = 12
 _LONGEST_MEMORY = 0.25  # of the series
 _DRIFT_TO_WHITE = np.logspace(-1, 6, 22)  # power at the lowest frequencies

@@ -50,7 +50,7 @@ def statements(program: Program) -> list[str]:
                 yield f"{indent}const double w{place} = {number(a) if kind == 'NUMBER' else f'n{place}'};"
             elif kind == "FETCH" and operands[place][0] in whole:
                 yield f"{indent}const double w{place} = FETCH(n{operands[place][0]}, {b});"
-            elif kind == "ADD" and (test := _choice_between(*operands[place], program, operands)) is not None:
+            elif kind == "ADD" and (test := _test_of_choice(place, program, operands)) is not None:
                 yield f"{indent}const double w{place} = w{test} != 0 ? {names[0]} : {names[1]};"
             else:
                 yield f"{indent}const double w{place} = {_value(kind, names, a, b)};"
@@ -89,10 +89,9 @@ def _whole_numbers(program: Program, operands: Sequence[tuple[int, ...]]) -> set
     return set(largest)
 
 
-def _choice_between(
-    first: int, second: int, program: Program, operands: Sequence[tuple[int, ...]]
-) -> int | None:
+def _test_of_choice(place: int, program: Program, operands: Sequence[tuple[int, ...]]) -> int | None:
     """CasADi writes a choice as the sum of two sides, of which one is zero. Gives the first side's test."""
+    first, second = operands[place]
     if {program[first][0], program[second][0]} != {"IF_ELSE_ZERO"}:
         return None
     tests = operands[first][0], operands[second][0]
