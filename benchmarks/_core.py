@@ -1,6 +1,7 @@
 """Builds and solves a `CoreInShell`, each in a process of its own."""
 
 import json
+import math
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -47,6 +48,5 @@ def core_cost(structure: dict[str, int]) -> CoreCost:
         environment = {"BATTHERM_CACHE": str(folder / "cache")}
         build = cost([sys.executable, "-c", _BUILD, json.dumps(structure)], folder, environment)
         [steady] = warm_costs([battherm_run("core.yaml")], folder, environment, rounds=3)
-        results = json.loads((folder / "results" / "core" / "results.json").read_text(encoding="utf-8"))
-    outputs = results["steps"]["steady"]["outputs"]
-    return CoreCost(len(outputs["xCell"]) * len(outputs["yCell"]) * len(outputs["zCell"]), build, steady)
+    mesh = Model("CoreInShell", compiler="embedded").with_values(structure).info.outputs["T"].shape
+    return CoreCost(math.prod(mesh), build, steady)
