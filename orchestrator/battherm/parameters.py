@@ -91,6 +91,8 @@ def check_together(info: ModelInfo, values: Mapping[str, Value]) -> None:
                 f"{name} has {_count(np.shape(value))} values, but the model needs "
                 f"{_count(variable.shape)}. Give that many, or one for all.",
             )
+        if not variable.shape:
+            continue
         full = np.broadcast_to(value, variable.shape)
         if _is_grid(variable) and (np.diff(full) <= 0).any():
             raise ParameterError(name, f"{name} must rise from each value to the next.")

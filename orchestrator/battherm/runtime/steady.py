@@ -15,6 +15,8 @@ from battherm.values import Array, Value
 _MOST_PASSES = 200
 _SETTLED = 1e-10
 _LONG_ROW = 50
+# Of its column's largest entry. Thin layers make rows differ in scale, and swapping them fills the factors.
+_LEAST_PIVOT = 0.01
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 
 
@@ -49,7 +51,7 @@ def _solve(model: "_Exchange") -> None:
         if factors is None and passes:
             jacobian = model.jacobian(states)
         try:
-            factors = factors or splu(jacobian[free][:, free].tocsc(), "MMD_AT_PLUS_A")
+            factors = factors or splu(jacobian[free][:, free].tocsc(), "MMD_AT_PLUS_A", _LEAST_PIVOT)
         except RuntimeError:
             break
         change = factors.solve(rates)
