@@ -1,8 +1,12 @@
 """A number together with where it came from and how far to trust it."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
+
+from battherm.notices import Notice
 from battherm.values import Array, Value
 
 Origin: TypeAlias = Literal["default", "given", "published", "illustrative", "measured", "fit"]
@@ -25,3 +29,18 @@ class Estimate:
     determined: bool | tuple[bool, ...] = True
     simulated: bool = False
     note: str = ""
+
+
+def placeholder_notices(estimates: Mapping[str, Estimate], used: Collection[str]) -> list[Notice]:
+    """One `placeholder` notice, if the data left any of the `used` values undetermined."""
+    flags = {name: np.ravel(e.determined) for name, e in estimates.items() if name in used}
+    names = [
+        f"{name} ({np.sum(~known)} of {known.size} values)" if known.any() else name
+        for name, known in flags.items()
+        if not known.all()
+    ]
+    message = (
+        f"The model holds placeholders for what the data did not determine: {', '.join(names)}. "
+        "Give what you know under `parameters`, or estimate it from another test."
+    )
+    return [Notice("placeholder", message)] if names else []

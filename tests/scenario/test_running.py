@@ -196,3 +196,30 @@ def test_an_edit_to_the_initialised_library_reaches_the_next_run_and_survives_in
 def test_models_lists_parameters_with_their_units(tmp_path):
     assert "TwoResistorCell" in command("models", folder=tmp_path).stdout
     assert "K/W" in command("models", "TwoResistorCell", folder=tmp_path).stdout
+
+
+def test_a_stored_placeholder_is_named_wherever_it_is_used(tmp_path):
+    stored = """\
+version: 1
+model: TwoResistorCell
+parameters:
+  Cth: {value: 272, unit: J/K, source: fit}
+  Rcond: {value: 1.8, unit: K/W, source: fit, determined: false}
+  Rconv: {value: 3.371, unit: K/W, source: fit}
+"""
+    written(tmp_path, stored, "stored.yaml")
+    steps = PULSE[PULSE.index("steps:") :] + "  - export: {file: Fitted.mo}\n"
+    later = written(tmp_path, "version: 1\nparameters_from: stored.yaml\n" + steps)
+
+    def said(**given):
+        folder = run(later, tmp_path / "out", parameters=given).folder
+        warnings = json.loads((folder / "results.json").read_text(encoding="utf-8"))["warnings"]
+        return [each["message"] for each in warnings if each["code"] == "placeholder"]
+
+    [message] = said()
+    assert "did not determine: Rcond." in message
+    assert said(Rcond="2 K/W") == []
+    for target in (["Fitted.mo"], ["fitted.fmu", "--platform", "linux64"]):
+        exported = command("export", "stored.yaml", "--to", *target, folder=tmp_path)
+        assert exported.returncode == 0
+        assert "did not determine: Rcond." in exported.stderr

@@ -23,6 +23,7 @@ def export(
 ) -> None:
     """Write a model with its values as a checked FMU, or as a Modelica class."""
     from battherm import exporting
+    from battherm.estimates import placeholder_notices
     from battherm.model import Model
     from battherm.scenario import parameter_file
     from battherm.scenario.plan import overridden
@@ -38,15 +39,17 @@ def export(
         chosen = stored.model.with_values({name: estimate.value for name, estimate in given.items()})
         if chosen.library and to.resolve().is_relative_to(chosen.library.resolve()) and to.exists():
             raise InputError(f"--to {to}: is part of the model's library. Choose another name.")
+        pedigree = exporting.Pedigree(estimates=stored.estimates | given)
         if to.suffix == ".mo":
             exporting.export_modelica(chosen, to)
+            notices = placeholder_notices(pedigree.estimates, chosen.values)
         else:
-            pedigree = exporting.Pedigree(estimates=stored.estimates | given)
             done = exporting.export_fmu(
                 chosen, to, fmi=2 if fmi == 2 else 3, platforms=platform or (), pedigree=pedigree
             )
-            for notice in done.notices:
-                say(f"warning: {notice.message}")
+            notices = list(done.notices)
+        for notice in notices:
+            say(f"warning: {notice.message}")
     print(f"Wrote {to}")
 
 

@@ -16,6 +16,7 @@ from battherm.compilers.interface import BuildOptions, ModelSource
 from battherm.compilers.wrapper import checked_name, wrapper_text
 from battherm.defaults import default_notices
 from battherm.errors import InputError, RunError
+from battherm.estimates import placeholder_notices
 from battherm.exporting.checking import Check, check_fmu
 from battherm.exporting.page import Pedigree, page_text
 from battherm.model import Model
@@ -51,7 +52,7 @@ def export_fmu(
     asked = BuildOptions(fmi, tuple(dict.fromkeys(platforms)), dict(model.values), inputs=dict(inputs or {}))
     compiler = compilers.choose(model.compiler_choice, asked)
     chosen = asked.platforms or (_all_platforms(fmi) if compiler.name == "embedded" else ())
-    notices = _defaults_under_load(model)
+    notices = [*_defaults_under_load(model), *placeholder_notices(pedigree.estimates, model.values)]
     warnings = dict.fromkeys([*pedigree.warnings, *(notice.message for notice in notices)])
     page = page_text(model, replace(pedigree, warnings=list(warnings)), compiler.version(), chosen)
     built = compilers.build(compiler, source, replace(asked, platforms=chosen, page=page))

@@ -88,7 +88,8 @@ def load(path: Path) -> Document:
             raise InputError(f"{path}: is a folder. Name the .yaml file in it.")
         if path.stat().st_size > LARGEST_FILE:
             raise InputError(
-                f"{path}: is over {LARGEST_FILE // 10**6} MB. Put long series in a `profile` file."
+                f"{path}: is over {LARGEST_FILE // 10**6} MB. If it is a lab file, try `battherm read`. "
+                "In a scenario, put long series in a `profile` file."
             )
     except OSError as error:
         raise InputError(f"{path}: cannot be opened: {error.strerror}. Check the path.") from error

@@ -7,10 +7,14 @@ from typing import Any
 
 from battherm import progress
 from battherm.errors import BatthermError, InputError, RunError
+from battherm.estimates import Estimate, placeholder_notices
+from battherm.notices import Notice
 from battherm.scenario import publishing
 from battherm.scenario.plan import Plan, Step, make_plan
 from battherm.scenario.results import Finished, Results, store
 from battherm.steps.base import Context, Outcome, PlacedError
+
+_SAID_ONCE = ("default_parameter", "placeholder")
 
 
 def run(
@@ -56,6 +60,7 @@ def _run_step(plan: Plan, step: Step) -> Finished:
     try:
         outcome = step.module.run(step.options, context)
         _flow_on(context, step, outcome)
+        inherited = _inherited_placeholders(context, step, outcome, workspace.given)
     except BatthermError as error:
         where = plan.document.where((*step.place, *(error.place if isinstance(error, PlacedError) else ())))
         kind = InputError if isinstance(error, InputError) else RunError
@@ -63,8 +68,10 @@ def _run_step(plan: Plan, step: Step) -> Finished:
     simulated = context.simulated or any(estimate.simulated for estimate in outcome.found.values())
     found = {name: dataclasses.replace(e, simulated=simulated) for name, e in outcome.found.items()}
     workspace.learn(found)
-    said = {n for done in workspace.earlier.values() for n in done.notices if n.code == "default_parameter"}
-    notices = tuple(n for n in dict.fromkeys([*context.notices, *outcome.notices]) if n not in said)
+    said = {n for done in workspace.earlier.values() for n in done.notices if n.code in _SAID_ONCE}
+    notices = tuple(
+        n for n in dict.fromkeys([*context.notices, *outcome.notices, *inherited]) if n not in said
+    )
     workspace.earlier[step.name] = dataclasses.replace(outcome, found=found, notices=notices)
     workspace.simulated_steps |= {step.name} if simulated else set()
     return Finished(step, workspace.earlier[step.name], simulated)
@@ -78,6 +85,18 @@ def _flow_on(context: Context, step: Step, outcome: Outcome) -> None:
             context.model.with_values({n: e.value for n, e in outcome.found.items() if n in takes})
         except InputError as error:
             raise RunError(f"what it found does not suit the model: {error}") from error
+
+
+def _inherited_placeholders(
+    context: Context, step: Step, outcome: Outcome, given: Mapping[str, Estimate]
+) -> list[Notice]:
+    """The run that left them undetermined said so, but this run's reader may never see that one."""
+    if not step.options.needs_model():
+        return []
+    kept = {
+        name: e for name, e in given.items() if context.known.get(name) is e and name not in outcome.found
+    }
+    return placeholder_notices(kept, context.model.values)
 
 
 def _store_what_there_is(plan: Plan, finished: list[Finished], error: BaseException) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field
 from battherm import compilers, exporting
 from battherm.compilers.interface import BuildOptions
 from battherm.errors import InputError
+from battherm.estimates import placeholder_notices
 from battherm.exporting.writing import class_name, source_of
 from battherm.figures import Table
 from battherm.steps.base import Context, Outcome, StepOptions, at
@@ -38,7 +39,8 @@ def run(options: Options, context: Context) -> Outcome:
         exporting.export_modelica(
             context.model, target, context.title + " (from simulated data)" * is_simulated
         )
-        return Outcome(f"Wrote {options.file}.", results={"file": options.file})
+        notices = placeholder_notices(context.known, context.model.values)
+        return Outcome(f"Wrote {options.file}.", results={"file": options.file}, notices=notices)
     done = exporting.export_fmu(
         context.model, target, fmi=options.fmi, platforms=options.platforms, pedigree=pedigree(context)
     )
