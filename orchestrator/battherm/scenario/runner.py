@@ -93,9 +93,8 @@ def _inherited_placeholders(
     """The run that left them undetermined said so, but this run's reader may never see that one."""
     if not step.options.needs_model():
         return []
-    kept = {
-        name: e for name, e in given.items() if context.known.get(name) is e and name not in outcome.found
-    }
+    latest = {**context.known, **outcome.found}
+    kept = {name: estimate for name, estimate in given.items() if latest.get(name) is estimate}
     return placeholder_notices(kept, context.model.values)
 
 
