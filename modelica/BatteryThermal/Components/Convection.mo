@@ -1,8 +1,8 @@
 within BatteryThermal.Components;
-model Convection "Heat flow from a surface to the air"
+model Convection "Newton cooling of a surface by the air around it"
   extends Interfaces.TwoPort;
-  parameter Units.HeatTransferCoefficient h(min = 0) "Film coefficient";
-  parameter Units.Area area(min = 0) "Wetted area";
+  parameter Units.HeatTransferCoefficient h(min = 0) "Heat given off per unit of area and kelvin";
+  parameter Units.Area area(min = 0) "Surface that the air touches";
 equation
   Q_flow = h*area*dT;
   annotation (
