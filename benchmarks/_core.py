@@ -9,7 +9,7 @@ from pathlib import Path
 
 from _processes import Cost, battherm_run, cost, warm_costs
 
-from battherm.locations import cache_folder
+from battherm.files.locations import cache_folder
 from battherm.model import Model
 
 _BUILD = """

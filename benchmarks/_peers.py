@@ -11,7 +11,7 @@ from typing import Any
 
 from _settings import PEERS
 
-from battherm.locations import cache_folder
+from battherm.files.locations import cache_folder
 
 _HERE = Path(__file__).resolve().parent
 _REQUIREMENTS = _HERE / "peers" / "requirements.txt"

@@ -19,11 +19,11 @@ import numpy as np
 
 from battherm import fitting
 from battherm.characterisation.insulated import heat_capacity
-from battherm.estimates import Estimate
 from battherm.labdata.recording import Recording
 from battherm.model import Model
 from battherm.protocols import Rig, Segment, Sensor, record
 from battherm.protocols.standard_pack import AmbientStep, ChargeSustainingPulses
+from battherm.quantities.estimates import Estimate
 
 RUNS = 200
 SENSORS = {

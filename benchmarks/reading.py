@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from battherm.csv_writing import write_pieces
+from battherm.files.csv_writing import write_pieces
 
 TARGETS = {"a million rows, time [x pandas.read_csv]": ("<=", 3)}
 _MILLION = 1_000_000

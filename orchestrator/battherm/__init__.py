@@ -18,8 +18,8 @@ if TYPE_CHECKING:
         sweeping,
     )
     from battherm.errors import BatthermError, InputError, RunError
-    from battherm.estimates import Estimate
     from battherm.model import Model
+    from battherm.quantities.estimates import Estimate
     from battherm.scenario.parameter_file import load_model
     from battherm.scenario.results import Results
     from battherm.scenario.runner import run
@@ -44,7 +44,7 @@ __all__ = [
 ]
 _MODULE_OF = {
     **dict.fromkeys(("BatthermError", "InputError", "RunError"), "errors"),
-    "Estimate": "estimates",
+    "Estimate": "quantities.estimates",
     "Model": "model",
     "Results": "scenario.results",
     "load_model": "scenario.parameter_file",

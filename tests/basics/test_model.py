@@ -3,9 +3,9 @@ import pickle
 import numpy as np
 import pytest
 
-from battherm.defaults import default_notices
 from battherm.errors import InputError
 from battherm.model import Model
+from battherm.model.defaults import default_notices
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from battherm.errors import InputError
-from battherm.units import c_rate, converter, to_si
+from battherm.quantities.units import c_rate, converter, to_si
 
 # Factors from the definitions of the units.
 KNOWN = [

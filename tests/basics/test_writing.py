@@ -3,9 +3,9 @@ import csv
 import numpy as np
 import pytest
 
-from battherm.atomic import replacing
-from battherm.csv_writing import write_pieces
 from battherm.errors import RunError
+from battherm.files.atomic import replacing
+from battherm.files.csv_writing import write_pieces
 
 
 def cells(path):

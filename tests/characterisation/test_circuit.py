@@ -5,7 +5,7 @@ import pytest
 
 from battherm.errors import RunError
 from battherm.model import Model
-from battherm.validity import extrapolation
+from battherm.model.validity import extrapolation
 
 TIME = np.linspace(0, 100, 21)
 MAP = {"temperatureGrid": [278.15, 298.15], "Rdischarge": [[0.04, 0.02], [0.02, 0.01]], "Rcharge": 0.005}

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from battherm.cosimulation import System, cosimulate
 from battherm.errors import InputError
-from battherm.locations import SCENARIOS
+from battherm.files.locations import SCENARIOS
 from battherm.model import Model
 from battherm.scenario.runner import run
 

@@ -5,8 +5,8 @@ from scipy.optimize import curve_fit
 
 from battherm import fitting
 from battherm.errors import InputError, RunError
-from battherm.estimates import Estimate
 from battherm.model import Model
+from battherm.quantities.estimates import Estimate
 
 
 def said(result, code):

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from battherm import decoding
 from battherm.errors import InputError
+from battherm.files import decoding
 from battherm.labdata import read, write_csv
 from battherm.labdata.writing import write_bdf
 

@@ -6,9 +6,9 @@ import shutil
 import numpy as np
 import pytest
 
-from battherm.catalogue import model_descriptions
-from battherm.locations import LIBRARY
+from battherm.files.locations import LIBRARY
 from battherm.model import Model
+from battherm.model.catalogue import model_descriptions
 
 CLASSES = sorted(LIBRARY.rglob("*.mo"))
 

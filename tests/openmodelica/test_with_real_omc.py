@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from battherm import compilers
-from battherm.catalogue import locate, model_descriptions
 from battherm.compilers.interface import BuildOptions, ModelSource
 from battherm.compilers.openmodelica import OpenModelicaCompiler
 from battherm.errors import InputError
-from battherm.locations import LIBRARY, SCENARIOS
+from battherm.files.locations import LIBRARY, SCENARIOS
 from battherm.model import Model
+from battherm.model.catalogue import locate, model_descriptions
 from battherm.scenario.runner import run
 
 pytestmark = pytest.mark.openmodelica

@@ -4,7 +4,7 @@ import pytest
 from pack.zone_oracle import PACK, ZERO, model
 
 from battherm.errors import InputError
-from battherm.locations import SCENARIOS
+from battherm.files.locations import SCENARIOS
 from battherm.protocols import Repeat, Segment, Until, record
 from battherm.protocols.schedule_sheet import sheet
 from battherm.protocols.standard_pack import ChargeSustainingPulses

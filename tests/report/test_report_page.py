@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pytest
 
-from battherm.estimates import Estimate
-from battherm.figures import ColourMap, Panel, Plot, Series, Table
-from battherm.notices import Notice
+from battherm.messages.figures import ColourMap, Panel, Plot, Series, Table
+from battherm.messages.notices import Notice
+from battherm.quantities.estimates import Estimate
 from battherm.report import Chapter, Report, render
 from battherm.report.thinning import kept_samples
 

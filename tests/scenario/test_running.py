@@ -10,7 +10,7 @@ import pytest
 
 from battherm import compilers
 from battherm.errors import InputError, RunError
-from battherm.locations import SCENARIOS
+from battherm.files.locations import SCENARIOS
 from battherm.scenario.document import load, parse
 from battherm.scenario.runner import run
 from battherm.scenario.schema import json_schema

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from battherm import progress
 from battherm.errors import InputError, RunError
-from battherm.locations import SCENARIOS
+from battherm.files.locations import SCENARIOS
+from battherm.messages import progress
 from battherm.scenario.runner import run
 
 H = "h [W/(m2.K)]"

@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm.characterisation._signals import smooth_integral
 from battherm.fitting.uncertainty import gradient_scatter
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 
 @dataclass(frozen=True)

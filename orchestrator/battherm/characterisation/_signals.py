@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.labdata.recording import Recording
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _SIGMA_PER_MAD = 1.4826
 

@@ -15,9 +15,9 @@ from battherm.characterisation._signals import (
     stretches,
 )
 from battherm.errors import InputError
-from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
-from battherm.values import Array
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array
 
 _FLAT = 0.3  # K
 _SMALLEST_STEP = 2.0  # K

@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm.model import Model
 from battherm.protocols.playing import one_c
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _POINTS = 201
 _IMMOVABLE = 1e12

@@ -6,8 +6,8 @@ import numpy as np
 
 from battherm.characterisation._signals import noise
 from battherm.errors import InputError
-from battherm.estimates import Z95, Estimate
 from battherm.labdata.spectra import Spectrum
+from battherm.quantities.estimates import Z95, Estimate
 
 
 @dataclass(frozen=True)

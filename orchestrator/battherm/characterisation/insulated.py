@@ -7,10 +7,10 @@ import numpy as np
 from battherm.characterisation._balance import balance
 from battherm.characterisation._signals import filled, held_integral, smooth_integral
 from battherm.errors import InputError
-from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.messages.notices import Notice
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array
 
 # A real surface trails the core at first, so this share of the heating is left out after each switch.
 _SETTLING = 0.05

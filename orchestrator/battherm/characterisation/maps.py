@@ -17,9 +17,9 @@ from battherm.characterisation.surfaces import (
     pulse_surface,
 )
 from battherm.errors import InputError
-from battherm.estimates import Z95, Estimate
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.messages.notices import Notice
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array
 
 _SAME_CURRENT = 0.15
 _LEAST_SERIES = 0.1

@@ -8,10 +8,10 @@ import numpy as np
 
 from battherm.characterisation._signals import Stretch, charge_taken, noise, stretches
 from battherm.errors import InputError
-from battherm.estimates import Z95, Estimate
 from battherm.labdata.recording import Recording
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.messages.notices import Notice
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array
 
 BranchName: TypeAlias = Literal["mean", "discharge", "charge"]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from battherm.characterisation.pulses import Pulse
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 # The first instants after a switch belong to processes far faster than any pair, and to the cycler itself.
 _BLANK = 0.05  # of the pulse

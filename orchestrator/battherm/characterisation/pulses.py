@@ -17,7 +17,7 @@ from battherm.characterisation._signals import (
 )
 from battherm.errors import InputError
 from battherm.labdata.recording import Recording
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 Curve: TypeAlias = tuple[Array, Array]
 """Rising states of charge, and a value at each."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from battherm.characterisation._signals import clusters
 from battherm.characterisation.pulses import Pulse
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _GAS_CONSTANT = 8.314462618
 SAME_TEMPERATURE = 3.0

@@ -13,7 +13,7 @@ def doctor() -> None:
     """Show the compilers and extras found, and try each compiler on a small model."""
     import battherm
     from battherm import compilers
-    from battherm.locations import LIBRARY, cache_folder
+    from battherm.files.locations import LIBRARY, cache_folder
 
     with showing_progress():
         tried = {name: _try(name) for name in ("embedded", "openmodelica")}

@@ -23,8 +23,8 @@ def export(
 ) -> None:
     """Write a model with its values as a checked FMU, or as a Modelica class."""
     from battherm import exporting
-    from battherm.estimates import placeholder_notices
     from battherm.model import Model
+    from battherm.quantities.estimates import placeholder_notices
     from battherm.scenario import parameter_file
     from battherm.scenario.plan import overridden
 

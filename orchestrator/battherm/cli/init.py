@@ -10,7 +10,7 @@ from battherm.cli.terminal import say
 
 def init(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
     """Copy the Modelica library and the example scenarios, to edit."""
-    from battherm.locations import LIBRARY, SCENARIOS
+    from battherm.files.locations import LIBRARY, SCENARIOS
     from battherm.scenario.starter import write_starter
 
     for path in write_starter(folder):

@@ -19,7 +19,7 @@ def models(
     compiler: CompilerOption = CompilerName.auto,
 ) -> None:
     """List the models, or show one's parameters, inputs and outputs."""
-    from battherm.catalogue import model_descriptions
+    from battherm.model.catalogue import model_descriptions
 
     if name is None:
         print(aligned(list(model_descriptions(library).items()), indent=""))

@@ -9,7 +9,7 @@ import typer
 
 from battherm.cli.terminal import aligned
 from battherm.errors import InputError
-from battherm.notices import Notice
+from battherm.messages.notices import Notice
 
 if TYPE_CHECKING:
     from battherm.labdata import Column, Recording, Spectrum

@@ -10,7 +10,7 @@ from battherm.cli.terminal import aligned, say, showing_progress
 from battherm.errors import RunError
 
 if TYPE_CHECKING:
-    from battherm.estimates import Estimate
+    from battherm.quantities.estimates import Estimate
     from battherm.scenario.results import Results
 
 _MOST_WARNINGS = 8
@@ -30,7 +30,7 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario, and write its report, parameters, tables and FMUs."""
-    from battherm.locations import SCENARIOS
+    from battherm.files.locations import SCENARIOS
     from battherm.scenario import runner
 
     example = SCENARIOS / f"{scenario.name}.yaml"

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from battherm import progress
+from battherm.messages import progress
 
 _LOG_EVERY = 10.0
 

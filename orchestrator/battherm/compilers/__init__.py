@@ -5,10 +5,10 @@ import pickle
 import zipfile
 from pathlib import Path
 
-from battherm import progress
 from battherm.compilers import cache
 from battherm.compilers.interface import BuildOptions, Compiler, ModelInfo, ModelSource
 from battherm.errors import InputError, did_you_mean
+from battherm.messages import progress
 
 NAMES = ("auto", "embedded", "openmodelica")
 _SIMULATION = BuildOptions()

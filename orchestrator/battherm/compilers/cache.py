@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from battherm.errors import InputError, RunError
-from battherm.locations import cache_folder
+from battherm.files.locations import cache_folder
 
 _CHECKSUM = "sha256"
 

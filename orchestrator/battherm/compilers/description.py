@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from battherm.compilers.interface import ModelInfo, Variable
-from battherm.values import Value
+from battherm.quantities.values import Value
 
 if TYPE_CHECKING:
     from fmpy.model_description import ModelDescription, ModelVariable

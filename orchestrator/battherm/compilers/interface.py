@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
-from battherm.values import Value
+from battherm.quantities.values import Value
 
 GENERATION_TOOL = "battherm"
 """How the embedded compiler signs its FMUs."""

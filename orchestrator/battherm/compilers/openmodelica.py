@@ -21,7 +21,7 @@ from battherm.compilers.openmodelica_instance import with_structure
 from battherm.compilers.openmodelica_session import Reply, run_calls
 from battherm.compilers.wrapper import checked_name, quoted, wrapper_text
 from battherm.errors import BatthermError, InputError, RunError
-from battherm.values import Value
+from battherm.quantities.values import Value
 
 # Without CVODE, co-simulation takes one Euler step a call. Directional derivatives stay off, because
 # their C does not compile where a function takes arrays, as table lookups do.

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from battherm.errors import RunError
-from battherm.locations import cache_folder
+from battherm.files.locations import cache_folder
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from battherm.errors import InputError
-from battherm.values import Value
+from battherm.quantities.values import Value
 
 TOLERANCE = 1e-8
 

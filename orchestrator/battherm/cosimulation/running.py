@@ -9,9 +9,9 @@ import numpy as np
 
 from battherm.cosimulation.system import System
 from battherm.errors import InputError
-from battherm.notices import Notice
+from battherm.messages.notices import Notice
+from battherm.quantities.values import Array
 from battherm.runtime.coupling import Member, Schedule, couple
-from battherm.values import Array
 
 MOST_STEPS = 500_000_000
 MOST_ROWS = 5_000_000

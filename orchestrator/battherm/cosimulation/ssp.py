@@ -9,13 +9,14 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from battherm import exporting, units
-from battherm.atomic import replacing
+from battherm import exporting
 from battherm.compilers.interface import Variable
 from battherm.cosimulation.system import System
+from battherm.files.atomic import replacing
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Value
+from battherm.quantities import units
+from battherm.quantities.values import Value
 
 _NAMESPACES = {
     f"xmlns:{prefix}": f"http://ssp-standard.org/SSP1/SystemStructure{name}"

@@ -4,13 +4,13 @@ import graphlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from battherm import units
 from battherm.compilers.interface import Variable
 from battherm.errors import InputError, did_you_mean
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
+from battherm.quantities import units
+from battherm.quantities.values import Array
 from battherm.runtime.coupling import Link
-from battherm.values import Array
 
 
 @dataclass(frozen=True)

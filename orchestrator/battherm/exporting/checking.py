@@ -10,8 +10,8 @@ import numpy as np
 
 from battherm import runtime
 from battherm.errors import BatthermError
+from battherm.quantities.values import Array
 from battherm.runtime import worker
-from battherm.values import Array
 
 _DURATION = 600.0
 _STEPS = (1.0, 60.0)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from battherm.estimates import Estimate
 from battherm.model import Model
+from battherm.quantities.estimates import Estimate
 
 _LONGEST_LIST = 6
 _RANGES = {

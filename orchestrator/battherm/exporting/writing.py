@@ -9,19 +9,20 @@ from typing import Literal
 
 import numpy as np
 
-from battherm import compilers, progress
-from battherm.atomic import replacing, write_text
+from battherm import compilers
 from battherm.compilers import toolchain
 from battherm.compilers.interface import BuildOptions, ModelSource
 from battherm.compilers.wrapper import checked_name, wrapper_text
-from battherm.defaults import default_notices
 from battherm.errors import InputError, RunError
-from battherm.estimates import placeholder_notices
 from battherm.exporting.checking import Check, check_fmu
 from battherm.exporting.page import Pedigree, page_text
+from battherm.files.atomic import replacing, write_text
+from battherm.messages import progress
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
+from battherm.model.defaults import default_notices
 from battherm.protocols.playing import one_c
+from battherm.quantities.estimates import placeholder_notices
 
 _TRIAL_SECONDS = 600.0
 _UNKNOWN = Pedigree()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _OUTPUTS = ("T", "T_outerX", "T_outerY", "T_outerZ", "T_innerX", "T_innerY", "xCell", "yCell", "zCell")
 

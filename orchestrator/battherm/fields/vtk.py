@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from battherm.atomic import write_text
 from battherm.fields.field import Field
-from battherm.values import Array
+from battherm.files.atomic import write_text
+from battherm.quantities.values import Array
 
 
 def write_vtk(target: Path, field: Field) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 
 from battherm.fitting.replay import Conditions, Replay, VoltageMode
 from battherm.labdata.recording import Recording
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 _HEATS = ("Q_joule", "Q_reaction", "Q_total")
 _STATE = ("soc", "T_cell", "I_terminal", "fan_on")

@@ -11,8 +11,8 @@ from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import Problem
 from battherm.fitting.spread import Spread
 from battherm.fitting.unknowns import entry_label
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.messages.notices import Notice
+from battherm.quantities.values import Array
 
 _ENTANGLED = 0.9
 _WORTH_RUNNING = 1.5

@@ -4,9 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from battherm import progress
 from battherm.errors import InputError, RunError
-from battherm.estimates import Z95, Estimate
 from battherm.fitting import diagnosis, grids, next_test, zones
 from battherm.fitting.comparison import Comparison, compared
 from battherm.fitting.intervals import entries
@@ -20,9 +18,11 @@ from battherm.fitting.target import Target
 from battherm.fitting.threads import threads
 from battherm.fitting.unknowns import name_of, unknowns
 from battherm.labdata.recording import Recording
+from battherm.messages import progress
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array
 
 _MOST_ROUNDS = 5
 _SETTLED = 0.1  # of a unit of chi-square

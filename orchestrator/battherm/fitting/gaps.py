@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from battherm.labdata.recording import Recording
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 MOST_GAP_HEATS = 30
 _SHORTEST = 1.0

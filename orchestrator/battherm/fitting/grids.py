@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm.fitting.replay import Replay
 from battherm.model import Model
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _SPACING = 0.1
 _TABLE, _GRID = "dOCVdT", "dOCVdTGrid"

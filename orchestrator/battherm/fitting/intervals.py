@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm.estimates import Z95, Estimate
 from battherm.fitting.problem import Problem
 from battherm.fitting.unknowns import Unknown
-from battherm.values import Array
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array
 
 # Half an interval, in coordinates: a factor of three, or for a signed value twice its typical size.
 _WIDEST_LOGARITHMIC = float(np.log(3))

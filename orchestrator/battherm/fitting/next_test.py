@@ -10,7 +10,7 @@ from battherm.fitting.comparison import Comparison
 from battherm.fitting.problem import Problem
 from battherm.fitting.spread import Spread
 from battherm.model import Model
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 _Inputs = dict[str, Array | float]
 

@@ -9,7 +9,7 @@ import numpy as np
 from battherm.errors import RunError
 from battherm.fitting.target import Target, Trace
 from battherm.fitting.unknowns import Unknown
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 

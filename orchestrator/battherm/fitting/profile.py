@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from battherm.estimates import Z95
 from battherm.fitting.problem import Problem
 from battherm.fitting.search import descend
 from battherm.fitting.spread import OPEN_WIDTH, Spread
-from battherm.values import Array
+from battherm.quantities.estimates import Z95
+from battherm.quantities.values import Array
 
 _REACH = 7.0  # a thousandfold; no limit by then is none at all
 _TRIALS = 25

@@ -10,9 +10,9 @@ from battherm.errors import InputError, did_you_mean
 from battherm.fitting import gaps
 from battherm.fitting.schedule import Schedule, held
 from battherm.labdata.recording import Recording
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 VoltageMode: TypeAlias = Literal["measured", "predicted"]
 

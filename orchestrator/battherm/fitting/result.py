@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.estimates import Estimate
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import consecutive
 from battherm.fitting.spread import Spread
 from battherm.fitting.unknowns import Unknown
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Array, Value
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Array, Value
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 Indices = NDArray[np.intp]
 

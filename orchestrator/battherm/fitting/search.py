@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from battherm import progress
 from battherm.fitting import zones
 from battherm.fitting.problem import PULL_WIDTH, Mapper, Problem
-from battherm.values import Array
+from battherm.messages import progress
+from battherm.quantities.values import Array
 
 THRESHOLDS = ("T_fanOn", "T_fanOff")
 _ROUGH_STARTS = 33

@@ -3,7 +3,7 @@
 import numpy as np
 
 from battherm.fitting.target import Trace
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _HARMONICS = 8
 _FINEST_STEP = 1e-3  # of the signal's range; finer rounding is just noise

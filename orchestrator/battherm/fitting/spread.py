@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.estimates import Z95, Estimate
 from battherm.fitting import sensors
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.problem import Problem
 from battherm.fitting.uncertainty import gradient_scatter
 from battherm.model import Model
-from battherm.values import Array, Value
+from battherm.quantities.estimates import Z95, Estimate
+from battherm.quantities.values import Array, Value
 
 # So wide that the pull cannot pass for knowledge; it only keeps the algebra finite.
 OPEN_WIDTH = 10.0

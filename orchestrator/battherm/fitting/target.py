@@ -11,7 +11,7 @@ import numpy as np
 
 from battherm.fitting.replay import Conditions, Replay
 from battherm.fitting.schedule import Indices, condensed
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 BLOCKS = 400
 _READINGS_PER_BLOCK = 8

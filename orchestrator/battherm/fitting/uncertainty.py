@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm.estimates import Z95
-from battherm.values import Array
+from battherm.quantities.estimates import Z95
+from battherm.quantities.values import Array
 
 _MEMORIES = 12
 _LONGEST_MEMORY = 0.25  # of the series

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm import parameters
 from battherm.compilers.interface import Variable
 from battherm.errors import InputError
-from battherm.model import Model
-from battherm.values import Array, Value
+from battherm.model import Model, parameters
+from battherm.quantities.values import Array, Value
 
 FARTHEST = 14.0  # a millionfold, in log space
 _WRITTEN = re.compile(r"sum\(\s*(?P<total>[\w.]+)\s*\)|(?P<array>[\w.]+)\[(?P<index>[\d,\s]+)\]")

@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm.compilers.interface import Variable
 from battherm.fitting.problem import Problem
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 _LOSSES = ("kAmbient", "kCabin")
 _ZONED = (*_LOSSES, "kAmbientFan", "kCabinFan", "kZone", "kZoneFan", "massShare", "heatShare")

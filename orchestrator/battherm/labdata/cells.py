@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from battherm.labdata.table import Table
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 # A cell that only one decimal mark explains: `1,234` could be either, `0,234` and `1,23` could not.
 _SHOWS = {

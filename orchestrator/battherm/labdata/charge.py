@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 COUNTERS = ("charge", "charged", "discharged")
 _AGREEMENT = 0.25

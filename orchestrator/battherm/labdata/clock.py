@@ -11,7 +11,7 @@ from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.matching import Plan
 from battherm.labdata.table import Table, column_option, counted
 from battherm.labdata.times import DAY, Times, seconds
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _EPOCHS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _SPREADSHEET_1970 = 25569 * DAY

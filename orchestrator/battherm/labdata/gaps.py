@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _SHORTEST = 10.0
 _TIMES_LONGER = 4.5

@@ -7,7 +7,7 @@ import numpy as np
 
 from battherm.labdata.channels import LOADS
 from battherm.labdata.log import Log
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _SAME_START = 0.05
 

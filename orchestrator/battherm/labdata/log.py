@@ -18,7 +18,7 @@ from battherm.labdata.sign import directions, discharge_factor
 from battherm.labdata.source import Source
 from battherm.labdata.table import Table, column_option, counted
 from battherm.labdata.vendors import OURS, identify
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _HELPERS = ("time", "clock", "step_time", "state")
 _ROLES = tuple(dict.fromkeys((*_HELPERS, *SI_UNITS, *COUNTERS)))

@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from battherm import units
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.channels import SI_UNITS, TEMPERATURES
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.source import Column
 from battherm.labdata.table import Table, column_option
 from battherm.labdata.vendors import UNIT_IN_NAME, Vendor
+from battherm.quantities import units
 
 _SI = SI_UNITS | {"charged": "C", "discharged": "C", "frequency": "Hz", "phase": "rad"}
 _SI |= dict.fromkeys(("Z_real", "Z_imag", "Z_abs"), "Ohm") | dict.fromkeys(("clock", "step_time"), "s")

@@ -9,7 +9,7 @@ from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.matching import Plan, si_of
 from battherm.labdata.table import column_option
 from battherm.labdata.vendors import OURS
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _NINES = np.array([999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
 _FULL_SCALE = (3276.7, -3276.8, 6553.5, 32767, -32768, 65535)

@@ -15,8 +15,8 @@ from battherm.labdata.recording import Recording
 from battherm.labdata.source import Source
 from battherm.labdata.table import Table, column_option
 from battherm.labdata.vendors import OURS
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.messages.notices import Notice
+from battherm.quantities.values import Array
 
 _ORDER = [*SI_UNITS, *TEMPERATURES]
 _GAPS_LISTED = 3

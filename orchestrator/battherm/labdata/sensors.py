@@ -12,7 +12,7 @@ from battherm.labdata.matching import Plan
 from battherm.labdata.measures import dead, measure
 from battherm.labdata.table import column_option
 from battherm.labdata.vendors import OURS
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _IS_TEMPERATURE = re.compile(r"temp(?!s$|o)|thermo|^(aux)?(t|tc|ntc|rtd)\d+$|surface|ambient|^chambert$")
 # The first pattern that fits a header's words decides.

@@ -7,7 +7,7 @@ import numpy as np
 
 from battherm.labdata.matching import Plan
 from battherm.labdata.vendors import OURS
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _DISCHARGING = re.compile(r"^d$|dch|disch|dsch|entlad", re.IGNORECASE)
 _CHARGING = re.compile(r"^c$|^cha$|chg|chrg|charg|laden", re.IGNORECASE)

@@ -15,7 +15,7 @@ from battherm.labdata.source import Source
 from battherm.labdata.spectra import Spectrum
 from battherm.labdata.table import Table, column_option
 from battherm.labdata.vendors import identify, telling_roles
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _ROLES = ("frequency", "Z_real", "Z_imag", "Z_abs", "phase", "voltage")
 _FEWEST_POINTS = 3

@@ -6,7 +6,7 @@ from typing import Any
 
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.headers import Header, parse_header, tidy
-from battherm.notices import Notice
+from battherm.messages.notices import Notice
 
 
 @dataclass

@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from battherm import decoding
 from battherm.errors import InputError
+from battherm.files import decoding
 from battherm.labdata.cells import decimal_mark
 from battherm.labdata.layout import ROWS_SEARCHED, Layout, Row, count_values, find_layout
 from battherm.labdata.table import Table, counted

@@ -10,7 +10,7 @@ import numpy as np
 
 from battherm.labdata.cells import numbers
 from battherm.labdata.table import Table, column_option
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 DAY = 86400.0
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")

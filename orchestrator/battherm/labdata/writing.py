@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from battherm.csv_writing import write_pieces
+from battherm.files.csv_writing import write_pieces
 from battherm.labdata.channels import ZERO_CELSIUS, si_unit
 from battherm.labdata.spectra import Spectrum
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _BDF_LABELS = {
     "time": "Test Time / s",

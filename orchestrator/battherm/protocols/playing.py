@@ -18,8 +18,8 @@ from battherm.protocols.segments import (
     longest,
     segment_count,
 )
+from battherm.quantities.values import Array
 from battherm.runtime import Stop
-from battherm.values import Array
 
 Rows = dict[str, Array]
 Playing = Generator[Rows, None, Stop | None]

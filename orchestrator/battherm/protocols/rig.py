@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.recording import Recording
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
 from battherm.protocols.playing import Rows, first_ambient, one_c, record
 from battherm.protocols.segments import Protocol
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _USUAL_SENSORS = (("T_min", "T_max", "T_cabin"), ("T_surface",), ("T_faceX", "T_faceY", "T_faceZ"))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 # A scenario's word for an input, where the FMU has another.
 INPUT_OF = {"heat": "Q_extra", "voltage": "V_hold"}

@@ -7,7 +7,7 @@ from scipy.optimize import least_squares
 
 from battherm.errors import InputError
 from battherm.model import Model
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 _FIELD_OF = {"T_core": "T", "T_faceX": "T_outerX", "T_faceY": "T_outerY", "T_faceZ": "T_outerZ"}
 _MEANS = ("T_mean", "T_surface")

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from battherm.model import Model
+from battherm.quantities.values import Array, Value
 from battherm.runtime import SimulationError
-from battherm.values import Array, Value
 
 _AIR = 298.15
 _RISE = 10.0

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from battherm.figures import ColourMap, Plot, Series
+from battherm.messages.figures import ColourMap, Plot, Series
+from battherm.quantities.values import Array
 from battherm.report.thinning import kept_samples
-from battherm.values import Array
 
 Json = dict[str, Any]
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from battherm.estimates import Estimate
-from battherm.figures import Figure
-from battherm.notices import Notice
+from battherm.messages.figures import Figure
+from battherm.messages.notices import Notice
+from battherm.quantities.estimates import Estimate
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from battherm.errors import RunError
-from battherm.estimates import Estimate
-from battherm.figures import ColourMap, Plot, Table
+from battherm.messages.figures import ColourMap, Plot, Table
+from battherm.quantities.estimates import Estimate
 from battherm.report import parameter_rows
 from battherm.report.charts import Chart, chart
 from battherm.report.contents import Report

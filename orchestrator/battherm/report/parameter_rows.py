@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.estimates import Estimate
-from battherm.figures import Figure, Panel, Plot, Series, Table
+from battherm.messages.figures import Figure, Panel, Plot, Series, Table
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Array
 from battherm.report.contents import Report
-from battherm.values import Array
 
 UNDETERMINED = "undetermined"
 

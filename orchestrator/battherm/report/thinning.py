@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 
 def kept_samples(x: Array, curves: Sequence[Array], most: int) -> NDArray[np.intp]:

@@ -13,8 +13,8 @@ import numpy as np
 from battherm.compilers.description import grouped, read_info
 from battherm.compilers.interface import GENERATION_TOOL
 from battherm.errors import InputError, RunError, did_you_mean
+from battherm.quantities.values import Array
 from battherm.runtime import archive, native
-from battherm.values import Array
 
 # FMPy changes the working folder while it loads a library.
 _LOADING = threading.Lock()

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from battherm.quantities.values import Array, Value
 from battherm.runtime import native, worker
 from battherm.runtime.fmu import load
 from battherm.runtime.stepping import Instance
-from battherm.values import Array, Value
 
 _STEPS_A_CALL = 20_000
 

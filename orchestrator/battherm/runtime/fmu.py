@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from battherm.compilers import cache
+from battherm.quantities.values import Array, Value
 from battherm.runtime import worker
 from battherm.runtime.binary import Binary
 from battherm.runtime.stepping import Instance, Stop, Trace
-from battherm.values import Array, Value
 
 _loaded: dict[str, "Fmu"] = {}
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from battherm import progress
 from battherm.compilers import cache, toolchain
-from battherm.values import Array
+from battherm.messages import progress
+from battherm.quantities.values import Array
 
 FAILED, NO_STOP = -2, -1
 FUNCTIONS = {

@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from battherm.errors import InputError
+from battherm.quantities.values import Array, Value
 from battherm.runtime.binary import Binary, SimulationError
-from battherm.values import Array, Value
 
 _MOST_PASSES = 200
 _SETTLED = 1e-10

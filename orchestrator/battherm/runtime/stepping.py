@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from battherm.errors import InputError
+from battherm.quantities.values import Array, Value
 from battherm.runtime import native
 from battherm.runtime.binary import Binary, SimulationError
-from battherm.values import Array, Value
 
 # Python hears of Ctrl-C only between calls, so a call covers about a second's work.
 _STATE_STEPS_A_CALL = 2_000_000

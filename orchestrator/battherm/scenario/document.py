@@ -14,9 +14,9 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
-from battherm.decoding import read_text
 from battherm.errors import InputError
-from battherm.steps.base import Place, PlacedError
+from battherm.files.decoding import read_text
+from battherm.step_support.context import Place, PlacedError
 
 LARGEST_FILE = 2_000_000
 MOST_VALUES = 200_000

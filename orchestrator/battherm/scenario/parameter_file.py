@@ -10,14 +10,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from battherm import parameters, units
 from battherm.errors import InputError
-from battherm.estimates import Estimate, Origin
-from battherm.model import Model
+from battherm.model import Model, parameters
+from battherm.quantities import units
+from battherm.quantities.estimates import Estimate, Origin
 from battherm.scenario.document import Document, load
 from battherm.scenario.plain import estimate_as_plain
-from battherm.steps.base import at
-from battherm.steps.fields import Files, RawValues, Section, Text
+from battherm.step_support.context import at
+from battherm.step_support.options.types import Files, RawValues, Section, Text
 
 VERSION = 1
 

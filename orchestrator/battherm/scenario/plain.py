@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from battherm.estimates import Estimate
+from battherm.quantities.estimates import Estimate
 
 
 def plain(value: Any) -> Any:

@@ -11,14 +11,14 @@ from pydantic import Field
 
 from battherm import steps
 from battherm.errors import InputError, did_you_mean
-from battherm.estimates import Estimate, Origin
 from battherm.model import Model
+from battherm.quantities.estimates import Estimate, Origin
 from battherm.scenario import parameter_file
 from battherm.scenario.document import Document, load, parse
 from battherm.scenario.parameter_file import FormatVersion
 from battherm.scenario.publishing import check_outputs, staging_folder
-from battherm.steps.base import Context, Place, StepOptions, Workspace, at, parameter_values
-from battherm.steps.fields import Files, InputFile, RawValues, Section, Text
+from battherm.step_support.context import Context, Place, StepOptions, Workspace, at, parameter_values
+from battherm.step_support.options.types import Files, InputFile, RawValues, Section, Text
 
 MOST_STEPS = 1000
 

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from battherm import report
-from battherm.atomic import write_text
-from battherm.csv_writing import write_pieces
-from battherm.estimates import Estimate
+from battherm.files.atomic import write_text
+from battherm.files.csv_writing import write_pieces
 from battherm.model import Model
-from battherm.parameters import axes
+from battherm.model.parameters import axes
+from battherm.quantities.estimates import Estimate
 from battherm.scenario import parameter_file, publishing
 from battherm.scenario.plain import plain
 from battherm.scenario.plan import Plan, Step
-from battherm.steps.base import Outcome
+from battherm.step_support.context import Outcome
 
 VERSION = 1
 

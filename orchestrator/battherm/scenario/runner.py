@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from battherm import progress
 from battherm.errors import BatthermError, InputError, RunError
-from battherm.estimates import Estimate, placeholder_notices
-from battherm.notices import Notice
+from battherm.messages import progress
+from battherm.messages.notices import Notice
+from battherm.quantities.estimates import Estimate, placeholder_notices
 from battherm.scenario import publishing
 from battherm.scenario.plan import Plan, Step, make_plan
 from battherm.scenario.results import Finished, Results, store
-from battherm.steps.base import Context, Outcome, PlacedError
+from battherm.step_support.context import Context, Outcome, PlacedError
 
 _SAID_ONCE = ("default_parameter", "placeholder")
 

@@ -7,7 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from battherm import steps
 from battherm.scenario.plan import Scenario
-from battherm.steps.fields import Section
+from battherm.step_support.options.types import Section
 
 
 class _WithoutDefaults(GenerateJsonSchema):

@@ -4,9 +4,9 @@ import json
 import re
 from pathlib import Path
 
-from battherm.atomic import replacing
 from battherm.errors import InputError
-from battherm.locations import LIBRARY, SCENARIOS
+from battherm.files.atomic import replacing
+from battherm.files.locations import LIBRARY, SCENARIOS
 from battherm.scenario.schema import json_schema
 
 SCHEMA = "scenario.schema.json"

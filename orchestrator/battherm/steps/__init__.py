@@ -11,9 +11,7 @@ from types import ModuleType
 
 
 def kinds() -> list[str]:
-    """Every module here is a step, but for `base`, `fields` and those whose names start with `_`."""
-    names = (module.name for module in pkgutil.iter_modules(__path__))
-    return sorted(name for name in names if name not in ("base", "fields") and not name.startswith("_"))
+    return sorted(module.name for module in pkgutil.iter_modules(__path__))
 
 
 def module(kind: str) -> ModuleType:

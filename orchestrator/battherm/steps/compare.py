@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from battherm import units
 from battherm.errors import InputError, did_you_mean
-from battherm.figures import Panel, Plot, Series, Table
+from battherm.messages.figures import Panel, Plot, Series, Table
 from battherm.protocols.segments import INPUT_OF
-from battherm.steps.base import Context, Outcome, StepOptions, at
-from battherm.steps.fields import OneOrMore, Text
+from battherm.quantities import units
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.types import OneOrMore, Text
 
 
 class Options(StepOptions):

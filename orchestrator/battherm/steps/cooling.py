@@ -9,13 +9,14 @@ from pydantic import Field
 from battherm import fitting
 from battherm.characterisation.cooling import Cooling, cooling_constants
 from battherm.errors import RunError
-from battherm.estimates import Estimate
 from battherm.model import Model
 from battherm.protocols import Protocol, Segment
-from battherm.steps import _bench, _comparison, _thermal
-from battherm.steps._measured import DataOptions
-from battherm.steps.base import Context, Outcome
-from battherm.steps.fields import Duration
+from battherm.quantities.estimates import Estimate
+from battherm.step_support import cell_tests
+from battherm.step_support.context import Context, Outcome
+from battherm.step_support.options.measurements import DataOptions
+from battherm.step_support.options.types import Duration
+from battherm.step_support.outcomes import comparison_results, thermal_parameters
 
 # The heat depends a little on the temperature, which depends on the result.
 _ROUNDS = 3
@@ -29,12 +30,12 @@ class Options(DataOptions):
 
 
 def check(options: Options, context: Context) -> None:
-    _thermal.is_lumped(context.model)
+    thermal_parameters.is_lumped(context.model)
 
 
 def run(options: Options, context: Context) -> Outcome:
     logs = options.recordings(context, _standard, need=("current", "T_surface"))
-    tests = [_bench.with_air(test, context) for test in logs]
+    tests = [cell_tests.with_air(test, context) for test in logs]
     model = context.model
     comparisons = [fitting.compare(model, test, options.voltage) for test in tests]
     for _ in range(_ROUNDS):
@@ -43,12 +44,12 @@ def run(options: Options, context: Context) -> Outcome:
             for test, comparison in zip(tests, comparisons, strict=True)
         ]
         k1, k2, conductance = (
-            _thermal.pooled([getattr(one, n) for one in each]) for n in ("k1", "k2", "conductance")
+            thermal_parameters.pooled([getattr(one, n) for one in each]) for n in ("k1", "k2", "conductance")
         )
         found = _parameters(k1, k2, conductance, context)
         model = model.with_values({name: estimate.value for name, estimate in found.items()})
         comparisons = [fitting.compare(model, test, options.voltage) for test in tests]
-    listed = ", ".join(f"{name} = {_bench.plus_minus(e, e.unit)}" for name, e in found.items())
+    listed = ", ".join(f"{name} = {cell_tests.plus_minus(e, e.unit)}" for name, e in found.items())
     return Outcome(
         summary=f"k1 = {k1.value:.3g} K/J, k2 = {k2.value:.3g} 1/s; {listed}.",
         found=found,
@@ -58,37 +59,39 @@ def run(options: Options, context: Context) -> Outcome:
             "k1_ci95": k1.ci95,
             "k2_ci95": k2.ci95,
             "tests": _each([test.name for test in tests], each),
-            "errors": _comparison.errors(comparisons),
+            "errors": comparison_results.errors(comparisons),
         },
-        table=_comparison.table(comparisons),
-        figures=_comparison.figures(comparisons),
+        table=comparison_results.table(comparisons),
+        figures=comparison_results.figures(comparisons),
         notices=[
             *(notice for comparison in comparisons for notice in comparison.notices),
-            *_comparison.notices(comparisons, [*found, "mass", "area", "Cth"]),
+            *comparison_results.notices(comparisons, [*found, "mass", "area", "Cth"]),
         ],
     )
 
 
 def _standard(truth: Model) -> Protocol:
     """A full 1C discharge, and an hour's rest."""
-    discharge = _bench.HOUR * float(truth.value("soh")) * float(truth.value("soc_start"))
+    discharge = cell_tests.HOUR * float(truth.value("soh")) * float(truth.value("soc_start"))
     return [
-        Segment(60.0, T_ambient=_bench.ROOM),
+        Segment(60.0, T_ambient=cell_tests.ROOM),
         Segment(max(discharge, 1.0), c_rate=1.0),
-        Segment(_bench.HOUR),
+        Segment(cell_tests.HOUR),
     ]
 
 
 def _parameters(k1: Estimate, k2: Estimate, conductance: Estimate, context: Context) -> dict[str, Estimate]:
-    if _thermal.is_lumped(context.model):
+    if thermal_parameters.is_lumped(context.model):
         return {
-            "cp": _thermal.per(_thermal.reciprocal(k1, "J/K"), "mass", "J/(kg.K)", context),
-            "h": _thermal.per(conductance, "area", "W/(m2.K)", context),
+            "cp": thermal_parameters.per(
+                thermal_parameters.reciprocal(k1, "J/K"), "mass", "J/(kg.K)", context
+            ),
+            "h": thermal_parameters.per(conductance, "area", "W/(m2.K)", context),
         }
     # The surface of a network shows its time constant and Rconv. Rcond is what the known Cth leaves.
-    _thermal.note_default("Cth", context)
+    thermal_parameters.note_default("Cth", context)
     capacity = context.known.get("Cth", Estimate(context.model.value("Cth")))
-    outer, whole = _thermal.reciprocal(conductance, "K/W"), 1 / float(k2.value * capacity.value)
+    outer, whole = thermal_parameters.reciprocal(conductance, "K/W"), 1 / float(k2.value * capacity.value)
     inner = whole - float(outer.value)
     if inner <= 0:
         raise RunError(

@@ -5,19 +5,20 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from battherm import labdata, units
+from battherm import labdata
 from battherm.cosimulation import Cosimulation, System, cosimulate
 from battherm.cosimulation.running import step_counts
 from battherm.cosimulation.ssp import write_ssp
 from battherm.errors import InputError
-from battherm.figures import Panel, Plot, Series, Table
 from battherm.labdata.channels import si_unit
-from battherm.notices import Notice
-from battherm.steps._data import DataEntry
-from battherm.steps._protocol import input_values
-from battherm.steps.base import Context, Outcome, StepOptions, at
-from battherm.steps.fields import Duration, OutputFile, RawValues, Section, TemperatureStep
-from battherm.values import Array
+from battherm.messages.figures import Panel, Plot, Series, Table
+from battherm.messages.notices import Notice
+from battherm.quantities import units
+from battherm.quantities.values import Array
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.data_files import DataEntry
+from battherm.step_support.options.protocol import input_values
+from battherm.step_support.options.types import Duration, OutputFile, RawValues, Section, TemperatureStep
 
 _CHANNEL_OF = {"Q_extra": "heat"}
 

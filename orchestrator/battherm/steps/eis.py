@@ -8,13 +8,13 @@ from pydantic import Field, model_validator
 
 from battherm import labdata
 from battherm.characterisation.impedance import OhmicPoint, ohmic_point
-from battherm.figures import Panel, Plot, Series
 from battherm.labdata.spectra import Spectrum
-from battherm.steps import _bench
-from battherm.steps._data import DataEntry
-from battherm.steps._spectrum_rig import SpectrumRig
-from battherm.steps.base import Context, Outcome, StepOptions, at
-from battherm.steps.fields import OneOrMore
+from battherm.messages.figures import Panel, Plot, Series
+from battherm.step_support import cell_tests
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.data_files import DataEntry
+from battherm.step_support.options.spectrum_rig import SpectrumRig
+from battherm.step_support.options.types import OneOrMore
 
 
 class Options(StepOptions):
@@ -30,7 +30,7 @@ class Options(StepOptions):
 
 def check(options: Options, context: Context) -> None:
     for index, rig in enumerate(options.rig):
-        _bench.require(rig.truth(context, index), "nPairs")
+        cell_tests.require(rig.truth(context, index), "nPairs")
 
 
 def run(options: Options, context: Context) -> Outcome:
@@ -49,8 +49,8 @@ def run(options: Options, context: Context) -> Outcome:
     others = f", the first of {len(points)} spectra" if len(points) > 1 else ""
     return Outcome(
         summary=(
-            f"R0 = {_bench.plus_minus(first.resistance, 'mΩ', 1e3)} "
-            f"at f0 = {_bench.plus_minus(first.frequency, 'Hz')}{others}."
+            f"R0 = {cell_tests.plus_minus(first.resistance, 'mΩ', 1e3)} "
+            f"at f0 = {cell_tests.plus_minus(first.frequency, 'Hz')}{others}."
         ),
         found={"R0": first.resistance, "f0": first.frequency},
         results={

@@ -8,17 +8,17 @@ import numpy as np
 from pydantic import Field
 
 from battherm.characterisation.entropic import EntropicPoint, entropic_points, entropic_table
-from battherm.estimates import Estimate
-from battherm.figures import Figure, Panel, Plot, Series
 from battherm.labdata.recording import Recording
+from battherm.messages.figures import Figure, Panel, Plot, Series
 from battherm.model import Model
 from battherm.protocols import Protocol, Segment
-from battherm.steps import _bench
-from battherm.steps._measured import DataOptions, RigOptions
-from battherm.steps._tables import regridded
-from battherm.steps.base import Context, Outcome
-from battherm.steps.fields import Fraction, OneOrMore, Temperature, quantity
-from battherm.values import Array
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Array
+from battherm.step_support import cell_tests
+from battherm.step_support.context import Context, Outcome
+from battherm.step_support.options.measurements import DataOptions, RigOptions
+from battherm.step_support.options.types import Fraction, OneOrMore, Temperature, quantity
+from battherm.step_support.outcomes.regridding import regridded
 
 _CYCLE = [298.15, 328.15, 298.15, 273.15, 253.15, 298.15]
 _FREEZING = 273.15
@@ -33,22 +33,22 @@ class EntropicRig(RigOptions):
 
 class Options(DataOptions):
     rig: OneOrMore[EntropicRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
-    soh: _bench.Health = Field(1.0, description="Below 1, the cell is aged, and `dOCVdTAged` is set.")
+    soh: cell_tests.Health = Field(1.0, description="Below 1, the cell is aged, and `dOCVdTAged` is set.")
 
 
 def check(options: Options, context: Context) -> None:
-    _bench.require(context.model, "dOCVdT", "dOCVdTAged", "dOCVdTGrid")
+    cell_tests.require(context.model, "dOCVdT", "dOCVdTAged", "dOCVdTGrid")
 
 
 def run(options: Options, context: Context) -> Outcome:
     truth = {"soh": options.soh, "entropicShift": True}
-    tests = _bench.recordings(
+    tests = cell_tests.recordings(
         options, context, _standard, every=60.0, truth=truth, need=("voltage", "T_surface")
     )
     for index, rig in enumerate(options.rig):
         sinking = tests[index]["voltage"] - rig.self_discharge * tests[index].time
         tests[index] = replace(tests[index], channels={**tests[index].channels, "voltage": sinking})
-    tests = _bench.cell_recordings(tests, context.model)
+    tests = cell_tests.cell_recordings(tests, context.model)
     capacity = float(context.known["capacity"].value) * options.soh if "capacity" in context.known else None
     points = sorted((p for test in tests for p in entropic_points(test, capacity)), key=lambda p: p.soc)
     values = np.array([point.coefficient.value for point in points])
@@ -80,9 +80,10 @@ def _standard(rig: EntropicRig, truth: Model) -> Protocol:
     health, soc = float(truth.value("soh")), float(truth.value("soc_start"))
     protocol = []
     for target in sorted(set(rig.socs), reverse=True):
-        protocol += _bench.move(soc, target, health, rig.temperatures[0])
+        protocol += cell_tests.move(soc, target, health, rig.temperatures[0])
         protocol += [
-            Segment((3 if air > _FREEZING else 5) * _bench.HOUR, T_ambient=air) for air in rig.temperatures
+            Segment((3 if air > _FREEZING else 5) * cell_tests.HOUR, T_ambient=air)
+            for air in rig.temperatures
         ]
         soc = target
     return protocol
@@ -127,9 +128,11 @@ def _plateaus(points: Sequence[EntropicPoint]) -> Plot:
 
 def _logs(tests: Sequence[Recording], points: Sequence[EntropicPoint]) -> Iterator[Figure]:
     for test in tests:
-        hours = test.time / _bench.HOUR
+        hours = test.time / cell_tests.HOUR
         plateaus = [plateau for point in points if point.name == test.name for plateau in point.plateaus]
-        when, kelvin, volts = np.array([(p.time / _bench.HOUR, p.temperature, p.voltage) for p in plateaus]).T
+        when, kelvin, volts = np.array(
+            [(p.time / cell_tests.HOUR, p.temperature, p.voltage) for p in plateaus]
+        ).T
         shown = {
             "Temperature [°C]": (test["T_surface"] - 273.15, kelvin - 273.15),
             "Voltage [V]": (test["voltage"], volts),

@@ -8,11 +8,11 @@ from pydantic import Field
 from battherm import compilers, exporting
 from battherm.compilers.interface import BuildOptions
 from battherm.errors import InputError
-from battherm.estimates import placeholder_notices
 from battherm.exporting.writing import class_name, source_of
-from battherm.figures import Table
-from battherm.steps.base import Context, Outcome, StepOptions, at
-from battherm.steps.fields import OneOrMore, OutputFile
+from battherm.messages.figures import Table
+from battherm.quantities.estimates import placeholder_notices
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.types import OneOrMore, OutputFile
 
 
 class Options(StepOptions):

@@ -7,21 +7,22 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from battherm import fitting, labdata, parameters
+from battherm import fitting, labdata
 from battherm.errors import InputError, did_you_mean
-from battherm.estimates import Estimate
-from battherm.figures import Figure, Panel, Plot, Series, Table
 from battherm.fitting import estimation
 from battherm.fitting.problem import Mapper
 from battherm.fitting.unknowns import estimable, name_of
-from battherm.steps import _comparison
-from battherm.steps.base import Context, Outcome, at
-from battherm.steps.fields import Count, OneOrMore, Seed, Time
+from battherm.messages.figures import Figure, Panel, Plot, Series, Table
+from battherm.model import parameters
+from battherm.quantities.estimates import Estimate
+from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.options.types import Count, OneOrMore, Seed, Time
+from battherm.step_support.outcomes import comparison_results
 
 _MOST_CORRELATED = 16
 
 
-class Options(_comparison.ComparisonOptions):
+class Options(comparison_results.ComparisonOptions):
     estimate: OneOrMore[str] = Field(
         description="Names, entries such as `kZone[2]`, or `sum(kAmbient)` to keep an array's proportions."
     )
@@ -80,21 +81,21 @@ def run(options: Options, context: Context) -> Outcome:
         "next_tests": [vars(advice) for advice in result.next_tests],
     }
     return Outcome(
-        summary=f"{', '.join(_headlines(result))}. {_comparison.summary(comparisons)}.",
+        summary=f"{', '.join(_headlines(result))}. {comparison_results.summary(comparisons)}.",
         found={
             n: e
             for n, e in result.estimates.items()
             if not options.keep or n.removesuffix("Grid") in map(name_of, options.keep)
         },
         results={
-            "errors": _comparison.errors(comparisons),
+            "errors": comparison_results.errors(comparisons),
             "converged": result.converged,
             "correlations": {"parameters": result.labels, "matrix": result.correlations},
             **{key: value for key, value in extras.items() if value},
         },
-        table=_comparison.table(comparisons),
-        figures=[*_comparison.figures(comparisons), *_figures(result)],
-        notices=[*result.notices, *_comparison.notices(comparisons, result.estimates)],
+        table=comparison_results.table(comparisons),
+        figures=[*comparison_results.figures(comparisons), *_figures(result)],
+        notices=[*result.notices, *comparison_results.notices(comparisons, result.estimates)],
         shared=result,
     )
 

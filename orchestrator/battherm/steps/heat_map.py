@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from battherm import validity
 from battherm.characterisation.heat_map import HeatCurve, heat_curve, heat_store, mean_heat_doubt
 from battherm.errors import InputError
-from battherm.figures import Figure, Panel, Plot, Series, Table
-from battherm.notices import Notice
+from battherm.messages.figures import Figure, Panel, Plot, Series, Table
+from battherm.messages.notices import Notice
+from battherm.model import validity
 from battherm.protocols.playing import one_c
-from battherm.steps import _bench
-from battherm.steps.base import Context, Outcome, StepOptions, at
-from battherm.steps.fields import Current, CurrentOrRate, OneOrMore, Temperature
+from battherm.step_support import cell_tests
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.types import Current, CurrentOrRate, OneOrMore, Temperature
 
 _MOST_CASES = 500
 _TABLES = ("Rdischarge", "Rcharge", "dOCVdT")
@@ -23,12 +23,12 @@ _TABLES = ("Rdischarge", "Rcharge", "dOCVdT")
 
 class Options(StepOptions):
     currents: OneOrMore[CurrentOrRate] = Field([Current(c_rate=1)], description="Positive on discharge.")
-    temperatures: OneOrMore[Temperature] = Field([_bench.ROOM], description="At which the cell is held.")
-    soh: OneOrMore[_bench.Health] = Field([], description="States of health. Default: the model's.")
+    temperatures: OneOrMore[Temperature] = Field([cell_tests.ROOM], description="At which the cell is held.")
+    soh: OneOrMore[cell_tests.Health] = Field([], description="States of health. Default: the model's.")
 
 
 def check(options: Options, context: Context) -> None:
-    _bench.require(context.model, "capacity", "soh", heat_store(context.model) or "Cth", *_TABLES)
+    cell_tests.require(context.model, "capacity", "soh", heat_store(context.model) or "Cth", *_TABLES)
     for index, current in enumerate(options.currents):
         with at("currents", index):
             if current.at(1.0) == 0:

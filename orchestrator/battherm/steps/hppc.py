@@ -10,17 +10,25 @@ from pydantic import Field
 from battherm.characterisation.maps import ResistanceMaps, resistance_maps
 from battherm.characterisation.pulses import Pulse, find_pulses
 from battherm.errors import InputError
-from battherm.estimates import Estimate
-from battherm.figures import Figure, Panel, Plot, Series
 from battherm.labdata.recording import Recording
+from battherm.messages.figures import Figure, Panel, Plot, Series
 from battherm.model import Model
 from battherm.protocols import Protocol, Segment, Until
 from battherm.protocols.playing import one_c
-from battherm.steps import _bench
-from battherm.steps._measured import DataOptions, RigOptions
-from battherm.steps._tables import regridded
-from battherm.steps.base import Context, Outcome, at
-from battherm.steps.fields import Current, CurrentOrRate, Duration, Fraction, OneOrMore, Temperature, Voltage
+from battherm.quantities.estimates import Estimate
+from battherm.step_support import cell_tests
+from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.options.measurements import DataOptions, RigOptions
+from battherm.step_support.options.types import (
+    Current,
+    CurrentOrRate,
+    Duration,
+    Fraction,
+    OneOrMore,
+    Temperature,
+    Voltage,
+)
+from battherm.step_support.outcomes.regridding import regridded
 
 _MAPS = ["Rdischarge", "Rcharge", "RdischargeAged", "RchargeAged"]
 _CHARGE_SHARE = 0.75
@@ -42,11 +50,11 @@ class Options(DataOptions):
         Field(0, description="RC pairs: how many, or their time constants.")
     )
     longest: Duration = Field(120.0, description="A longer load is no pulse.")
-    soh: _bench.Health = Field(1.0, description="Below 1, the cell is aged, and the aged maps are set.")
+    soh: cell_tests.Health = Field(1.0, description="Below 1, the cell is aged, and the aged maps are set.")
 
 
 def check(options: Options, context: Context) -> None:
-    _bench.require(context.model, "capacity", *_MAPS)
+    cell_tests.require(context.model, "capacity", *_MAPS)
     with at("current"):
         if options.current.at(1.0) == 0:
             raise InputError("the size of a pulse cannot be zero.")
@@ -58,7 +66,7 @@ def check(options: Options, context: Context) -> None:
 
 
 def run(options: Options, context: Context) -> Outcome:
-    model, capacity = context.model, _bench.known_capacity(context)
+    model, capacity = context.model, cell_tests.known_capacity(context)
     curve = np.asarray(model.value("ocvGrid")), np.asarray(model.value("ocv"))
     ocv = curve if np.ptp(curve[1]) else None
     pulses = find_pulses(_recordings(options, context), capacity * options.soh, ocv, options.longest)
@@ -72,7 +80,7 @@ def run(options: Options, context: Context) -> Outcome:
             }
     maps = resistance_maps(
         pulses,
-        abs(options.current.at(capacity / _bench.HOUR)),
+        abs(options.current.at(capacity / cell_tests.HOUR)),
         activation_energy=float(model.value("activationEnergy")),
         **settings,
     )
@@ -92,10 +100,10 @@ def run(options: Options, context: Context) -> Outcome:
 
 def _recordings(options: Options, context: Context) -> list[Recording]:
     truth = {"soh": options.soh}
-    tests = _bench.recordings(
+    tests = cell_tests.recordings(
         options, context, _standard, every=60.0, truth=truth, need=("current", "voltage")
     )
-    return _bench.cell_recordings(tests, context.model)
+    return cell_tests.cell_recordings(tests, context.model)
 
 
 def _standard(rig: PulseRig, truth: Model) -> Protocol:
@@ -106,18 +114,18 @@ def _standard(rig: PulseRig, truth: Model) -> Protocol:
     protocol = []
     for air in rig.temperatures:
         for target in sorted(set(rig.socs), reverse=True):
-            protocol += _bench.move(soc, target, health, air)
+            protocol += cell_tests.move(soc, target, health, air)
             protocol += [
-                Segment(4 * _bench.HOUR, T_ambient=air, every=600.0),
+                Segment(4 * cell_tests.HOUR, T_ambient=air, every=600.0),
                 Segment(5.0, every=1.0),
                 Segment(10.0, current=size, until=low, every=0.1),
                 Segment(60.0, every=0.5),
-                Segment(2 * _bench.HOUR),
+                Segment(2 * cell_tests.HOUR),
                 Segment(5.0, every=1.0),
                 Segment(10.0, current=-_CHARGE_SHARE * size, until=high, every=0.1),
                 Segment(60.0, every=0.5),
             ]
-            soc = target - (1 - _CHARGE_SHARE) * 10 * size / (one_c(truth) * _bench.HOUR * health)
+            soc = target - (1 - _CHARGE_SHARE) * 10 * size / (one_c(truth) * cell_tests.HOUR * health)
     return protocol
 
 

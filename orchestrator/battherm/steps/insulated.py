@@ -7,16 +7,16 @@ import numpy as np
 from pydantic import Field
 
 from battherm.characterisation.insulated import InsulatedTest, heat_capacity
-from battherm.figures import Panel, Plot, Series
-from battherm.notices import Notice
+from battherm.messages.figures import Panel, Plot, Series
+from battherm.messages.notices import Notice
 from battherm.protocols import Rig, Segment
-from battherm.steps import _thermal
-from battherm.steps._bench import HOUR, plus_minus
-from battherm.steps._heating import HeatingOptions, widened
-from battherm.steps._measured import RigOptions
-from battherm.steps.base import Context, Outcome
-from battherm.steps.fields import OneOrMore, quantity
-from battherm.values import Value
+from battherm.quantities.values import Value
+from battherm.step_support.cell_tests import HOUR, plus_minus
+from battherm.step_support.context import Context, Outcome
+from battherm.step_support.options.heating import HeatingOptions, widened
+from battherm.step_support.options.measurements import RigOptions
+from battherm.step_support.options.types import OneOrMore, quantity
+from battherm.step_support.outcomes import thermal_parameters
 
 _USUAL = Segment(2 * HOUR, heat=0.543)
 _TIGHT = 1e-9  # W/K
@@ -27,7 +27,11 @@ class InsulatedRig(RigOptions):
 
     def build(self, context: Context, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
         bare, leak = super().build(context, index=index).truth, max(self.leak, _TIGHT)
-        wrapped = {"h": leak / float(bare.value("area"))} if _thermal.is_lumped(bare) else {"Rconv": 1 / leak}
+        wrapped = (
+            {"h": leak / float(bare.value("area"))}
+            if thermal_parameters.is_lumped(bare)
+            else {"Rconv": 1 / leak}
+        )
         return super().build(context, wrapped, index)
 
 
@@ -36,15 +40,17 @@ class Options(HeatingOptions):
 
 
 def check(options: Options, context: Context) -> None:
-    _thermal.is_lumped(context.model)
+    thermal_parameters.is_lumped(context.model)
 
 
 def run(options: Options, context: Context) -> Outcome:
-    lumped = _thermal.is_lumped(context.model)
+    lumped = thermal_parameters.is_lumped(context.model)
     inner = 0.0 if lumped or "Rcond" not in context.known else float(context.known["Rcond"].value)
     tests = options.heated(context, _USUAL, rest=0.0)
     found = [heat_capacity(test, inner) for test in tests]
-    capacity = widened(_thermal.pooled([one.heat_capacity for one in found]), options.heat_doubt(context))
+    capacity = widened(
+        thermal_parameters.pooled([one.heat_capacity for one in found]), options.heat_doubt(context)
+    )
     notices = [notice for one in found for notice in one.notices]
     if not lumped and not inner and any(notice.code == "leak" for notice in notices):
         message = (
@@ -54,7 +60,9 @@ def run(options: Options, context: Context) -> Outcome:
         notices.append(Notice("leak", message))
     return Outcome(
         summary=f"Heat capacity {plus_minus(capacity, 'J/K')}.",
-        found={"cp": _thermal.per(capacity, "mass", "J/(kg.K)", context)} if lumped else {"Cth": capacity},
+        found={"cp": thermal_parameters.per(capacity, "mass", "J/(kg.K)", context)}
+        if lumped
+        else {"Cth": capacity},
         results={
             "heat_capacity": capacity.value,
             "tests": [

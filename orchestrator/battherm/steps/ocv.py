@@ -6,14 +6,14 @@ import numpy as np
 from pydantic import Field
 
 from battherm.characterisation.ocv import BranchName, OcvCurve, open_circuit_voltage
-from battherm.estimates import Estimate
-from battherm.figures import Panel, Plot, Series
+from battherm.messages.figures import Panel, Plot, Series
 from battherm.model import Model
 from battherm.protocols import Protocol, Segment
-from battherm.steps._bench import HOUR, ROOM, cell_recordings, plus_minus
-from battherm.steps._measured import DataOptions
-from battherm.steps.base import Context, Outcome
-from battherm.steps.fields import Count
+from battherm.quantities.estimates import Estimate
+from battherm.step_support.cell_tests import HOUR, ROOM, cell_recordings, plus_minus
+from battherm.step_support.context import Context, Outcome
+from battherm.step_support.options.measurements import DataOptions
+from battherm.step_support.options.types import Count
 
 _HOURS = 20
 

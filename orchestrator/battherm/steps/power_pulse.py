@@ -4,10 +4,10 @@ from battherm import fitting
 from battherm.errors import InputError
 from battherm.model import Model
 from battherm.protocols import Segment
-from battherm.steps import _comparison, _thermal
-from battherm.steps._bench import HOUR, plus_minus, with_air
-from battherm.steps._heating import HeatingOptions, widened
-from battherm.steps.base import Context, Outcome
+from battherm.step_support.cell_tests import HOUR, plus_minus, with_air
+from battherm.step_support.context import Context, Outcome
+from battherm.step_support.options.heating import HeatingOptions, widened
+from battherm.step_support.outcomes import comparison_results, thermal_parameters
 
 _USUAL = Segment(4 * HOUR, heat=0.879)
 
@@ -17,15 +17,15 @@ class Options(HeatingOptions):
 
 
 def check(options: Options, context: Context) -> None:
-    _thermal.is_lumped(context.model)
+    thermal_parameters.is_lumped(context.model)
 
 
 def run(options: Options, context: Context) -> Outcome:
     """The plateau and the time constant give two parameters. A network's third, Cth, has to be known."""
-    lumped = _thermal.is_lumped(context.model)
+    lumped = thermal_parameters.is_lumped(context.model)
     names = ["h", "cp"] if lumped else ["Rconv", "Rcond"]
     for name in ("mass", "area") if lumped else ("Cth",):
-        _thermal.note_default(name, context)
+        thermal_parameters.note_default(name, context)
     tests = [with_air(test, context) for test in options.heated(context, _USUAL, rest=2 * HOUR)]
     for test in tests:
         if not test["heat"].any():
@@ -43,10 +43,10 @@ def run(options: Options, context: Context) -> Outcome:
             "heat": heat,
             "plateau": heat * resistance,
             "time_constant": time_constant,
-            "errors": _comparison.errors(result.comparisons),
+            "errors": comparison_results.errors(result.comparisons),
         },
-        table=_comparison.table(result.comparisons),
-        figures=_comparison.figures(result.comparisons),
+        table=comparison_results.table(result.comparisons),
+        figures=comparison_results.figures(result.comparisons),
         notices=result.notices,
     )
 

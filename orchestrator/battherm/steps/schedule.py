@@ -1,13 +1,13 @@
 """Writes a protocol as a schedule for a real cycler and chamber."""
 
-from battherm.figures import Table
-from battherm.notices import Notice
+from battherm.messages.figures import Table
+from battherm.messages.notices import Notice
 from battherm.protocols import Protocol, Repeat
 from battherm.protocols.playing import one_c
 from battherm.protocols.schedule_sheet import sheet
 from battherm.protocols.segments import distinct_segments, fixed_duration
-from battherm.steps._protocol import ProtocolOptions, build_protocol
-from battherm.steps.base import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 
 _MOST_SHOWN = 200
 _ANY_INTERVAL = float("inf")

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from battherm import progress, validity
-from battherm.csv_writing import write_pieces
-from battherm.defaults import default_notices
-from battherm.model import Model
-from battherm.notices import Notice
+from battherm.files.csv_writing import write_pieces
+from battherm.messages import progress
+from battherm.messages.notices import Notice
+from battherm.model import Model, validity
+from battherm.model.defaults import default_notices
 from battherm.protocols import Protocol, play
 from battherm.protocols.playing import Rows, first_ambient
 from battherm.protocols.segments import fixed_duration
-from battherm.steps._protocol import ProtocolOptions, build_protocol
-from battherm.steps._traces import Digest, as_table, trace_plot
-from battherm.steps.base import Context, Outcome, StepOptions, at
-from battherm.steps.fields import Duration, Fraction
+from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
+from battherm.step_support.options.types import Duration, Fraction
+from battherm.step_support.outcomes.time_series import Digest, as_table, trace_plot
 
 
 class Options(StepOptions):

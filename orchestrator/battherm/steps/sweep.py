@@ -6,17 +6,17 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from battherm.csv_writing import write_pieces
 from battherm.errors import InputError, RunError, did_you_mean
+from battherm.files.csv_writing import write_pieces
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
 from battherm.protocols.playing import first_ambient
 from battherm.protocols.segments import distinct_segments
-from battherm.steps._design import DesignOptions
-from battherm.steps._protocol import ProtocolOptions, build_protocol
-from battherm.steps._sweep_views import Views
-from battherm.steps.base import Context, Outcome, at
-from battherm.steps.fields import Duration, Fraction, OneOrMore
+from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
+from battherm.step_support.options.sweep_design import DesignOptions
+from battherm.step_support.options.types import Duration, Fraction, OneOrMore
+from battherm.step_support.outcomes.sweep_views import Views
 from battherm.sweeping.cases import Experiment
 from battherm.sweeping.designs import Design, stacked_draws
 from battherm.sweeping.execution import DEFAULT_TIMEOUT, check_scheduler

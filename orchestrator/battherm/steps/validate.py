@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from battherm import fitting, progress
+from battherm import fitting
 from battherm.errors import InputError
-from battherm.steps import _comparison
-from battherm.steps.base import Context, Outcome, at
-from battherm.steps.fields import Section, TemperatureStep, Voltage
+from battherm.messages import progress
+from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.options.types import Section, TemperatureStep, Voltage
+from battherm.step_support.outcomes import comparison_results
 
 
 class Limit(Section):
@@ -22,7 +23,7 @@ def _as_mapping(raw: Any) -> Any:
     return raw if isinstance(raw, dict | Limit) else {"rmse": raw}
 
 
-class Options(_comparison.ComparisonOptions):
+class Options(comparison_results.ComparisonOptions):
     limit: Annotated[Limit, BeforeValidator(_as_mapping, json_schema_input_type=Limit | str)] = Field(
         Limit(), description="The RMSE allowed, or a mapping. Missing it makes the exit status 1."
     )
@@ -40,12 +41,12 @@ def run(options: Options, context: Context) -> Outcome:
     limits = options.limit.model_dump(exclude_none=True)
     verdict = "" if not limits else "; limit missed" if missed else "; within the limit"
     return Outcome(
-        summary=f"{_comparison.summary(comparisons)}{verdict}.",
-        results={"errors": _comparison.errors(comparisons)}
+        summary=f"{comparison_results.summary(comparisons)}{verdict}.",
+        results={"errors": comparison_results.errors(comparisons)}
         | ({"limit": limits, "passed": not missed} if limits else {}),
-        table=_comparison.table(comparisons),
-        figures=_comparison.figures(comparisons),
-        notices=[*(n for c in comparisons for n in c.notices), *_comparison.notices(comparisons)],
+        table=comparison_results.table(comparisons),
+        figures=comparison_results.figures(comparisons),
+        notices=[*(n for c in comparisons for n in c.notices), *comparison_results.notices(comparisons)],
         failure=" ".join(missed) or None,
     )
 

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from battherm import validity
 from battherm.compilers.interface import Variable
-from battherm.defaults import default_notices
 from battherm.errors import RunError
-from battherm.model import Model
-from battherm.notices import Notice
+from battherm.messages.notices import Notice
+from battherm.model import Model, validity
+from battherm.model.defaults import default_notices
 from battherm.protocols import Protocol, Repeat, Segment, play
+from battherm.quantities.values import Array
 from battherm.sweeping.designs import Values
-from battherm.values import Array
 
 # What a case may vary besides parameters.
 CONDITIONS = {

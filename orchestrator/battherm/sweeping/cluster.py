@@ -15,9 +15,9 @@ from typing import Any
 
 import distributed
 
-from battherm import progress
 from battherm.compilers import cache
 from battherm.errors import BatthermError, InputError, RunError
+from battherm.messages import progress
 from battherm.runtime import native
 from battherm.sweeping.parcel import Parcel
 from battherm.sweeping.pools import Lanes, Timed

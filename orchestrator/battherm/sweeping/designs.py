@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from battherm.values import Array, Value
+from battherm.quantities.values import Array, Value
 
 Values: TypeAlias = Mapping[str, Value]
 

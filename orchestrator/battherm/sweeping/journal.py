@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from battherm.errors import RunError
-from battherm.notices import Notice
+from battherm.messages.notices import Notice
 from battherm.sweeping.cases import STATISTICS, CaseResult
 
 _SAVE_EVERY = 1.0

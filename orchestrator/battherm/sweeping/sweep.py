@@ -13,16 +13,16 @@ from typing import Any
 
 import numpy as np
 
-from battherm import parameters, progress
-from battherm.model import Model
-from battherm.notices import Notice
+from battherm.messages import progress
+from battherm.messages.notices import Notice
+from battherm.model import Model, parameters
+from battherm.quantities.values import Array
 from battherm.sweeping import journal
 from battherm.sweeping.cases import STATISTICS, Case, CaseResult, Experiment, split
 from battherm.sweeping.designs import Design, Values
 from battherm.sweeping.execution import DEFAULT_TIMEOUT, run_each
 from battherm.sweeping.lane import Failed
 from battherm.sweeping.parcel import fmu_checksum
-from battherm.values import Array
 
 PERCENTILES = (2.5, 50.0, 97.5)
 MOST_BANDS = 12

@@ -12,7 +12,7 @@ from battherm.compilers.embedded.dae import Dae, Declaration
 from battherm.compilers.embedded.evaluation import Evaluator, Scope
 from battherm.compilers.interface import ModelInfo, Variable
 from battherm.errors import InputError
-from battherm.values import Value
+from battherm.quantities.values import Value
 
 MOST_STATES = 60_000
 _TYPES: dict[str, Literal["Real", "Integer", "Boolean"]] = {

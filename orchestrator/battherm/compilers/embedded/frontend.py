@@ -15,8 +15,8 @@ from battherm.compilers.embedded import oversights
 from battherm.compilers.embedded.dae import Dae, Declaration, Node, beyond_the_subset, without_comments
 from battherm.compilers.interface import ModelSource
 from battherm.compilers.wrapper import wrapper_text
-from battherm.decoding import read_text
 from battherm.errors import InputError
+from battherm.files.decoding import read_text
 
 _WRAPPER = "BatthermWrapper"
 _NAMED_OPERANDS = ("base", "value", "operand", "lhs", "rhs", "body")

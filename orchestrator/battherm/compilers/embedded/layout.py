@@ -9,7 +9,7 @@ import numpy as np
 from battherm.compilers.embedded.declarations import element_names
 from battherm.compilers.embedded.system import System
 from battherm.compilers.interface import Variable
-from battherm.values import Value
+from battherm.quantities.values import Value
 
 
 @dataclass(frozen=True, slots=True)

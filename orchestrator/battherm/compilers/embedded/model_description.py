@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element, SubElement
 
 import casadi as ca
 
-from battherm import units
 from battherm.compilers.embedded.layout import Layout, Scalar
 from battherm.compilers.embedded.solving import incidence
 from battherm.compilers.interface import GENERATION_TOOL, Variable
+from battherm.quantities import units
 
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
 _CAPABILITIES = {

@@ -9,10 +9,11 @@ from battherm.errors import InputError
 from battherm.labdata.recording import Recording
 from battherm.model import Model
 from battherm.protocols import Protocol, Rig, Sensor
-from battherm.steps._data import DataEntry
-from battherm.steps._protocol import ProtocolOptions, build_protocol
-from battherm.steps.base import Context, StepOptions, at
-from battherm.steps.fields import (
+from battherm.quantities.values import Value
+from battherm.step_support.context import Context, StepOptions, at
+from battherm.step_support.options.data_files import DataEntry
+from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
+from battherm.step_support.options.types import (
     Duration,
     Fraction,
     OneOrMore,
@@ -24,7 +25,6 @@ from battherm.steps.fields import (
     Voltage,
     quantity,
 )
-from battherm.values import Value
 
 
 class RigOptions(Section):

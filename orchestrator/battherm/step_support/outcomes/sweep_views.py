@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from battherm import labdata
-from battherm.figures import ColourMap, Figure, Panel, Plot, Series, Table
+from battherm.messages.figures import ColourMap, Figure, Panel, Plot, Series, Table
 from battherm.model import Model
-from battherm.steps._design import variable
+from battherm.quantities.values import Array
+from battherm.step_support.options.sweep_design import variable
 from battherm.sweeping.cases import CONDITIONS, STATISTICS
 from battherm.sweeping.designs import Design
 from battherm.sweeping.sweep import PERCENTILES, SweepResult
-from battherm.values import Array
 
 _ROWS_AT_ONCE = 5_000
 _MOST_ELEMENTS = 12

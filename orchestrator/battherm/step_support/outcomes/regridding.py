@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from battherm.characterisation.surfaces import Surface
-from battherm.estimates import Estimate
-from battherm.steps.base import Context
-from battherm.values import Array
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Array
+from battherm.step_support.context import Context
 
 
 def regridded(context: Context, names: list[str], axes: Mapping[str, Array]) -> dict[str, Estimate]:

@@ -8,15 +8,15 @@ import numpy as np
 from pydantic import Field
 
 from battherm.errors import InputError
-from battherm.estimates import Estimate
 from battherm.labdata.recording import Recording
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
 from battherm.protocols import Protocol, Segment
-from battherm.steps._measured import DataOptions
-from battherm.steps.base import Context
-from battherm.steps.fields import Fraction
-from battherm.values import Value
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Value
+from battherm.step_support.context import Context
+from battherm.step_support.options.measurements import DataOptions
+from battherm.step_support.options.types import Fraction
 
 ROOM = 298.15
 HOUR = 3600.0

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Array
+from battherm.messages.notices import Notice
+from battherm.model.model import Model
+from battherm.quantities.values import Array
 
 # A cell warms by about this much during the very pulses that its maps come from.
 _TEMPERATURE_MARGIN = 2.0

@@ -10,17 +10,17 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from pydantic import Field
 
-from battherm import labdata, parameters
+from battherm import labdata
 from battherm.errors import InputError
-from battherm.estimates import Estimate
-from battherm.figures import Figure
 from battherm.labdata.recording import Recording
 from battherm.labdata.source import Source
-from battherm.model import Model
-from battherm.notices import Notice
-from battherm.parameters import ParameterError
-from battherm.steps.fields import FileName, Files, RawValues, Section
-from battherm.values import Value
+from battherm.messages.figures import Figure
+from battherm.messages.notices import Notice
+from battherm.model import Model, parameters
+from battherm.model.parameters import ParameterError
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Value
+from battherm.step_support.options.types import FileName, Files, RawValues, Section
 
 Place: TypeAlias = tuple[str | int, ...]
 """Keys and indices that lead to a value in a scenario."""

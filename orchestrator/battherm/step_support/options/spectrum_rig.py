@@ -8,9 +8,9 @@ from pydantic import Field
 from battherm.labdata.spectra import Spectrum
 from battherm.model import Model
 from battherm.protocols.playing import one_c
-from battherm.steps._bench import ROOM
-from battherm.steps.base import Context
-from battherm.steps.fields import Fraction, RawValues, Section, Seed, Temperature, quantity
+from battherm.step_support.cell_tests import ROOM
+from battherm.step_support.context import Context
+from battherm.step_support.options.types import Fraction, RawValues, Section, Seed, Temperature, quantity
 
 _FREQUENCIES = np.geomspace(6500.0, 1.0, 39)
 _STEP_TIMES = np.r_[0.0, np.geomspace(1e-6, 10.0, 1400)]

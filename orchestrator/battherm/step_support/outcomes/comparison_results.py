@@ -6,16 +6,17 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from battherm import labdata, validity
-from battherm.defaults import default_notices
+from battherm import labdata
 from battherm.errors import InputError, did_you_mean
-from battherm.figures import Figure, Panel, Plot, Series, Table
 from battherm.fitting import Comparison
-from battherm.notices import Notice
-from battherm.steps._measured import DataOptions
-from battherm.steps.base import Context, at
-from battherm.steps.fields import OneOrMore
-from battherm.values import Array
+from battherm.messages.figures import Figure, Panel, Plot, Series, Table
+from battherm.messages.notices import Notice
+from battherm.model import validity
+from battherm.model.defaults import default_notices
+from battherm.quantities.values import Array
+from battherm.step_support.context import Context, at
+from battherm.step_support.options.measurements import DataOptions
+from battherm.step_support.options.types import OneOrMore
 
 _HEAT_LABELS = {"Q_joule": "Joule", "Q_reaction": "reaction", "Q_total": "total"}
 _QUANTITY_OF_UNIT = {"K": "Temperature", "V": "Voltage"}

@@ -9,7 +9,7 @@ from battherm.model import Model
 from battherm.protocols import Protocol
 from battherm.protocols.playing import one_c
 from battherm.protocols.standard_pack import AmbientStep, ChargeSustainingPulses
-from battherm.steps.fields import (
+from battherm.step_support.options.types import (
     CurrentOrRate,
     Duration,
     Fraction,

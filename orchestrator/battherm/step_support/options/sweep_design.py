@@ -8,16 +8,24 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from battherm import parameters
 from battherm.compilers.interface import Variable
-from battherm.decoding import read_text
 from battherm.errors import InputError, did_you_mean
-from battherm.model import Model
-from battherm.steps.base import Context, StepOptions, at
-from battherm.steps.fields import Count, DataFile, NamedPath, RawValues, Section, Seed, Switch, Text
+from battherm.files.decoding import read_text
+from battherm.model import Model, parameters
+from battherm.quantities.values import Value
+from battherm.step_support.context import Context, StepOptions, at
+from battherm.step_support.options.types import (
+    Count,
+    DataFile,
+    NamedPath,
+    RawValues,
+    Section,
+    Seed,
+    Switch,
+    Text,
+)
 from battherm.sweeping.cases import CONDITIONS
 from battherm.sweeping.designs import Design, Span, Values, latin_hypercube
-from battherm.values import Value
 
 MOST_CASES = 1_000_000
 MOST_SAMPLES = 100_000

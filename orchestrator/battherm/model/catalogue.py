@@ -5,7 +5,7 @@ from pathlib import Path
 
 from battherm.compilers.interface import ModelSource
 from battherm.errors import InputError, did_you_mean
-from battherm.locations import LIBRARY
+from battherm.files.locations import LIBRARY
 
 _QUALIFIED_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
 _HEADING = re.compile(r'^\s*(?:model|block)\s+(\w+)\s*(?:"([^"]*)")?', re.MULTILINE)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from battherm.atomic import replacing
+from battherm.files.atomic import replacing
 
 _ROWS_AT_ONCE = 20_000
 _NUMBER = "%.12g"

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from battherm import compilers, parameters, runtime
-from battherm.catalogue import locate
+from battherm import compilers, runtime
 from battherm.compilers.interface import Compiler, ModelInfo, ModelSource
 from battherm.errors import InputError
-from battherm.values import Array, Value
+from battherm.model import parameters
+from battherm.model.catalogue import locate
+from battherm.quantities.values import Array, Value
 
 if TYPE_CHECKING:
     from contextlib import AbstractContextManager

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from battherm.notices import Notice
-from battherm.values import Array, Value
+from battherm.messages.notices import Notice
+from battherm.quantities.values import Array, Value
 
 Origin: TypeAlias = Literal["default", "given", "published", "illustrative", "measured", "fit"]
 

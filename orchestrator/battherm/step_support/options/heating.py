@@ -6,20 +6,20 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from battherm import units
 from battherm.characterisation.impedance import ohmic_point
 from battherm.errors import InputError
-from battherm.estimates import Estimate
 from battherm.labdata.recording import Recording
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
 from battherm.protocols import Protocol, Segment
-from battherm.steps._bench import ROOM
-from battherm.steps._measured import DataOptions
-from battherm.steps._spectrum_rig import SpectrumRig
-from battherm.steps.base import Context
-from battherm.steps.fields import Power, Time, quantity, reading
-from battherm.values import Array
+from battherm.quantities import units
+from battherm.quantities.estimates import Estimate
+from battherm.quantities.values import Array
+from battherm.step_support.cell_tests import ROOM
+from battherm.step_support.context import Context
+from battherm.step_support.options.measurements import DataOptions
+from battherm.step_support.options.spectrum_rig import SpectrumRig
+from battherm.step_support.options.types import Power, Time, quantity, reading
 
 _LEAD_IN = 300.0
 _HEATED = ("time", "T_surface", "T_core", "T_ambient")

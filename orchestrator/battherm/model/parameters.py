@@ -7,8 +7,8 @@ import numpy as np
 
 from battherm.compilers.interface import ModelInfo, Variable
 from battherm.errors import InputError, did_you_mean
-from battherm.units import to_si
-from battherm.values import Value
+from battherm.quantities.units import to_si
+from battherm.quantities.values import Value
 
 _SHARE_TOLERANCE = 1e-6
 _SWITCH_WORDS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}

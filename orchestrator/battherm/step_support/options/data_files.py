@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, model_validator
 
-from battherm import units
 from battherm.labdata.source import Column, Source
-from battherm.steps.fields import DataFile, Fraction, OneOrMore, Section, Time, reading
+from battherm.quantities import units
+from battherm.step_support.options.types import DataFile, Fraction, OneOrMore, Section, Time, reading
 
 _COLDEST_AIR = 100.0
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from battherm import labdata
-from battherm.figures import Panel, Plot, Series
+from battherm.messages.figures import Panel, Plot, Series
 from battherm.model import Model
-from battherm.values import Array
+from battherm.quantities.values import Array
 
 _MOST_KEPT_ROWS = 200_000
 _BINS = 2_000

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from battherm.errors import InputError
-from battherm.estimates import Estimate
+from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.notices import Notice
-from battherm.steps.base import Context
+from battherm.quantities.estimates import Estimate
+from battherm.step_support.context import Context
 
 
 def is_lumped(model: Model) -> bool:

@@ -18,9 +18,9 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from battherm import units
 from battherm.errors import InputError, did_you_mean
-from battherm.parameters import switch
+from battherm.model.parameters import switch
+from battherm.quantities import units
 
 _Item = TypeVar("_Item")
 _PORTABLE_FILE_NAME = re.compile(

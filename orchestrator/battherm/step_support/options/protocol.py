@@ -6,17 +6,17 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from battherm import parameters, units
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.recording import Recording
-from battherm.model import Model
+from battherm.model import Model, parameters
 from battherm.protocols import Profile, Protocol, Repeat, Segment, Until
 from battherm.protocols.playing import check_protocol, one_c
 from battherm.protocols.segments import INPUT_OF
-from battherm.steps._data import DataEntry
-from battherm.steps._standard import NAMES, AmbientStepOptions, PulseOptions
-from battherm.steps.base import Context, Place, at
-from battherm.steps.fields import (
+from battherm.quantities import units
+from battherm.step_support.context import Context, Place, at
+from battherm.step_support.options.data_files import DataEntry
+from battherm.step_support.options.standard_tests import NAMES, AmbientStepOptions, PulseOptions
+from battherm.step_support.options.types import (
     Count,
     Current,
     CurrentOrRate,

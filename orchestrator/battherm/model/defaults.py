@@ -6,9 +6,9 @@ import numpy as np
 
 from battherm.compilers.interface import Variable
 from battherm.errors import RunError
-from battherm.model import Model
-from battherm.notices import Notice
-from battherm.values import Array, Value
+from battherm.messages.notices import Notice
+from battherm.model.model import Model
+from battherm.quantities.values import Array, Value
 
 _NUDGE = 0.1
 _NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is far below this

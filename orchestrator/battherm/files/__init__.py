@@ -1,0 +1,1 @@
+"""Reading text, writing files safely, and where the shipped files and the cache are."""

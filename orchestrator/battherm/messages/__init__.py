@@ -1,0 +1,1 @@
+"""What any layer can tell the user: progress, warnings and figures."""

@@ -1,0 +1,1 @@
+"""Values, their units, and estimates with their source and uncertainty."""

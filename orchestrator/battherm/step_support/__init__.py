@@ -1,0 +1,1 @@
+"""What steps share: the context they run in, their options, and their outcomes."""

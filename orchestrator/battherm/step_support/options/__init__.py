@@ -1,0 +1,1 @@
+"""What a scenario may write for a step, with its checks."""

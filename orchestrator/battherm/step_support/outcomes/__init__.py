@@ -1,0 +1,1 @@
+"""Turns what a step found into parameters, tables, figures and warnings."""
