@@ -34,7 +34,7 @@ def test_an_export_reads_with_no_options(shared, name):
     source = Source(shared / "data" / name)
     reading = understand(source, open_table(source))
     recording = reading.recording
-    assert (reading.plan.vendor.name, recording.gaps) == (vendor, ())
+    assert (reading.mapping.vendor.name, recording.gaps) == (vendor, ())
     assert recording.time[-1] == pytest.approx(seconds, rel=1e-3)
     assert max(recording["current"].max(), 0) == pytest.approx(discharge, rel=1e-3)
     if hottest:

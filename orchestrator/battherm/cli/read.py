@@ -13,7 +13,7 @@ from battherm.messages.notices import Notice
 
 if TYPE_CHECKING:
     from battherm.labdata import Column, Recording, Spectrum
-    from battherm.labdata.matching import Plan
+    from battherm.labdata.matching import ColumnMapping
 
 
 class Sign(StrEnum):
@@ -57,8 +57,8 @@ def read(
     if holds_spectra(source, opened):
         if as_bdf:
             raise InputError(f"{file}: holds impedance spectra, which are only written as our CSV.")
-        spectra, plan = understand_spectra(source, opened)
-        _show(plan, "", spectra[0].notices, _spectra_summary(spectra))
+        spectra, mapping = understand_spectra(source, opened)
+        _show(mapping, "", spectra[0].notices, _spectra_summary(spectra))
         if to:
             writing.write_spectra(to, spectra)
     else:
@@ -66,7 +66,7 @@ def read(
         recording = reading.recording
         if as_bdf and not ("current" in recording and "voltage" in recording):
             raise InputError(f"{file}: Battery Data Format needs a current and a voltage. Use --format csv.")
-        _show(reading.plan, reading.sign, recording.notices, _summary(recording))
+        _show(reading.mapping, reading.sign, recording.notices, _summary(recording))
         if to:
             (writing.write_bdf if as_bdf else writing.write_csv)(to, recording.channels)
     if to:
@@ -107,11 +107,15 @@ def _columns(named: Sequence[str], units: Sequence[str]) -> dict[str, "Column"]:
     }
 
 
-def _show(plan: "Plan", sign: str, notices: Sequence[Notice], summary: str) -> None:
-    table = plan.table
-    print(f"Format: {plan.vendor.name} ({table.container}{f', table {table.name}' if table.name else ''})")
+def _show(mapping: "ColumnMapping", sign: str, notices: Sequence[Notice], summary: str) -> None:
+    table = mapping.table
+    print(f"Format: {mapping.vendor.name} ({table.container}{f', table {table.name}' if table.name else ''})")
     rows = [
-        (str(index + 1), "".join(filter(str.isprintable, header.text)), plan.meanings.get(index, "not used"))
+        (
+            str(index + 1),
+            "".join(filter(str.isprintable, header.text)),
+            mapping.meanings.get(index, "not used"),
+        )
         for index, header in enumerate(table.headers)
     ]
     print(f"\nColumns\n{aligned(rows)}")

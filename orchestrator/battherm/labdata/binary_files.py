@@ -14,7 +14,7 @@ import numpy as np
 from battherm.errors import InputError
 from battherm.labdata.cells import decimal_mark
 from battherm.labdata.layout import ROWS_SEARCHED, Layout, find_layout
-from battherm.labdata.table import Table, from_columns
+from battherm.labdata.table import LabTable, from_columns
 
 LARGEST_FILE = 4 * 10**9
 _NDA_WITH_CLOSING_RECORD = 130
@@ -39,7 +39,7 @@ def refuse_if_too_large(size: int, file: str) -> None:
         )
 
 
-def open_archive(path: Path, file: str) -> list[Table]:
+def open_archive(path: Path, file: str) -> list[LabTable]:
     with zipfile.ZipFile(path) as archive:
         refuse_if_too_large(sum(member.file_size for member in archive.infolist()), file)
         names = archive.namelist()
@@ -50,7 +50,7 @@ def open_archive(path: Path, file: str) -> list[Table]:
     raise InputError(f"{file}: is a zip archive. Unpack it, and name the file inside.")
 
 
-def open_workbook(path: Path, file: str) -> list[Table]:
+def open_workbook(path: Path, file: str) -> list[LabTable]:
     with path.open("rb") as stream:
         book = _library("python_calamine", file).CalamineWorkbook.from_filelike(stream)
     tables = []
@@ -63,7 +63,9 @@ def open_workbook(path: Path, file: str) -> list[Table]:
         body = rows[layout.start :]
         mark = decimal_mark(cell for row in body[:ROWS_SEARCHED] for cell in row if isinstance(cell, str))
         fetch = partial(_sheet_columns, body, layout)
-        table = Table(file, layout.headers, fetch, "spreadsheet", name, len(body), layout.other_names, mark)
+        table = LabTable(
+            file, layout.headers, fetch, "spreadsheet", name, len(body), layout.other_names, mark
+        )
         if len(rows) == _ROWS_OF_A_FULL_SHEET:
             table.note("truncated", f"sheet '{name}' is full, so the end of the test may be missing.")
         tables.append(table)
@@ -78,24 +80,24 @@ def _sheet_columns(body: Sequence[Sequence[Any]], layout: Layout, wanted: Collec
     return pd.DataFrame(cells, index=np.array(kept) + layout.start + 1)
 
 
-def open_parquet(path: Path, file: str) -> list[Table]:
+def open_parquet(path: Path, file: str) -> list[LabTable]:
     frame = _library("pyarrow.parquet", file).read_table(path).to_pandas()
     frame = frame.reset_index(drop=not any(frame.index.names) and frame.index.dtype.kind not in "mM")
     frame = frame.rename(columns={"index": "timestamp"} if frame.iloc[:, 0].dtype.kind in "mM" else {})
     return [from_columns(file, "Parquet", {str(name): frame[name] for name in frame})]
 
 
-def open_neware(path: Path, file: str) -> list[Table]:
+def open_neware(path: Path, file: str) -> list[LabTable]:
     if path.suffix.lower() not in (".nda", ".ndax"):
         raise InputError(f"{file}: is a Neware file under another name. Let its name end in .nda or .ndax.")
     fastnda = _library("fastnda", file)
-    with warnings.catch_warnings(record=True) as doubts:
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         frame = fastnda.read(path)
     table = from_columns(file, "binary", {name: frame[name].to_numpy() for name in frame.columns})
-    for doubt in doubts:
-        if issubclass(doubt.category, UserWarning):
-            table.note("format", f"fastnda warns: {doubt.message}")
+    for warning in caught:
+        if issubclass(warning.category, UserWarning):
+            table.note("format", f"fastnda warns: {warning.message}")
     if path.suffix.lower() == ".nda" and _lacks_closing_record(fastnda, path):
         table.note("truncated", "its closing record is missing: it is cut short, or the test still runs.")
     return [table]
@@ -110,7 +112,7 @@ def _lacks_closing_record(fastnda: Any, path: Path) -> bool:
     return False
 
 
-def open_mat(path: Path, file: str) -> list[Table]:
+def open_mat(path: Path, file: str) -> list[LabTable]:
     from scipy.io import loadmat
 
     with warnings.catch_warnings(), path.open("rb") as stream:
@@ -125,7 +127,7 @@ def open_mat(path: Path, file: str) -> list[Table]:
     return tables
 
 
-def _mat_tables(file: str, name: str, value: Any) -> Iterator[Table]:
+def _mat_tables(file: str, name: str, value: Any) -> Iterator[LabTable]:
     if isinstance(value, Mapping):
         vectors = {k: v for k, v in value.items() if isinstance(v, np.ndarray) and v.ndim == 1 and len(v) > 1}
         lengths = sorted({len(vector) for vector in vectors.values()}, reverse=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from battherm.labdata.table import Table
+from battherm.labdata.table import LabTable
 from battherm.quantities.values import Array
 
 # A cell that only one decimal mark explains: `1,234` could be either, `0,234` and `1,23` could not.
@@ -35,7 +35,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
 
 
-def numbers(table: Table, cells: Any) -> Array:
+def numbers(table: LabTable, cells: Any) -> Array:
     """A column as floats, with NaN for what is not a number."""
     import pandas as pd
 
@@ -51,7 +51,7 @@ def numbers(table: Table, cells: Any) -> Array:
     return values
 
 
-def _from_text(table: Table, texts: list[str], rows: Any) -> Array:
+def _from_text(table: LabTable, texts: list[str], rows: Any) -> Array:
     mark = (
         decimal_mark(text.strip(" ()-") for text in texts[:: len(texts) // _CELLS_ASKED + 1]) or table.decimal
     )

@@ -8,8 +8,8 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.labdata.headers import Unit, known_unit
-from battherm.labdata.matching import Plan
-from battherm.labdata.table import Table, column_option, counted
+from battherm.labdata.matching import ColumnMapping
+from battherm.labdata.table import LabTable, column_option, counted
 from battherm.labdata.times import DAY, Times, seconds
 from battherm.quantities.values import Array
 
@@ -29,17 +29,17 @@ class Clock:
     by_step: bool
 
 
-def read_clock(plan: Plan, frame: Any) -> Clock:
-    table = plan.table
-    role = next((role for role in ("time", "clock", "step_time") if role in plan.roles), None)
+def read_clock(mapping: ColumnMapping, frame: Any) -> Clock:
+    table = mapping.table
+    role = next((role for role in ("time", "clock", "step_time") if role in mapping.roles), None)
     if role is None:
         names = [header.text for header in table.headers if header.text]
         has = f"its headers are {', '.join(names[:20])}" if names else "it has no headers"
         option = column_option("time", "NAME" if names else 1, "s")
         raise table.error(f"no column is known to be the time; {has}. Name each one, as in {option}.")
-    index = plan.roles[role][0]
-    beside = plan.roles["clock"][0] if role == "time" and "clock" in plan.roles else None
-    given = plan.given["time"].unit if "time" in plan.given else None
+    index = mapping.roles[role][0]
+    beside = mapping.roles["clock"][0] if role == "time" and "clock" in mapping.roles else None
+    given = mapping.given["time"].unit if "time" in mapping.given else None
     dates: Any = None if beside is None else frame[beside]
     times = seconds(table, index, frame[index], given or table.headers[index].unit, dates)
     if np.isnan(times.values).all():
@@ -54,11 +54,11 @@ def read_clock(plan: Plan, frame: Any) -> Clock:
     )
     time, shown = times.values, f"as {times.kind}"
     if times.kind == "number":
-        unit = plan.stated_unit("time", index) or _unlabelled_unit(plan, index, time, wall)
+        unit = mapping.stated_unit("time", index) or _unlabelled_unit(mapping, index, time, wall)
         time, shown = time * unit.scale + unit.offset, f"in {unit.name}"
     elif times.kind == "h:mm:ss" and role != "step_time":
         time = _unwrapped(table, time)
-    plan.meanings[index] = f"time, {shown}"
+    mapping.meanings[index] = f"time, {shown}"
     calendar = 0.0 if np.nanmin(time) > 3650 * DAY else None
     if calendar is None and wall is not None and np.nanmax(wall, initial=0) > 3650 * DAY:
         offsets = wall - time[: len(wall)]
@@ -68,7 +68,7 @@ def read_clock(plan: Plan, frame: Any) -> Clock:
     return Clock(time, calendar, role == "step_time")
 
 
-def _note_pauses(table: Table, index: int, dates: Any, time: Array) -> None:
+def _note_pauses(table: LabTable, index: int, dates: Any, time: Array) -> None:
     """A cycler stops its test's clock while the test is paused, but the cell goes on cooling."""
 
     def pauses(first: int, last: int) -> list[tuple[int, int, float]]:
@@ -92,7 +92,7 @@ def _note_pauses(table: Table, index: int, dates: Any, time: Array) -> None:
         )
 
 
-def _wall_clock(table: Table, index: int, dates: Any) -> Array | None:
+def _wall_clock(table: LabTable, index: int, dates: Any) -> Array | None:
     """Some rows of a column of dates beside the time. It only advises, so it may be unreadable."""
     try:
         times: Times = seconds(table, index, dates, None)
@@ -112,8 +112,8 @@ def _calendar_unit(values: Array, is_date: bool) -> Unit | None:
     return Unit("spreadsheet days", "s", DAY, -_SPREADSHEET_1970) if is_date and 3e4 < first < 7e4 else None
 
 
-def _unlabelled_unit(plan: Plan, index: int, values: Array, wall: Array | None) -> Unit:
-    header = plan.table.headers[index]
+def _unlabelled_unit(mapping: ColumnMapping, index: int, values: Array, wall: Array | None) -> Unit:
+    header = mapping.table.headers[index]
     if unit := _calendar_unit(values, is_date="date" in header.key or "stamp" in header.key):
         return unit
     if wall is not None:
@@ -128,12 +128,12 @@ def _unlabelled_unit(plan: Plan, index: int, values: Array, wall: Array | None) 
             for unit in map(known_unit, ("s", "ms", "min", "h", "d")):
                 if unit and 0.7 < ratio / unit.scale < 1.4:
                     return Unit(f"{unit.name}, by the dates beside it", "s", unit.scale, 0.0)
-    if unit := None if header.unit else plan.unit("time", index):
+    if unit := None if header.unit else mapping.unit("time", index):
         return unit
-    raise plan.unit_doubt("time", index, "has no known unit, and may be in seconds, minutes or hours")
+    raise mapping.unit_error("time", index, "has no known unit, and may be in seconds, minutes or hours")
 
 
-def _unwrapped(table: Table, time: Array) -> Array:
+def _unwrapped(table: LabTable, time: Array) -> Array:
     """A time of day starts again at midnight, and mm:ss on the hour."""
     known = np.flatnonzero(np.isfinite(time))
     period = 3600.0 if time[known].max() < 3600 else DAY
@@ -147,7 +147,7 @@ def _unwrapped(table: Table, time: Array) -> Array:
     return time
 
 
-def repaired(table: Table, clock: Clock, rows: Any, channels: Mapping[str, Array]) -> tuple[Array, Any]:
+def repaired(table: LabTable, clock: Clock, rows: Any, channels: Mapping[str, Array]) -> tuple[Array, Any]:
     """Times that never fall, and which of the file's `rows` they belong to: an index array, or a slice."""
     time, order = clock.time, slice(None)
     steps = np.diff(time)
@@ -174,7 +174,9 @@ def _spread(time: Array, steps: Array) -> Array:
     return time + (np.arange(len(time)) - np.repeat(firsts, counts)) * np.repeat(widths / counts, counts)
 
 
-def _without_falls(table: Table, clock: Clock, rows: Any, channels: Mapping[str, Array]) -> tuple[Array, Any]:
+def _without_falls(
+    table: LabTable, clock: Clock, rows: Any, channels: Mapping[str, Array]
+) -> tuple[Array, Any]:
     time, order = clock.time.copy(), np.arange(len(clock.time))
 
     def report(where: Any, what: str) -> None:
@@ -188,10 +190,12 @@ def _without_falls(table: Table, clock: Clock, rows: Any, channels: Mapping[str,
         table.note("clock", "the newest row comes first. The rows are read from the bottom up.")
     usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
     if not clock.by_step:
-        strays = _strays(time, usual)
-        sound = np.setdiff1d(np.arange(len(time)), strays, assume_unique=True)
-        time[strays] = np.interp(strays, sound, time[sound])
-        report(strays, "the time leaves its course and returns. Those rows are put between their neighbours")
+        outliers = _outliers(time, usual)
+        sound = np.setdiff1d(np.arange(len(time)), outliers, assume_unique=True)
+        time[outliers] = np.interp(outliers, sound, time[sound])
+        report(
+            outliers, "the time leaves its course and returns. Those rows are put between their neighbours"
+        )
         copies = _copied_rows(time, [values[order] for values in channels.values()])
         report(copies, "a row is a copy of an earlier one, and is left out")
         time, order = np.delete(time, copies), np.delete(order, copies)
@@ -212,7 +216,7 @@ def _without_falls(table: Table, clock: Clock, rows: Any, channels: Mapping[str,
     return time[ranks], order[ranks]
 
 
-def _strays(time: Array, usual: float) -> Any:
+def _outliers(time: Array, usual: float) -> Any:
     """Rows whose time is far off, where the clock goes on afterwards as if nothing had happened."""
     before, here, after = time[:-2], time[1:-1], time[2:]
     off = np.maximum(before - here, here - after)

@@ -14,22 +14,24 @@ _SAME_START = 0.05
 
 def align(main: Log, other: Log) -> None:
     """Put the times of `other` on the clock of `main`: by the calendar if both have one."""
-    table = other.plan.table
+    table = other.mapping.table
     if main.calendar is not None and other.calendar is not None:
         other.time = other.time + (other.calendar - main.calendar)
     elif 0.0 in (main.calendar, other.calendar):
         other.time = other.time - other.time[0] + main.time[0]
-        table.note("clock", f"is taken to start with {main.plan.table.file}, as only one of them has dates.")
+        table.note(
+            "clock", f"is taken to start with {main.mapping.table.file}, as only one of them has dates."
+        )
     start, end = other.time[[0, -1]] - main.time[0]
     length = main.time[-1] - main.time[0]
     covered = (min(end, length) - max(start, 0)) / length
     if covered <= 0:
         raise table.error(
-            f"runs from {start:.6g} s to {end:.6g} s on the clock of {main.plan.table.file}, which ends at "
+            f"runs from {start:.6g} s to {end:.6g} s on the clock of {main.mapping.table.file}, which ends at "
             f"{length:.6g} s. Check that both are of one test, and the units and time zones of their clocks."
         )
     if covered < 1 - _SAME_START:
-        table.note("missing", f"covers only {covered:.0%} of {main.plan.table.file}.")
+        table.note("missing", f"covers only {covered:.0%} of {main.mapping.table.file}.")
 
 
 def resampled(log: Log, name: str, time: Array) -> Array:
@@ -55,13 +57,13 @@ def join(logs: Sequence[Log]) -> tuple[dict[str, Array], Any]:
     # A column that the user named wins over one that was recognised, and then the earlier file.
     for log in logs:
         for name in log.channels:
-            if name not in owners or (log.plan.is_given(name) and not owners[name].plan.is_given(name)):
+            if name not in owners or (log.mapping.is_given(name) and not owners[name].mapping.is_given(name)):
                 owners[name] = log
     if "current" in owners:
         owners["charge"] = owners["current"]
     for log in logs:
         if lost := [name for name in log.channels if owners[name] is not log]:
-            log.plan.table.note(
+            log.mapping.table.note(
                 "skipped", f"its {', '.join(lost)} is left out, as another file gives it too."
             )
     drivers = [log for log in logs[1:] if any(owners.get(name) is log for name in LOADS)]
@@ -76,7 +78,9 @@ def join(logs: Sequence[Log]) -> tuple[dict[str, Array], Any]:
             for gap in log.gaps:
                 kept &= (time <= log.time[gap]) | (time >= log.time[gap + 1])
         if kept.sum() < 2:
-            raise main.plan.table.error("it and the files under `with` have no time in common. Check them.")
+            raise main.mapping.table.error(
+                "it and the files under `with` have no time in common. Check them."
+            )
         time, gaps = time[kept], np.empty(0, np.intp)
         for log in loaded:
             starts = np.searchsorted(log.time, time[:-1], "right") - 1

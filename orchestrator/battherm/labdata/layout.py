@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from battherm.labdata.headers import Header, known_unit, parse_header
-from battherm.labdata.vendors import telling_roles
+from battherm.labdata.vendors import main_roles
 
 Row = Sequence[str]
 
@@ -42,7 +42,7 @@ def is_summary(cell: object) -> bool:
 
 
 def find_layout(rows: Sequence[Row]) -> Layout | None:
-    """None if no row holds data. Of several blocks, one with telling headers wins, then the longest."""
+    """None if no row holds data. Of several blocks, one whose headers name the main channels wins, then the longest."""
     filled = [i for i, row in enumerate(rows) if any(cell.strip() for cell in row)]
     best, above = None, list[int]()
     for is_data, group in groupby(filled, lambda i: _is_data(rows[i])):
@@ -51,7 +51,7 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
             above = block
             continue
         layout = _layout(rows, above[-_HEADER_ROWS * 3 :], block)
-        rank = len(telling_roles(layout.headers)), any(h.text for h in layout.headers), len(block)
+        rank = len(main_roles(layout.headers)), any(h.text for h in layout.headers), len(block)
         # A header that comes again must not hide the rows before it.
         if best is None or (rank > best[0] and not _comes_again(best[1], layout)):
             best = rank, layout
@@ -67,7 +67,7 @@ def _is_data(row: Row) -> bool:
     if count_values(row) < 2:
         return False
     words = [parse_header(cell) for cell in row[:3] if len(cell) > 3 and cell.strip()[:1].isalpha()]
-    return not (words and telling_roles(words) & {"time", "clock"})
+    return not (words and main_roles(words) & {"time", "clock"})
 
 
 def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
@@ -76,7 +76,7 @@ def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
     named = [i for i in above if _could_name(rows[i], width)]
     if not named:
         return Layout([parse_header("")] * widths[-1], block[0])
-    row = max(named, key=lambda i: (len(telling_roles([parse_header(cell) for cell in rows[i]])), i))
+    row = max(named, key=lambda i: (len(main_roles([parse_header(cell) for cell in rows[i]])), i))
     units = next((i for i in above if i > row and _is_units(rows[i])), None)
     if units is None and row - 1 in above and _is_units(rows[row - 1]):
         units = row - 1
@@ -96,14 +96,14 @@ def _could_name(row: Row, width: int) -> bool:
     cells = sum(1 for cell in row if cell.strip())
     if cells < 2 or _is_units(row):
         return False
-    roles = telling_roles([parse_header(cell) for cell in row])
+    roles = main_roles([parse_header(cell) for cell in row])
     return len(roles) > 1 or (2 * cells >= width and (bool(roles) or not count_values(row)))
 
 
 def _is_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
     units = sum(1 for cell in cells if known_unit(cell) or _UNIT_LIKE.fullmatch(cell.lower()))
-    roles = telling_roles([parse_header(cell) for cell in cells if not known_unit(cell)])
+    roles = main_roles([parse_header(cell) for cell in cells if not known_unit(cell)])
     return 2 * units >= len(cells) > 0 and not roles - {"clock"} and count_values(cells) < 2
 
 

@@ -8,7 +8,7 @@ from battherm.errors import InputError, did_you_mean
 from battherm.labdata.channels import SI_UNITS, TEMPERATURES
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.source import Column
-from battherm.labdata.table import Table, column_option
+from battherm.labdata.table import LabTable, column_option
 from battherm.labdata.vendors import UNIT_IN_NAME, Vendor
 from battherm.quantities import units
 
@@ -21,10 +21,10 @@ _NOT_THE_MEASUREMENT = re.compile("set|limit|target|max|min|range|aux|heat|fan|s
 
 
 @dataclass
-class Plan:
+class ColumnMapping:
     """The columns of each role. `meanings` tells the user how each column was read."""
 
-    table: Table
+    table: LabTable
     vendor: Vendor
     given: Mapping[str, Column]
     roles: dict[str, list[int]] = field(default_factory=dict)
@@ -52,11 +52,11 @@ class Plan:
         if stated := self.stated_unit(role, index):
             return stated
         if written and role in ("current", "voltage"):
-            raise self.unit_doubt(role, index, f"has the unit '{written}', which is not one of {role}")
+            raise self.unit_error(role, index, f"has the unit '{written}', which is not one of {role}")
         usual = self.vendor.units.get("T" if si_of(role) == "K" else role, "1" if si_of(role) == "1" else "")
         return known_unit(usual)
 
-    def unit_doubt(self, role: str, index: int, why: str = "has no unit") -> InputError:
+    def unit_error(self, role: str, index: int, why: str = "has no unit") -> InputError:
         option = column_option(role, self.table.reference(index), _USUAL.get(si_of(role), si_of(role)))
         return self.table.error(f"{self.table.label(index)} {why}. State its unit, such as {option}.")
 
@@ -74,37 +74,41 @@ def si_of(role: str) -> str:
     return "K" if role.startswith("T_") else _SI.get(role, "")
 
 
-def match(table: Table, vendor: Vendor, given: Mapping[str, Column], roles: Collection[str]) -> Plan:
+def match(
+    table: LabTable, vendor: Vendor, given: Mapping[str, Column], roles: Collection[str]
+) -> ColumnMapping:
     """What the user gave comes first; the other `roles` are looked for among the remaining columns."""
-    plan = Plan(table, vendor, given)
+    mapping = ColumnMapping(table, vendor, given)
     for role, column in given.items():
         if role not in roles and not role.startswith("T_"):
             choices = [*(r for r in roles if r not in ("clock", "step_time", "state")), *TEMPERATURES]
             raise table.error(f"`columns` names '{role}', which is no channel.{did_you_mean(role, choices)}")
         if column.columns:
-            plan.roles[role] = [table.find(name) for name in column.columns]
+            mapping.roles[role] = [table.find(name) for name in column.columns]
     for role in roles:
-        if role not in plan.roles and (found := _by_name(plan, role)):
-            plan.roles[role] = _only(plan, role, found)
+        if role not in mapping.roles and (found := _by_name(mapping, role)):
+            mapping.roles[role] = _only(mapping, role, found)
     for role in _FOUND_BY_UNIT:
-        timed = role == "time" and plan.roles.keys() & {"clock", "step_time"}
-        if role in roles and role not in plan.roles and not timed and (found := _by_unit(plan, role)):
-            plan.roles[role] = _only(plan, role, found)
-    return plan
+        timed = role == "time" and mapping.roles.keys() & {"clock", "step_time"}
+        if role in roles and role not in mapping.roles and not timed and (found := _by_unit(mapping, role)):
+            mapping.roles[role] = _only(mapping, role, found)
+    return mapping
 
 
-def _by_name(plan: Plan, role: str) -> list[int]:
-    headers = plan.table.headers
-    for pattern in plan.vendor.patterns(role):
-        found = [i for i in plan.free() if re.fullmatch(pattern, headers[i].key) and _fits(plan, role, i)]
+def _by_name(mapping: ColumnMapping, role: str) -> list[int]:
+    headers = mapping.table.headers
+    for pattern in mapping.vendor.patterns(role):
+        found = [
+            i for i in mapping.free() if re.fullmatch(pattern, headers[i].key) and _fits(mapping, role, i)
+        ]
         if found:
             return found
     return []
 
 
-def _fits(plan: Plan, role: str, index: int) -> bool:
-    header = plan.table.headers[index]
-    if plan.stated_unit(role, index) or role in ("state", "clock"):
+def _fits(mapping: ColumnMapping, role: str, index: int) -> bool:
+    header = mapping.table.headers[index]
+    if mapping.stated_unit(role, index) or role in ("state", "clock"):
         return True
     if header.key == "t":
         return header.name == "t" and not header.unit
@@ -116,17 +120,17 @@ def _fits(plan: Plan, role: str, index: int) -> bool:
     return not header.unit
 
 
-def _by_unit(plan: Plan, role: str) -> list[int]:
-    headers = plan.table.headers
-    found = [i for i in plan.free() if (unit := known_unit(headers[i].unit)) and unit.si == si_of(role)]
+def _by_unit(mapping: ColumnMapping, role: str) -> list[int]:
+    headers = mapping.table.headers
+    found = [i for i in mapping.free() if (unit := known_unit(headers[i].unit)) and unit.si == si_of(role)]
     found = [i for i in found if not _NOT_THE_MEASUREMENT.search(headers[i].key.replace("terminal", ""))]
     # `Sensor A` is not in amperes.
     found = [i for i in found if not re.search("temp|sensor|probe|channel|^tc?$", headers[i].key)]
-    return found or [i for i in plan.free() if re.fullmatch(rf"(batt\w*|cell|pack){role}", headers[i].key)]
+    return found or [i for i in mapping.free() if re.fullmatch(rf"(batt\w*|cell|pack){role}", headers[i].key)]
 
 
-def _only(plan: Plan, role: str, found: list[int]) -> list[int]:
+def _only(mapping: ColumnMapping, role: str, found: list[int]) -> list[int]:
     if len(found) > 1 and role in _MUST_BE_ONE:
-        option = column_option(role, plan.table.reference(found[0]))
-        raise plan.table.error(f"the {role} may be {plan.table.labels(found)}. Choose with {option}.")
+        option = column_option(role, mapping.table.reference(found[0]))
+        raise mapping.table.error(f"the {role} may be {mapping.table.labels(found)}. Choose with {option}.")
     return found[:1]

@@ -1,4 +1,4 @@
-"""A role's values in SI units, with sentinels and stray readings taken out and reported."""
+"""A role's values in SI units, with sentinels and outliers taken out and reported."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from battherm.labdata.cells import numbers
 from battherm.labdata.headers import Unit, known_unit
-from battherm.labdata.matching import Plan, si_of
+from battherm.labdata.matching import ColumnMapping, si_of
 from battherm.labdata.table import column_option
 from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
@@ -21,20 +21,20 @@ _SPIKE = 15.0
 _HIGHEST_VOLTAGE = 1600.0
 
 
-def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
+def measure(mapping: ColumnMapping, frame: Any, role: str, index: int) -> Array | None:
     """NaN stands for a missing reading. None is for a dead channel."""
-    table = plan.table
+    table = mapping.table
     values = numbers(table, frame[index])
-    _refuse_if_text(plan, role, index, frame[index], values)
+    _refuse_if_text(mapping, role, index, frame[index], values)
     _blank_sentinels(values)
     if not np.isnan(values).all():
-        unit = plan.unit(role, index) or _evident_unit(plan, role, index, values)
+        unit = mapping.unit(role, index) or _evident_unit(mapping, role, index, values)
         values = values * unit.scale + unit.offset
-        plan.meanings[index] = role if unit.name == "1" else f"{role}, in {unit.name}"
+        mapping.meanings[index] = role if unit.name == "1" else f"{role}, in {unit.name}"
         if unit.si == "K":
-            _blank_false_temperatures(plan, role, index, values, unit)
+            _blank_false_temperatures(mapping, role, index, values, unit)
         elif role == "voltage":
-            _blank_false_voltages(plan, index, values, unit)
+            _blank_false_voltages(mapping, index, values, unit)
         elif role == "fan" and np.nanmax(values) > 1:
             why = f"reaches {np.nanmax(values):g}, but a fan runs from 0 to 1"
             raise table.error(
@@ -43,9 +43,9 @@ def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
             )
     missing = np.isnan(values)
     if missing.all():
-        if plan.is_given(role) and len(plan.roles[role]) == 1:
+        if mapping.is_given(role) and len(mapping.roles[role]) == 1:
             raise table.error(f"{table.label(index)} has no valid reading. Name another column for {role}.")
-        dead(plan, index, "has no valid reading")
+        dead(mapping, index, "has no valid reading")
         return None
     if missing.any():
         table.note(
@@ -57,23 +57,23 @@ def measure(plan: Plan, frame: Any, role: str, index: int) -> Array | None:
     return values
 
 
-def dead(plan: Plan, index: int, why: str) -> None:
-    plan.table.note("dead_channel", f"{plan.table.label(index)} {why}, and is left out.")
-    plan.meanings[index] = "dead"
+def dead(mapping: ColumnMapping, index: int, why: str) -> None:
+    mapping.table.note("dead_channel", f"{mapping.table.label(index)} {why}, and is left out.")
+    mapping.meanings[index] = "dead"
 
 
-def _refuse_if_text(plan: Plan, role: str, index: int, cells: Any, values: Array) -> None:
+def _refuse_if_text(mapping: ColumnMapping, role: str, index: int, cells: Any, values: Array) -> None:
     """An odd cell is a missing reading. Many with digits are numbers that we would misread by skipping."""
     if cells.dtype.kind in "fiub":
         return
     texts = cells[np.isnan(values)].dropna().astype(str)
-    if not (np.isnan(values).all() and (plan.is_given(role) or role in ("current", "voltage"))):
+    if not (np.isnan(values).all() and (mapping.is_given(role) or role in ("current", "voltage"))):
         texts = texts[texts.str.contains(r"^[^#]*\d[^#]*$")]
         if len(texts) <= max(1, len(cells) / 1000):
             return
     if len(texts):
-        raise plan.table.error(
-            f"{plan.table.label(index)} holds '{texts.iloc[0][:40]}', which is not a number. "
+        raise mapping.table.error(
+            f"{mapping.table.label(index)} holds '{texts.iloc[0][:40]}', which is not a number. "
             "Keep units and remarks out of its cells, or name another column under `columns`.",
             texts.index[0],
         )
@@ -96,7 +96,7 @@ def _middle(values: Array) -> float:
     return float(np.median(known[:: len(known) // 10_000 + 1])) if len(known) else np.nan
 
 
-def _evident_unit(plan: Plan, role: str, index: int, values: Array) -> Unit:
+def _evident_unit(mapping: ColumnMapping, role: str, index: int, values: Array) -> Unit:
     """Only where one unit alone makes sense of the values."""
     middle, name = _middle(values), ""
     if role == "voltage" and abs(middle) < 100:
@@ -107,34 +107,38 @@ def _evident_unit(plan: Plan, role: str, index: int, values: Array) -> Unit:
         name = "Hz"
     unit = known_unit(name)
     if unit is None:
-        raise plan.unit_doubt(role, index)
-    plan.table.note("assumed_unit", f"{plan.table.label(index)} has no unit. By its values it is in {name}.")
+        raise mapping.unit_error(role, index)
+    mapping.table.note(
+        "assumed_unit", f"{mapping.table.label(index)} has no unit. By its values it is in {name}."
+    )
     return unit
 
 
-def _blank_false_temperatures(plan: Plan, role: str, index: int, kelvin: Array, unit: Unit) -> None:
+def _blank_false_temperatures(
+    mapping: ColumnMapping, role: str, index: int, kelvin: Array, unit: Unit
+) -> None:
     middle = _middle(kelvin)
     raw = (middle - unit.offset) / unit.scale
     mislabelled = -60 < raw < 100 if unit.name == "K" else 220 < raw < 380 and middle > _HOTTEST_AS_A_RULE
-    if mislabelled and not (role in plan.given and plan.given[role].unit):
-        raise plan.unit_doubt(role, index, f"reads about {raw:.4g}, which is unlikely in {unit.name}")
+    if mislabelled and not (role in mapping.given and mapping.given[role].unit):
+        raise mapping.unit_error(role, index, f"reads about {raw:.4g}, which is unlikely in {unit.name}")
     kelvin[(kelvin < _COLDEST) | (kelvin > _HOTTEST)] = np.nan
     steps = np.diff(kelvin)
     jumps = np.flatnonzero(np.abs(steps[:-1]) > _SPIKE)
     # In a file with few rows, or of the air, a short excursion may be meant.
     if len(kelvin) > 20 and role != "T_ambient":
         kelvin[jumps[np.abs(steps[jumps] + steps[jumps + 1]) < 1] + 1] = np.nan
-    if plan.vendor is not OURS and not plan.is_given(role) and role != "T_ambient":
+    if mapping.vendor is not OURS and not mapping.is_given(role) and role != "T_ambient":
         stuck = np.nanmax(kelvin, initial=0) == np.nanmin(kelvin, initial=np.inf)
         if stuck and raw in (0, -40):
             kelvin[:] = np.nan
 
 
-def _blank_false_voltages(plan: Plan, index: int, volts: Array, unit: Unit) -> None:
+def _blank_false_voltages(mapping: ColumnMapping, index: int, volts: Array, unit: Unit) -> None:
     middle = _middle(volts)
     unlikely = abs(middle) > _HIGHEST_VOLTAGE or (unit.name == "mV" and 0.002 < middle < 0.005)
-    if unlikely and not ("voltage" in plan.given and plan.given["voltage"].unit):
+    if unlikely and not ("voltage" in mapping.given and mapping.given["voltage"].unit):
         why = f"reads about {middle / unit.scale:.4g}, which is unlikely in {unit.name}"
-        raise plan.unit_doubt("voltage", index, why)
+        raise mapping.unit_error("voltage", index, why)
     if not volts.any() or np.nanmin(np.abs(volts[volts != 0]), initial=np.inf) > 0.5:
         volts[volts == 0] = np.nan

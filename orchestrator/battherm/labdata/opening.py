@@ -11,11 +11,11 @@ from typing import Any
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata import binary_files
 from battherm.labdata.source import Source
-from battherm.labdata.table import Table
+from battherm.labdata.table import LabTable
 from battherm.labdata.text_files import open_text
-from battherm.labdata.vendors import telling_roles
+from battherm.labdata.vendors import main_roles
 
-_OPENERS: dict[bytes, tuple[str, Callable[[Path, str], list[Table]]]] = {
+_OPENERS: dict[bytes, tuple[str, Callable[[Path, str], list[LabTable]]]] = {
     b"PK\x03\x04": ("xlsx or ndax", binary_files.open_archive),
     b"\xd0\xcf\x11\xe0": ("xls", binary_files.open_workbook),
     b"MATLAB 5": ("MAT", binary_files.open_mat),
@@ -33,7 +33,7 @@ _REFUSED = {
 _MUCH_LONGER = 5
 
 
-def open_table(source: Source) -> Table:
+def open_table(source: Source) -> LabTable:
     path, file = Path(source.file), source.name or str(source.file)
     start = _first_bytes(path, file)
     for mark, cause in _REFUSED.items():
@@ -74,7 +74,7 @@ def _first_bytes(path: Path, file: str) -> bytes:
         raise InputError(f"{file}: cannot be opened: {error.strerror}. Check the path.") from error
 
 
-def _chosen(tables: Sequence[Table], wanted: str | int | None, file: str) -> Table:
+def _chosen(tables: Sequence[LabTable], wanted: str | int | None, file: str) -> LabTable:
     names = [table.name for table in tables]
     if wanted is not None:
         found = [t for t in tables if t.name == str(wanted)]
@@ -89,7 +89,7 @@ def _chosen(tables: Sequence[Table], wanted: str | int | None, file: str) -> Tab
     tables = [table for table in tables if table.length]
     if not tables:
         raise InputError(f"{file}: has no rows of numbers. Check `table`, or export it again.")
-    ranks = [len(telling_roles(table.headers) - {"clock"}) for table in tables]
+    ranks = [len(main_roles(table.headers) - {"clock"}) for table in tables]
     best = [table for table, rank in zip(tables, ranks, strict=True) if rank == max(ranks)]
     longest = max(best, key=lambda table: table.length)
     alike = [table for table in best if table.headers == longest.headers]
@@ -105,13 +105,13 @@ def _chosen(tables: Sequence[Table], wanted: str | int | None, file: str) -> Tab
     return alike[0] if len(alike) == 1 else _end_to_end(alike)
 
 
-def _follow_on(tables: Sequence[Table]) -> bool:
+def _follow_on(tables: Sequence[LabTable]) -> bool:
     """Cyclers go on in a new sheet when one is full. Its clock then starts where the last one stopped."""
     from battherm.labdata.times import seconds
 
     if len(tables) == 1:
         return True
-    clocks = [i for i, header in enumerate(tables[0].headers) if telling_roles([header]) & {"time", "clock"}]
+    clocks = [i for i, header in enumerate(tables[0].headers) if main_roles([header]) & {"time", "clock"}]
     for index in clocks:
         times = [seconds(table, index, table.fetch([index])[index].dropna(), None).values for table in tables]
         if all(
@@ -121,7 +121,7 @@ def _follow_on(tables: Sequence[Table]) -> bool:
     return False
 
 
-def _end_to_end(tables: Sequence[Table]) -> Table:
+def _end_to_end(tables: Sequence[LabTable]) -> LabTable:
     def fetch(wanted: Collection[int]) -> Any:
         import pandas as pd
 

@@ -9,11 +9,11 @@ import numpy as np
 from battherm.labdata.channels import SI_UNITS, TEMPERATURES
 from battherm.labdata.joining import align, join, resampled
 from battherm.labdata.log import Log, load, settle
-from battherm.labdata.matching import Plan
+from battherm.labdata.matching import ColumnMapping
 from battherm.labdata.opening import checksum, open_table
 from battherm.labdata.recording import Recording
 from battherm.labdata.source import Source
-from battherm.labdata.table import Table, column_option
+from battherm.labdata.table import LabTable, column_option
 from battherm.labdata.vendors import OURS
 from battherm.messages.notices import Notice
 from battherm.quantities.values import Array
@@ -27,7 +27,7 @@ class Reading:
     """A recording, with how the first file's columns and sign were understood."""
 
     recording: Recording
-    plan: Plan
+    mapping: ColumnMapping
     sign: str
 
 
@@ -37,7 +37,7 @@ def read(source: Source | Path | str, need: Collection[str] = ()) -> Recording:
     return understand(source, open_table(source), need).recording
 
 
-def understand(source: Source, table: Table, need: Collection[str] = ()) -> Reading:
+def understand(source: Source, table: LabTable, need: Collection[str] = ()) -> Reading:
     logs = [load(source, table), *(load(other, open_table(other)) for other in _joined(source))]
     main = logs[0]
     for log in logs[1:]:
@@ -66,7 +66,7 @@ def understand(source: Source, table: Table, need: Collection[str] = ()) -> Read
     soc = next((log.source.soc for log in logs if log.source.soc is not None), None)
     if soc is None and "soc" in channels and 0 <= channels["soc"][0] <= 1:
         soc = float(channels["soc"][0])
-    notices = [notice for log in logs for notice in log.plan.table.notices]
+    notices = [notice for log in logs for notice in log.mapping.table.notices]
     notices += [notice for log in logs for notice in _gap_notices(log, main.time[0], channels["time"])]
     recording = Recording(
         table.file,
@@ -74,15 +74,17 @@ def understand(source: Source, table: Table, need: Collection[str] = ()) -> Read
         soc,
         tuple(gaps.tolist()),
         tuple(dict.fromkeys(notices)),
-        any(is_simulated(log.source, log.plan) for log in logs),
+        any(is_simulated(log.source, log.mapping) for log in logs),
         {name: digest for log in logs for name, digest in checksum(log.source).items()},
     )
-    return Reading(recording, main.plan, main.sign)
+    return Reading(recording, main.mapping, main.sign)
 
 
-def is_simulated(source: Source, plan: Plan) -> bool:
+def is_simulated(source: Source, mapping: ColumnMapping) -> bool:
     """Only a model knows the heat that a cell makes. Other made-up logs are marked by their folder."""
-    ours = plan.vendor is OURS and any(header.key in ("qtotal", "qjoule") for header in plan.table.headers)
+    ours = mapping.vendor is OURS and any(
+        header.key in ("qtotal", "qjoule") for header in mapping.table.headers
+    )
     return ours or Path(source.file).absolute().parent.name.lower() == "simulated"
 
 
@@ -92,7 +94,7 @@ def _joined(source: Source) -> Iterator[Source]:
         yield from _joined(other)
 
 
-def _window(table: Table, time: Array, window: Sequence[float]) -> slice:
+def _window(table: LabTable, time: Array, window: Sequence[float]) -> slice:
     kept = slice(int(np.searchsorted(time, window[0])), int(np.searchsorted(time, window[1], "right")))
     if kept.stop - kept.start < 2:
         raise table.error(
@@ -104,12 +106,12 @@ def _window(table: Table, time: Array, window: Sequence[float]) -> slice:
 
 def _apply_own_window(log: Log) -> None:
     if log.source.window:
-        kept = _window(log.plan.table, log.time - log.time[0], log.source.window)
+        kept = _window(log.mapping.table, log.time - log.time[0], log.source.window)
         log.time, log.channels = log.time[kept], {name: values[kept] for name, values in log.channels.items()}
         log.gaps = log.gaps[(log.gaps >= kept.start) & (log.gaps < kept.stop - 1)] - kept.start
 
 
-def _first_cell_reading(table: Table, channels: dict[str, Array]) -> float:
+def _first_cell_reading(table: LabTable, channels: dict[str, Array]) -> float:
     for names in (["T_surface"], ["T_min", "T_max"], ["T_core"], ["T_max"], ["T_min"]):
         if all(name in channels for name in names):
             readings = np.mean([channels[name] for name in names], axis=0)
@@ -136,4 +138,4 @@ def _gap_notices(log: Log, origin: float, kept: Array) -> Iterator[Notice]:
         else:
             where = "" if guessed == len(spans) else f" in {guessed} of them"
             message += f" No counter gives the charge{where}, so the mean current on both sides stands in."
-    yield Notice("gap", f"{log.plan.table.file}: {message}")
+    yield Notice("gap", f"{log.mapping.table.file}: {message}")

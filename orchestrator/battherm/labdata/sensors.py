@@ -8,7 +8,7 @@ import numpy as np
 
 from battherm.labdata.channels import TEMPERATURES
 from battherm.labdata.headers import Header, known_unit
-from battherm.labdata.matching import Plan
+from battherm.labdata.matching import ColumnMapping
 from battherm.labdata.measures import dead, measure
 from battherm.labdata.table import column_option
 from battherm.labdata.vendors import OURS
@@ -35,25 +35,27 @@ _BY_KEY = {name.replace("_", "").lower(): name for name in TEMPERATURES}
 _CLEAR_RISE, _CLEAR_SPREAD = 0.8, 1.5
 
 
-def find_sensors(plan: Plan) -> dict[str, list[int]]:
+def find_sensors(mapping: ColumnMapping) -> dict[str, list[int]]:
     """Give a role to each column that names its channel, and sort the other sensors by kind."""
     kinds: dict[str, list[int]] = {}
-    for index in plan.free():
-        header = plan.table.headers[index]
+    for index in mapping.free():
+        header = mapping.table.headers[index]
         if not _is_temperature(header):
             continue
         channel = _BY_KEY.get(header.key)
-        if channel and channel in plan.roles and not plan.is_given(channel):
+        if channel and channel in mapping.roles and not mapping.is_given(channel):
             kinds.setdefault("cell" if channel == "T_surface" else "other", []).append(index)
         elif channel:
-            plan.roles.setdefault(channel, [index])
+            mapping.roles.setdefault(channel, [index])
         else:
             kinds.setdefault(_kind(header), []).append(index)
-            if plan.vendor is OURS and re.fullmatch(r"T_\w+", header.name, re.IGNORECASE):
-                plan.roles.setdefault(f"T_{header.name[2:]}", [index])
-    if "cell" in kinds and plan.vendor.air_beside:
+            if mapping.vendor is OURS and re.fullmatch(r"T_\w+", header.name, re.IGNORECASE):
+                mapping.roles.setdefault(f"T_{header.name[2:]}", [index])
+    if "cell" in kinds and mapping.vendor.air_beside:
         air = [
-            i for i in kinds.get("", ()) if re.fullmatch(plan.vendor.air_beside, plan.table.headers[i].key)
+            i
+            for i in kinds.get("", ())
+            if re.fullmatch(mapping.vendor.air_beside, mapping.table.headers[i].key)
         ]
         kinds.setdefault("chamber", air[:1])
     return kinds
@@ -76,7 +78,7 @@ def _kind(header: Header) -> str:
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), "")
 
 
-def temperatures(plan: Plan, frame: Any, kinds: dict[str, list[int]]) -> dict[str, Array]:
+def temperatures(mapping: ColumnMapping, frame: Any, kinds: dict[str, list[int]]) -> dict[str, Array]:
     """The channels that the sorted sensors give, beside those that have a role already."""
     found = {}
     for channel, choices in {
@@ -84,15 +86,15 @@ def temperatures(plan: Plan, frame: Any, kinds: dict[str, list[int]]) -> dict[st
         **{name: (name,) for name in ("T_core", "T_cabin", "T_min", "T_max")},
     }.items():
         for kind in choices:
-            wanted = channel not in plan.roles and channel not in found
-            if wanted and (live := _live(plan, frame, channel, kinds.get(kind, ()))):
+            wanted = channel not in mapping.roles and channel not in found
+            if wanted and (live := _live(mapping, frame, channel, kinds.get(kind, ()))):
                 found[channel] = np.mean(list(live.values()), axis=0)
-    if plan.roles.keys() & _CELL_CHANNELS or (plan.vendor is OURS and "T_core" in plan.roles):
+    if mapping.roles.keys() & _CELL_CHANNELS or (mapping.vendor is OURS and "T_core" in mapping.roles):
         return found
-    live = _live(plan, frame, "T_surface", kinds.get("cell", ()))
+    live = _live(mapping, frame, "T_surface", kinds.get("cell", ()))
     if not live:
-        live = _live(plan, frame, "T_surface", kinds.get("", ()))
-        _refuse_if_unlike(plan, live)
+        live = _live(mapping, frame, "T_surface", kinds.get("", ()))
+        _refuse_if_unlike(mapping, live)
     if live:
         stacked = np.array(list(live.values()))
         found["T_surface"] = stacked.mean(axis=0)
@@ -101,23 +103,23 @@ def temperatures(plan: Plan, frame: Any, kinds: dict[str, list[int]]) -> dict[st
     return found
 
 
-def _live(plan: Plan, frame: Any, channel: str, indices: Sequence[int]) -> dict[int, Array]:
-    read = {index: measure(plan, frame, channel, index) for index in indices}
+def _live(mapping: ColumnMapping, frame: Any, channel: str, indices: Sequence[int]) -> dict[int, Array]:
+    read = {index: measure(mapping, frame, channel, index) for index in indices}
     live = {index: values for index, values in read.items() if values is not None}
     if len(live) > 1:
         counts = {index: np.isfinite(values).sum() for index, values in live.items()}
         spans = {index: np.nanmax(values) - np.nanmin(values) for index, values in live.items()}
         for index in list(live):
             if 2 * counts[index] < max(counts.values()):
-                dead(plan, index, "is missing for most of the test")
+                dead(mapping, index, "is missing for most of the test")
                 del live[index]
             elif spans[index] == 0 and max(spans[other] for other in live) > _CLEAR_SPREAD:
-                dead(plan, index, "never changes while the other sensors do")
+                dead(mapping, index, "never changes while the other sensors do")
                 del live[index]
     return live
 
 
-def _refuse_if_unlike(plan: Plan, live: dict[int, Array]) -> None:
+def _refuse_if_unlike(mapping: ColumnMapping, live: dict[int, Array]) -> None:
     """Sensors that are only numbered are all on the cell only if they move together."""
     if len(live) < 2:
         return
@@ -129,7 +131,7 @@ def _refuse_if_unlike(plan: Plan, live: dict[int, Array]) -> None:
     spread = np.percentile(np.ptp(stacked, axis=0), 99.9)
     one_stays = rises.max() > _CLEAR_RISE and rises.min() < 0.35 * rises.max()
     if one_stays or spread > max(_CLEAR_SPREAD, 0.5 * rises.max()):
-        table = plan.table
+        table = mapping.table
         moves = ", ".join(f"{table.label(i)} by {rise:.1f} K" for i, rise in zip(live, rises, strict=True))
         option = column_option("T_surface", table.reference(list(live)[rises.argmax()]))
         raise table.error(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from battherm.labdata.matching import Plan
+from battherm.labdata.matching import ColumnMapping
 from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
@@ -24,10 +24,10 @@ def directions(states: Any) -> Array:
 
 
 def discharge_factor(
-    plan: Plan, load: Array, voltage: Array | None, steps: Array | None, stated: str | None
+    mapping: ColumnMapping, load: Array, voltage: Array | None, steps: Array | None, stated: str | None
 ) -> tuple[float | Array, str]:
     """What to multiply the current by so that a discharge is positive, and why."""
-    table, vendor = plan.table, plan.vendor
+    table, vendor = mapping.table, mapping.vendor
     if not load.any():
         return 1.0, "no current flows"
     unsigned = load.min() >= -0.002 * load.max()

@@ -7,14 +7,14 @@ import numpy as np
 
 from battherm.labdata.cells import numbers
 from battherm.labdata.log import fetch, measured
-from battherm.labdata.matching import Plan, match
+from battherm.labdata.matching import ColumnMapping, match
 from battherm.labdata.opening import checksum, open_table
 from battherm.labdata.reading import is_simulated
 from battherm.labdata.sensors import find_sensors, temperatures
 from battherm.labdata.source import Source
 from battherm.labdata.spectra import Spectrum
-from battherm.labdata.table import Table, column_option
-from battherm.labdata.vendors import identify, telling_roles
+from battherm.labdata.table import LabTable, column_option
+from battherm.labdata.vendors import identify, main_roles
 from battherm.quantities.values import Array
 
 _ROLES = ("frequency", "Z_real", "Z_imag", "Z_abs", "phase", "voltage")
@@ -28,11 +28,11 @@ def read_spectra(source: Source | Path | str) -> list[Spectrum]:
     return understand_spectra(source, open_table(source))[0]
 
 
-def holds_spectra(source: Source, table: Table) -> bool:
+def holds_spectra(source: Source, table: LabTable) -> bool:
     """False also for a cycling log with a few sweeps among its rows."""
     if "frequency" in source.columns:
         return True
-    if "frequency" not in telling_roles(table.headers) or "time" in source.columns:
+    if "frequency" not in main_roles(table.headers) or "time" in source.columns:
         return False
     roles = match(table, identify(table.headers), {}, _ROLES[:-1]).roles
     if "frequency" not in roles or len(roles) < 2:
@@ -41,30 +41,30 @@ def holds_spectra(source: Source, table: Table) -> bool:
     return bool(2 * np.count_nonzero(frequency > 0) > len(frequency))
 
 
-def understand_spectra(source: Source, table: Table) -> tuple[list[Spectrum], Plan]:
+def understand_spectra(source: Source, table: LabTable) -> tuple[list[Spectrum], ColumnMapping]:
     if source.window or source.joined:
         raise table.error("`window` and `with` do not apply to impedance spectra. Remove them.")
-    plan = match(table, identify(table.headers), source.columns, _ROLES)
-    polar = plan.is_given("phase") or not plan.roles.keys() >= {"Z_real", "Z_imag"}
-    parts = ("Z_abs", "phase") if polar and "phase" in plan.roles else ("Z_real", "Z_imag")
+    mapping = match(table, identify(table.headers), source.columns, _ROLES)
+    polar = mapping.is_given("phase") or not mapping.roles.keys() >= {"Z_real", "Z_imag"}
+    parts = ("Z_abs", "phase") if polar and "phase" in mapping.roles else ("Z_real", "Z_imag")
     for role in ("frequency", *parts):
-        if role not in plan.roles:
+        if role not in mapping.roles:
             raise table.error(
                 f"no column is known to be the {role} of an impedance spectrum. Name frequency, Z_real and "
                 f"Z_imag, as in {column_option(role, 'NAME', 'Hz' if role == 'frequency' else 'Ohm')}."
             )
-    plan.roles = {
-        r: i for r, i in plan.roles.items() if r in ("frequency", "voltage", *parts) or r[:2] == "T_"
+    mapping.roles = {
+        r: i for r, i in mapping.roles.items() if r in ("frequency", "voltage", *parts) or r[:2] == "T_"
     }
-    sensors = find_sensors(plan)
-    frame = fetch(plan, [index for indices in sensors.values() for index in indices])
-    frame = frame[numbers(table, frame[plan.roles["frequency"][0]]) > 0]
-    channels = measured(plan, frame, plan.roles) if len(frame) else {}
+    sensors = find_sensors(mapping)
+    frame = fetch(mapping, [index for indices in sensors.values() for index in indices])
+    frame = frame[numbers(table, frame[mapping.roles["frequency"][0]]) > 0]
+    channels = measured(mapping, frame, mapping.roles) if len(frame) else {}
     if not channels.keys() >= {"frequency", *parts}:
         raise table.error("has no row with a frequency and an impedance. The sweep was aborted.")
-    channels |= temperatures(plan, frame, sensors)
+    channels |= temperatures(mapping, frame, sensors)
     first, second = (channels[part] for part in parts)
-    second = -second if table.headers[plan.roles[parts[1]][0]].key.startswith("-") else second
+    second = -second if table.headers[mapping.roles[parts[1]][0]].key.startswith("-") else second
     impedance = first * np.exp(1j * second) if parts[1] == "phase" else first + 1j * second
     known = np.flatnonzero(np.isfinite(impedance) & np.isfinite(channels["frequency"]))
     impedance = _capacitive(table, channels["frequency"], impedance, known)
@@ -79,13 +79,13 @@ def understand_spectra(source: Source, table: Table) -> tuple[list[Spectrum], Pl
             _middle(channels.get("voltage"), rows),
             tuple(table.notices) if number == 1 else (),
             checksums,
-            is_simulated(source, plan),
+            is_simulated(source, mapping),
         )
         for number, rows in enumerate(sweeps, 1)
-    ], plan
+    ], mapping
 
 
-def _capacitive(table: Table, frequency: Array, impedance: Any, known: Any) -> Any:
+def _capacitive(table: LabTable, frequency: Array, impedance: Any, known: Any) -> Any:
     """Many tables hold minus the imaginary part without saying so."""
     slow = impedance[known][frequency[known] < _CAPACITIVE_BELOW]
     if len(slow) < _FEWEST_POINTS or np.mean(slow.imag > 0) < 0.8:
@@ -96,7 +96,7 @@ def _capacitive(table: Table, frequency: Array, impedance: Any, known: Any) -> A
     return impedance.conj()
 
 
-def _sweeps(table: Table, frequency: Array, known: Any) -> list[Any]:
+def _sweeps(table: LabTable, frequency: Array, known: Any) -> list[Any]:
     """A sweep ends where the frequency turns back."""
     steps = np.diff(np.log10(frequency[known]))
     starts, heading = [0], 0.0

@@ -10,7 +10,7 @@ from battherm.messages.notices import Notice
 
 
 @dataclass
-class Table:
+class LabTable:
     """`fetch` gives the wanted columns as a pandas frame, indexed by line or row number.
 
     `other_names` are further header rows. `decimal` is the decimal mark, if the first rows show it.
@@ -65,14 +65,14 @@ class Table:
         raise self.error(f"has no column '{column}'.{hint}")
 
 
-def from_columns(file: str, container: str, columns: Mapping[str, Any], name: str = "") -> Table:
+def from_columns(file: str, container: str, columns: Mapping[str, Any], name: str = "") -> LabTable:
     """A table of arrays that are in memory. Those under a name that starts with `#` have no header."""
     import pandas as pd
 
     frame = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
     frame.index += 1
     headers = [parse_header("" if text.startswith("#") else text) for text in columns]
-    return Table(file, headers, lambda wanted: frame[sorted(wanted)], container, name, len(frame))
+    return LabTable(file, headers, lambda wanted: frame[sorted(wanted)], container, name, len(frame))
 
 
 def counted(number: int, thing: str) -> str:
@@ -80,7 +80,7 @@ def counted(number: int, thing: str) -> str:
 
 
 def column_option(channel: str, column: str | int = "NAME", unit: str | None = None) -> str:
-    """The option that settles a doubt, as a scenario and as `battherm read` take it."""
+    """The option that names a column, as a scenario and as `battherm read` take it."""
     entry = f'"{column}"' if isinstance(column, str) and column != "NAME" else column
     flags = f'--column "{channel}={column}"'
     if unit:

@@ -14,7 +14,7 @@ from battherm.errors import InputError
 from battherm.files import decoding
 from battherm.labdata.cells import decimal_mark
 from battherm.labdata.layout import ROWS_SEARCHED, Layout, Row, count_values, find_layout
-from battherm.labdata.table import Table, counted
+from battherm.labdata.table import LabTable, counted
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD, _TAIL = 1 << 21, 1 << 16
@@ -22,7 +22,7 @@ _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?')
 _ONLY_UNITS = re.compile(r"(?:\s*(?:\[[^\]]*\]|\([^)]*\)))+\s*")
 
 
-def open_text(path: Path, file: str) -> Table:
+def open_text(path: Path, file: str) -> LabTable:
     with path.open("rb") as stream:
         head = stream.read(_HEAD)
     encoding = decoding.encoding_of(head)
@@ -49,7 +49,7 @@ def open_text(path: Path, file: str) -> Table:
     container = f"text, {encoding.removesuffix('-sig')}, {_DELIMITERS[delimiter]}"
     container += ", decimal commas" if mark == "," else ""
     fetch = partial(_fetch, path, file, encoding, delimiter, mark, layout)
-    return Table(file, layout.headers, fetch, container, "", 0, layout.other_names, mark, "line")
+    return LabTable(file, layout.headers, fetch, container, "", 0, layout.other_names, mark, "line")
 
 
 def _split(line: str, delimiter: str) -> Row:

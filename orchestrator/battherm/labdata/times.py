@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from battherm.labdata.cells import numbers
-from battherm.labdata.table import Table, column_option
+from battherm.labdata.table import LabTable, column_option
 from battherm.quantities.values import Array
 
 DAY = 86400.0
@@ -34,7 +34,7 @@ class Times:
     kind: Literal["number", "h:mm:ss", "date"]
 
 
-def seconds(table: Table, index: int, cells: Any, unit: str | None, dates: Any = None) -> Times:
+def seconds(table: LabTable, index: int, cells: Any, unit: str | None, dates: Any = None) -> Times:
     """`dates` is a column that may hold the day of each time."""
     import pandas as pd
 
@@ -84,7 +84,7 @@ def _plain_stamps(texts: Any, days: dict[str, int]) -> tuple[Array, Any]:
     return clock, day_of_row
 
 
-def _any_stamps(table: Table, index: int, texts: Any, unit: str | None) -> Times:
+def _any_stamps(table: LabTable, index: int, texts: Any, unit: str | None) -> Times:
     days: dict[str, int] = {"": 0}
     clock, day_of_row = _plain_stamps(texts, days)
     others = np.flatnonzero(np.isnan(clock))
@@ -109,7 +109,9 @@ def _any_stamps(table: Table, index: int, texts: Any, unit: str | None) -> Times
     return Times(values, "date" if np.nanmax(values, initial=0) > 3650 * DAY else "h:mm:ss")
 
 
-def _leads_with_minutes(table: Table, index: int, text: str, fraction: str | None, unit: str | None) -> bool:
+def _leads_with_minutes(
+    table: LabTable, index: int, text: str, fraction: str | None, unit: str | None
+) -> bool:
     spelled = (unit or "").lower()
     if fraction or spelled.startswith("m"):
         return True
@@ -140,7 +142,7 @@ def _day(text: str, day_first: bool) -> float:
     return date.replace(tzinfo=UTC).timestamp()
 
 
-def _likelier(table: Table, index: int, month_first: Array, day_first: Array) -> Array:
+def _likelier(table: LabTable, index: int, month_first: Array, day_first: Array) -> Array:
     """The order of day and month that reads every date, and that runs on through midnight."""
     unread = [np.isnan(values).sum() for values in (month_first, day_first)]
     if unread[0] != unread[1]:

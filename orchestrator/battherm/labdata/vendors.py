@@ -115,10 +115,10 @@ def identify(headers: Sequence[Header]) -> Vendor:
     return OURS if bracketed or named else PLAIN
 
 
-_TELLING_ROLES = ("time", "clock", "current", "voltage", "speed", "heat", "frequency", "Z_real", "Z_imag")
-_TELLING = {role: re.compile("|".join(COMMON_NAMES[role])) for role in _TELLING_ROLES}
+_MAIN_ROLES = ("time", "clock", "current", "voltage", "speed", "heat", "frequency", "Z_real", "Z_imag")
+_MAIN = {role: re.compile("|".join(COMMON_NAMES[role])) for role in _MAIN_ROLES}
 
 
-def telling_roles(headers: Sequence[Header]) -> set[str]:
+def main_roles(headers: Sequence[Header]) -> set[str]:
     """The main roles among these headers. They show which row is the header, and which sheet the log."""
-    return {role for role, names in _TELLING.items() if any(names.fullmatch(h.key) for h in headers)}
+    return {role for role, names in _MAIN.items() if any(names.fullmatch(h.key) for h in headers)}
