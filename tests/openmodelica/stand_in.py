@@ -1,7 +1,8 @@
 """A stand-in for omc. It is not OpenModelica and compiles nothing: it replays recorded replies.
 
 It serves OMPython over ZeroMQ on loopback, or runs a script. `plan.json`, beside its `bin` folder, says
-which recorded call answers each function. Its FMUs hold the recorded model description and no real binary.
+which recorded call answers each function. Its FMUs hold the recorded model description and no real binary,
+unless the plan names an FMU to pass off as its own. Where omc 1.26 refuses a call for its form, so does this.
 """
 
 import json
@@ -30,9 +31,17 @@ def write_fmu(call):
     name = re.search(r'fileNamePrefix="(\w+)"', call)[1]
     xml = (RECORDINGS / "Probe.Cell.modelDescription.xml").read_text()
     files = {"modelDescription.xml": xml, "documentation/index.html": "omc's own"}
-    if '"static"' in call:
+    if PLAN["fmu"]:
+        with zipfile.ZipFile(PLAN["fmu"]) as given:
+            files = {entry: given.read(entry) for entry in given.namelist()}
+        files["modelDescription.xml"] = files["modelDescription.xml"].replace(
+            b'Tool="battherm', b'Tool="stand-in'
+        )
+    elif '"static"' in call:
         files |= {"binaries/linux64/Euler.so": "\0libsundials_cvode.so.5\0"}
         files |= {"binaries/linux64/libsundials_cvode.so.5": "library"}
+    if "CMAKE_TOOLCHAIN_FILE" in os.environ:
+        files |= {"sources/fmi-export/battherm_step.h": ""}
     if 'setCommandLineOptions("--fmiFlags=s:cvode")' in calls:
         files |= {f"resources/{name}_flags.json": '{"s" : "cvode"}'}
     with zipfile.ZipFile(f"{name}.fmu", "w") as archive:
@@ -41,12 +50,33 @@ def write_fmu(call):
                 archive.writestr(entry, content)
 
 
+def refusal(call):
+    if "platforms={}" in call:
+        return "Class buildModelFMU not found in scope <global scope> (looking for a function or record)."
+    return None
+
+
+def note_downloads():
+    """omc goes online if the home's libraries are on its path with no index, or if the home has none."""
+    libraries = Path(os.environ["HOME"], ".openmodelica", "libraries")
+    path = os.environ.get("OPENMODELICALIBRARY", str(libraries)).split(os.pathsep)
+    (HOME / "path.json").write_text(json.dumps(path))
+    if (libraries in map(Path, path) and not (libraries / "index.json").exists()) or not any(
+        libraries.glob("*/")
+    ):
+        (HOME / "went online").touch()
+
+
 def answer(call):
     """The value as omc prints it, and the messages that it leaves."""
     calls.append(call)
     (HOME / "calls.json").write_text(json.dumps(calls))
     function = call.partition("(")[0]
     wanted = PLAN["replay"][function]
+    if function == "loadFile":
+        note_downloads()
+    if reason := refusal(call):
+        return "", [("translation", "error", "3", "", "0:0:0:0", reason)]
     if wanted == "hang":
         (HOME / "pid").write_text(str(os.getpid()))
         time.sleep(600)

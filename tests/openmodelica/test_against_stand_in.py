@@ -1,9 +1,7 @@
 """Our side of the talk with omc, against `stand_in.py`. Nothing here is a run of OpenModelica."""
 
 import json
-import os
 import re
-import sys
 import zipfile
 from pathlib import Path
 
@@ -11,53 +9,14 @@ import numpy as np
 import psutil
 import pytest
 
-from battherm.compilers import openmodelica_session
+from battherm import compilers
 from battherm.compilers.interface import BuildOptions, ModelSource
-from battherm.compilers.openmodelica import OpenModelicaCompiler, find_omc
+from battherm.compilers.openmodelica import OpenModelicaCompiler
+from battherm.compilers.openmodelica.installation import find_omc
+from battherm.compilers.openmodelica.session import run_calls
 from battherm.errors import InputError, RunError
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="the stand-in is a script with a #! line")
 both_routes = pytest.mark.parametrize("omc", ["script", "server"], indirect=True)
-
-ALL_WELL = {
-    "cd": "<dir>/b",
-    "loadFile": "Probe.mo",
-    "setCommandLineOptions": "cvode",
-    "loadString": "model Sized",
-    "checkModel": "checkModel(Probe.Cell)",
-    "buildModelFMU": "Cvode",
-}
-
-
-class StandIn:
-    def __init__(self, home, recordings):
-        self.home, self.recordings = home, recordings
-        self.source = ModelSource("Probe.Cell", (recordings / "Probe.mo",), {"n": 4})
-        self.target = home / "built.fmu"
-        program = home / "bin" / "omc"
-        program.parent.mkdir()
-        program.write_text(f"#!{sys.executable}\n{Path(__file__).with_name('stand_in.py').read_text()}")
-        program.chmod(0o755)
-        self.plan()
-
-    def plan(self, files=None, blame="<interactive>", **replay):
-        plan = {"recordings": str(self.recordings), "files": files or {}, "blame": blame}
-        (self.home / "plan.json").write_text(json.dumps(plan | {"replay": ALL_WELL | replay}))
-
-    def build(self, **options):
-        OpenModelicaCompiler().build(self.source, BuildOptions(**options), self.target)
-
-    @property
-    def calls(self):
-        return json.loads((self.home / "calls.json").read_text())
-
-
-@pytest.fixture
-def omc(request, shared, tmp_path, monkeypatch):
-    monkeypatch.setenv("OPENMODELICAHOME", str(tmp_path))
-    route = getattr(request, "param", "script")
-    monkeypatch.setattr(openmodelica_session, "is_root", lambda: route == "script")
-    return StandIn(tmp_path, shared / "openmodelica")
 
 
 @both_routes
@@ -68,10 +27,15 @@ def test_a_build_asks_for_both_kinds_with_cvode_through_a_wrapper(omc):
         'platforms={"static"})'
     )
     said = re.sub(r"\\n *", "", "\n".join(omc.calls))
-    assert "extends Probe.Cell(n = 4,ocv = {3.0, 3.2, 3.3, 3.5});annotation (experiment(Tolerance" in said
+    assert (
+        "extends Probe.Cell(n = 4,ocv = {3.0, 3.2, 3.3, 3.5});annotation (experiment(Tolerance = 1e-10"
+        in said
+    )
+    assert re.search(r'"-n=[1-8]"', said)
     assert "--fmuRuntimeDepends=modelica" in said
     assert "DirectionalDerivatives" not in said
     with zipfile.ZipFile(omc.target) as fmu:
+        assert b'modelName="Probe.Cell"' in fmu.read("modelDescription.xml")
         assert b"cvode" in fmu.read("resources/Cell_flags.json")
         assert [fmu.read(entry) for entry in fmu.infolist() if "index.html" in entry.filename] == [b"Ours"]
 
@@ -137,7 +101,7 @@ def test_an_fmu_with_a_silent_fault_is_refused(omc, files, message):
 def test_paths_and_names_cannot_add_a_call(omc):
     omc.source = ModelSource("Probe.Cell", (Path('/é "); quit();\n(".mo'),))
     omc.build()
-    assert omc.calls[1] == 'loadFile("/é \\"); quit();\\n(\\".mo")'
+    assert omc.calls[1] == 'loadFile("/é \\"); quit();\\n(\\".mo", uses=false)'
     for source in [ModelSource("M); quit(", ()), ModelSource("M", (), {"n=1); quit(": 1})]:
         omc.source = source
         with pytest.raises(InputError, match="not a Modelica name"):
@@ -164,6 +128,7 @@ def test_sizes_and_switches_are_described_without_compiling_c(omc):
         parameter("map", dims={"absyn": ["2", "2"], "typed": ["2", "2"]}),
         parameter("pairs", type=ohm, dims={"absyn": ["0", "n"], "typed": ["0", "3"]}),
         parameter("derived", value={"binding": {"$kind": "binary_op"}}),
+        parameter("mode", type={"restriction": "type", "elements": [{"$kind": "component", "name": "Fast"}]}),
         parameter("inExpression", value={"binding": False}),
         parameter("inIfEquation", value={"binding": False}),
     ]
@@ -176,7 +141,46 @@ def test_sizes_and_switches_are_described_without_compiling_c(omc):
     assert (found["pairs"].shape, found["pairs"].unit) == ((0, 3), "Ohm")
     assert not found["derived"].settable
     assert (info.name, info.description) == ("Probe.Cell", 'A "cell"')
-    assert "platforms={})" in omc.calls[-2]
+    assert omc.calls[-1].endswith('platforms=fill("", 0))')
+
+
+def test_an_empty_list_of_platforms_is_refused_as_omc_refuses_it(omc, tmp_path):
+    [reply] = run_calls(find_omc(), ["buildModelFMU(M, platforms={})"], tmp_path, {})
+    assert "Class buildModelFMU not found in scope" in reply.messages[0].text
+
+
+def test_omc_stays_offline_and_gets_the_libraries_that_a_model_names(omc, tmp_path, monkeypatch):
+    installed = tmp_path / "user" / ".openmodelica" / "libraries"
+    for name, text in (("Modelica 4.0.0", 'uses(Complex(version="4.0.0"))'), ("Complex", ""), ("Other", "")):
+        (installed / name).mkdir(parents=True)
+        (installed / name / "package.mo").write_text(text)
+    monkeypatch.setenv("HOME", str(tmp_path / "user"))
+    for variable in ("BATTHERM_MODELICA_PATH", "MODELICAPATH", "OPENMODELICALIBRARY"):
+        monkeypatch.delenv(variable, raising=False)
+    (tmp_path / "M.mo").write_text('model M "Other.Thing" Modelica.Units.SI.Time t; end M;')
+    omc.source = ModelSource("M", (tmp_path / "M.mo",))
+    before = compilers.build(OpenModelicaCompiler(), omc.source)
+    loaded = [Path(call.split('"')[1]) for call in omc.calls if call.startswith("loadFile")]
+    assert [file.parent.name for file in loaded] == ["Modelica 4.0.0", "Complex", tmp_path.name]
+    assert json.loads((omc.home / "path.json").read_text()) == [str(installed)]
+    assert not (omc.home / "went online").exists()
+    assert compilers.build(OpenModelicaCompiler(), omc.source) == before
+    (installed / "Complex" / "package.mo").write_text("// edited")
+    assert compilers.build(OpenModelicaCompiler(), omc.source) != before
+
+
+def test_an_input_s_binding_becomes_its_start_value_or_is_refused(omc):
+    def declare(binding):
+        air = {"$kind": "component", "name": "Ta", "type": "Real", "prefixes": {"direction": "input"}}
+        base = {"elements": [air | {"value": {"binding": binding}}]}
+        omc.plan(getModelInstance={"elements": [{"$kind": "extends", "baseClass": base}]})
+
+    declare(320)
+    omc.build()
+    assert any("Ta.start = 320" in call for call in omc.calls)
+    declare({"$kind": "cref", "parts": [{"name": "time"}]})
+    with pytest.raises(InputError, match="input Ta is declared equal to an expression"):
+        omc.build()
 
 
 def test_the_version_is_omcs_own(omc):

@@ -1,32 +1,106 @@
 """Turns Modelica into FMUs. Nothing above this package knows which compiler did it."""
 
 import dataclasses
+import math
 import pickle
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
-from battherm.compilers import cache
+from battherm.compilers import cache, dependencies, toolchain, usage
 from battherm.compilers.interface import BuildOptions, Compiler, ModelInfo, ModelSource
-from battherm.errors import InputError, did_you_mean
+from battherm.errors import BatthermError, InputError, did_you_mean
 from battherm.messages import progress
 
 NAMES = ("auto", "embedded", "openmodelica")
 _SIMULATION = BuildOptions()
+_Made = TypeVar("_Made")
+
+# OpenModelica writes C for each element of an array and solves with a dense matrix, so a mesh takes it minutes.
+_LARGEST_ARRAY = 500
+
+# Why `auto` does not ask an omc for a model again in this process, or None for a model that it has looked at.
+_passed_over: dict[str, str | None] = {}
 
 
-def choose(name: str = "auto", options: BuildOptions = _SIMULATION) -> Compiler:
-    """`auto` is OpenModelica where it is found and can do what `options` ask, else the embedded compiler."""
+def choose(
+    name: str = "auto", options: BuildOptions = _SIMULATION, source: ModelSource | None = None
+) -> Compiler:
+    """`auto` is OpenModelica where it is found and can do what is asked, else the embedded compiler."""
     from battherm.compilers.embedded import EmbeddedCompiler
-    from battherm.compilers.openmodelica import OpenModelicaCompiler, find_omc
+    from battherm.compilers.openmodelica import OpenModelicaCompiler
 
     if name not in NAMES:
         raise InputError(f"There is no compiler '{name}'.{did_you_mean(name, NAMES)}")
     if name == "auto":
-        name = "openmodelica" if find_omc() and not OpenModelicaCompiler().refusal(options) else "embedded"
+        is_able = not OpenModelicaCompiler().refusal(options) and not obstacle(source)
+        name = "openmodelica" if is_able else "embedded"
     compiler: Compiler = EmbeddedCompiler() if name == "embedded" else OpenModelicaCompiler()
     if reason := compiler.refusal(options):
         raise InputError(reason)
     return compiler
+
+
+def choice_for_trials(name: str, source: ModelSource) -> str | None:
+    """The choice of compiler whose build runs faster than that of `name`, if `name` leaves one open."""
+    return "embedded" if name == "auto" and choose(name, source=source).name != "embedded" else None
+
+
+def obstacle(source: ModelSource | None = None) -> str | None:
+    """Why an OpenModelica that is installed cannot build, or is passed over for `source`."""
+    from battherm.compilers.openmodelica import installation
+
+    if (omc := installation.find_omc()) is None:
+        return None
+    return installation.fault(omc) or _passed_over.get(repr((omc, source)))
+
+
+def attempt(
+    name: str, source: ModelSource, work: Callable[[Compiler], _Made], options: BuildOptions = _SIMULATION
+) -> _Made:
+    """`work` with the chosen compiler. Under `auto`, the embedded one steps in if OpenModelica cannot build."""
+    from battherm.compilers.openmodelica.installation import BuildError, find_omc
+
+    omc = find_omc() if name == "auto" else None
+    try:
+        if omc and repr((omc, source)) not in _passed_over and not obstacle():
+            _passed_over[repr((omc, source))] = _too_large(source)
+        return work(choose(name, options, source))
+    except BuildError as error:
+        if not omc or obstacle(source):
+            raise
+        _passed_over[repr((omc, source))] = str(error)
+    except InputError as error:
+        if omc and (reason := obstacle(source)):
+            raise InputError(f"{reason}\nThe embedded compiler cannot take its place: {error}") from error
+        raise
+    return attempt(name, source, work, options)
+
+
+def _too_large(source: ModelSource) -> str | None:
+    outputs = describe(choose("openmodelica"), source).outputs.values()
+    if all(math.prod(output.shape) <= _LARGEST_ARRAY for output in outputs):
+        return None
+    try:
+        describe(choose("embedded"), source)
+    except BatthermError:
+        return None
+    return (
+        f"{source.name.rpartition('.')[2]} has an array of over {_LARGEST_ARRAY} outputs, and OpenModelica takes "
+        "minutes to build a mesh of that size. To have it do so, use --compiler openmodelica."
+    )
+
+
+def warn_of_obstacle(name: str, source: ModelSource) -> None:
+    if name == "auto" and (reason := obstacle(source)):
+        usage.warn(f"The embedded compiler is used in place of OpenModelica. {reason}")
+
+
+def default_platforms(compiler: Compiler, fmi: int) -> tuple[str, ...]:
+    """All that it can build for. Empty stands for this machine alone."""
+    named = (name for name, platform in toolchain.PLATFORMS.items() if fmi == 3 or platform.fmi2_folder)
+    return tuple(named) if compiler.name == "embedded" else ()
 
 
 def describe(compiler: Compiler, source: ModelSource) -> ModelInfo:
@@ -38,21 +112,28 @@ def describe(compiler: Compiler, source: ModelSource) -> ModelInfo:
             progress.announce(f"Reading {source.name.rpartition('.')[2]} at a new size")
         target.write_bytes(pickle.dumps(compiler.describe(source)))
 
-    info: ModelInfo = pickle.loads(cache.entry(_key(compiler, source), "interface", write).read_bytes())
+    # OpenModelica leaves this to the embedded compiler where it can.
+    key = _key(compiler, source, choose("embedded").fingerprint())
+    info: ModelInfo = pickle.loads(cache.entry(key, "interface", write).read_bytes())
     return info
 
 
 def build(compiler: Compiler, source: ModelSource, options: BuildOptions = _SIMULATION) -> Path:
     """The FMU, from the cache if the sources have not changed."""
+    from battherm.compilers.openmodelica.archive import solver_warning
 
     def write(target: Path) -> None:
         progress.announce(f"Building {source.name.rpartition('.')[2]} with the {compiler.name} compiler")
         compiler.build(source, options, target)
         zipfile.ZipFile(target).close()
 
-    return cache.entry(_key(compiler, source, dataclasses.astuple(options)), "model.fmu", write)
+    fmu = cache.entry(_key(compiler, source, dataclasses.astuple(options)), "model.fmu", write)
+    if compiler.name == "openmodelica" and (warning := solver_warning(fmu)):
+        usage.warn(warning)
+    return fmu
 
 
 def _key(compiler: Compiler, source: ModelSource, *more: object) -> str:
     libraries = [cache.digest(library, "*.mo") for library in source.libraries]
+    libraries += map(dependencies.signature, dependencies.used_libraries(source.libraries))
     return cache.key(compiler.fingerprint(), source.name, sorted(source.structure.items()), libraries, *more)

@@ -9,6 +9,8 @@ from battherm.quantities.values import Value
 
 GENERATION_TOOL = "battherm"
 """How the embedded compiler signs its FMUs."""
+ADAPTED_MARK = "solver steps by battherm"
+"""Ends the signature of another compiler's FMU whose results do not depend on the communication step."""
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,12 @@ _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
 def wrapper_text(
-    name: str, base_class: str, values: Mapping[str, Value], description: str = "", within: str | None = None
+    name: str,
+    base_class: str,
+    values: Mapping[str, Value],
+    description: str = "",
+    within: str | None = None,
+    tolerance: float = TOLERANCE,
 ) -> str:
     """A model that extends `base_class` with `values`, whose arrays are at their full shape.
 
@@ -39,7 +44,7 @@ def wrapper_text(
         f"model {name} {quoted(description)}" if description else f"model {name}",
         f"  extends {checked_name(base_class)}" + (f"(\n{modifiers});" if values else ";"),
         # A wrapper does not inherit this, and OpenModelica compiles it in.
-        f"  annotation (experiment(Tolerance = {TOLERANCE!r}));",
+        f"  annotation (experiment(Tolerance = {tolerance!r}));",
         f"end {name};",
     ]
     return "\n".join(lines) + "\n"

@@ -116,7 +116,9 @@ def _simulate(
             logger=lambda *message: said.append(message[-1].decode(errors="replace")),
         )
     except Exception as error:  # FMPy raises plain exceptions
-        raise runtime.SimulationError(re.sub(r"\s+", " ", " ".join([str(error), *said[-1:]]))) from None
+        raise runtime.SimulationError(
+            re.sub(r"\s+", " ", " ".join([str(error), *said[-1:], worker.printed_reason()])).strip()
+        ) from None
     # At an event there are two rows, and the later one counts.
     last = np.searchsorted(rows["time"], np.arange(0, _DURATION + 1, max(_STEPS)) + 1e-6) - 1
     return {name: np.asarray(rows[name][last], float) for name in outputs}

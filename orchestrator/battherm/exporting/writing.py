@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from battherm import compilers
-from battherm.compilers import toolchain
-from battherm.compilers.interface import BuildOptions, ModelSource
+from battherm.compilers import toolchain, usage
+from battherm.compilers.interface import BuildOptions, Compiler, ModelSource
 from battherm.compilers.wrapper import checked_name, wrapper_text
 from battherm.errors import InputError, RunError
 from battherm.exporting.checking import Check, check_fmu
@@ -19,7 +19,7 @@ from battherm.exporting.page import Pedigree, page_text
 from battherm.files.atomic import replacing, write_text
 from battherm.messages import progress
 from battherm.messages.notices import Notice
-from battherm.model import Model
+from battherm.model import Model, trials
 from battherm.model.defaults import default_notices
 from battherm.protocols.playing import one_c
 from battherm.quantities.estimates import placeholder_notices
@@ -51,20 +51,27 @@ def export_fmu(
     """
     source = source_of(model)
     asked = BuildOptions(fmi, tuple(dict.fromkeys(platforms)), dict(model.values), inputs=dict(inputs or {}))
-    compiler = compilers.choose(model.compiler_choice, asked)
-    chosen = asked.platforms or (_all_platforms(fmi) if compiler.name == "embedded" else ())
-    notices = [*_defaults_under_load(model), *placeholder_notices(pedigree.estimates, model.values)]
-    warnings = dict.fromkeys([*pedigree.warnings, *(notice.message for notice in notices)])
-    page = page_text(model, replace(pedigree, warnings=list(warnings)), compiler.version(), chosen)
-    built = compilers.build(compiler, source, replace(asked, platforms=chosen, page=page))
-    if compiler.name != model.compiler.name:
-        reason = model.compiler.refusal(asked)
-        notices.append(Notice("compiler", f"Exported with the {compiler.name} compiler instead. {reason}"))
+    with usage.collecting() as used:
+        notices = [*_defaults_under_load(model), *placeholder_notices(pedigree.estimates, model.values)]
+        warnings = list(dict.fromkeys([*pedigree.warnings, *(notice.message for notice in notices)]))
+
+        def build(compiler: Compiler) -> tuple[Compiler, BuildOptions, Path]:
+            platforms = asked.platforms or compilers.default_platforms(compiler, fmi)
+            page = page_text(model, replace(pedigree, warnings=warnings), compiler.version(), platforms)
+            options = replace(asked, platforms=platforms, page=page)
+            return compiler, options, compilers.build(compiler, source, options)
+
+        compiler, options, built = compilers.attempt(model.compiler_choice, source, build, asked)
+        compilers.warn_of_obstacle(model.compiler_choice, source)
+        if compiler.name != model.compiler.name:
+            notices.append(_other_compiler(model, compiler, asked))
+    notices += used.notices
+    chosen = options.platforms
     if chosen and toolchain.host() not in chosen:
         notices.append(
             Notice("not_run", "The FMU has no binary for this machine, so its twin that has was checked.")
         )
-    twin = replace(asked, platforms=(), page=page)
+    twin = replace(options, platforms=())
     progress.announce("Checking the FMU")
     checks = check_fmu(
         built if not chosen or toolchain.host() in chosen else compilers.build(compiler, source, twin)
@@ -108,5 +115,23 @@ def _defaults_under_load(model: Model) -> list[Notice]:
     return default_notices(model, {"current": one_c(model) * np.array([1.0, -1.0])}, _TRIAL_SECONDS)
 
 
-def _all_platforms(fmi: int) -> tuple[str, ...]:
-    return tuple(name for name, platform in toolchain.PLATFORMS.items() if fmi == 3 or platform.fmi2_folder)
+def _other_compiler(model: Model, compiler: Compiler, asked: BuildOptions) -> Notice:
+    """Says so, and how far that compiler's build is from the reference under load in warmer air."""
+    inputs = dict(asked.inputs)
+    if "current" in model.info.inputs and "capacity" in model.info.parameters:
+        inputs["current"] = one_c(model)
+    if (air := model.info.inputs.get("T_ambient")) and air.default is not None and not air.shape:
+        inputs["T_ambient"] = float(air.default) + 10
+    run = np.linspace(0, _TRIAL_SECONDS, 61), inputs, trials.temperatures(model) or None
+    found = trials.agreement(
+        trials.built_by(model, compiler.name),
+        model,
+        lambda one, other: [(one.simulate(*run), other.simulate(*run))],
+    )
+    within = "" if found.difference is None else f" within {1e3 * found.difference:.2g} mK"
+    verdict = f"do not agree, so check this FMU: {found.mismatch}" if found.mismatch else f"agree{within}."
+    return Notice(
+        "compiler",
+        f"Exported with the {compiler.name} compiler. {model.compiler.refusal(asked)} "
+        f"Over {_TRIAL_SECONDS:g} s, the two compilers' builds {verdict}",
+    )

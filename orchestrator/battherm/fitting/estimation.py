@@ -1,6 +1,7 @@
 """Estimates parameters from recordings."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from battherm.fitting.search import THRESHOLDS, Solution, descend, explore
 from battherm.fitting.spread import Spread, held_in_doubt, spread
 from battherm.fitting.target import Target
 from battherm.fitting.threads import threads
+from battherm.fitting.trial_build import on_trial_build
 from battherm.fitting.unknowns import name_of, unknowns
 from battherm.labdata.recording import Recording
 from battherm.messages import progress
@@ -59,27 +61,31 @@ def fit(
     thermostat = any(name in THRESHOLDS for name in estimate)
     model = model.with_values({"thermostat": True}) if thermostat else model
     chosen = {"thermostat": Estimate(True, "", "given")} if thermostat else {}
+    # A logged fan is a fact, unless that would leave the thresholds with no effect on anything.
+    overruled = thermostat and all("fan" in log for log in logs)
+    replay = partial(Replay, voltage=voltage, channels=channels, use_thermostat=overruled)
 
-    def replays() -> list[Replay]:
-        model.fmu  # noqa: B018  (built and loaded once, before threads ask for it)
-        # A logged fan is a fact, unless that would leave the thresholds with no effect on anything.
-        overruled = thermostat and all("fan" in log for log in logs)
-        return [Replay(model, log, voltage, channels, use_thermostat=overruled) for log in logs]
+    def replays(build: Model) -> list[Replay]:
+        build.fmu  # noqa: B018  (built and loaded once, before threads ask for it)
+        return [replay(build, log) for log in logs]
 
-    if grids.needs_grid(model, estimate):
-        model, axes = grids.with_grid(model, replays())
-        chosen |= {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
-    with threads() as mapper:
-        problem = Problem(
-            unknowns(model, estimate, bounds), _targets(replays(), fan_switches, mapper), mapper
-        )
-        progress.announce("Fitting")
-        first, *others = explore(problem, starts, seed, map_starts)
-        best, comparisons = _settle(problem, first)
-        progress.announce("Estimating the uncertainty")
-        held = held_in_doubt(model, known or {}, [name_of(written) for written in estimate])
-        doubt = spread(problem, best.x, comparisons, held)
-        return _result(problem, best, others, comparisons, doubt, profile, chosen)
+    def fitted(build: Model) -> FitResult:
+        axes: dict[str, Array] = {}
+        if grids.needs_grid(build, estimate):
+            build, axes = grids.with_grid(build, replays(build))
+        settled = chosen | {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
+        with threads() as mapper:
+            targets = _targets(replays(build), fan_switches, mapper)
+            problem = Problem(unknowns(build, estimate, bounds), targets, mapper)
+            progress.announce("Fitting")
+            first, *others = explore(problem, starts, seed, map_starts)
+            best, comparisons = _settle(problem, first)
+            progress.announce("Estimating the uncertainty")
+            held = held_in_doubt(build, known or {}, [name_of(written) for written in estimate])
+            doubt = spread(problem, best.x, comparisons, held)
+            return _result(problem, best, others, comparisons, doubt, profile, settled)
+
+    return on_trial_build(fitted, model, logs[0], replay)
 
 
 def check(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from battherm.compilers.usage import CompilerCheck
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import consecutive
@@ -50,7 +51,8 @@ class FitResult:
 
     `correlations` is a matrix over `labels`. `totals` holds each `sum(...)` that was estimated, and
     `fan_switches` the times, from each recording's first sample, at which an unlogged fan went on and off.
-    `next_tests` ranks what would settle the parameters that are not determined.
+    `next_tests` ranks what would settle the parameters that are not determined. Where two compilers are at
+    hand, `compiler_checks` say how far their builds differ, and which took the trial runs.
     """
 
     model: Model
@@ -64,6 +66,7 @@ class FitResult:
     next_tests: tuple[Advice, ...]
     converged: bool
     _sampler: Sampler
+    compiler_checks: tuple[CompilerCheck, ...] = ()
 
     def sample(self, count: int, seed: int = 0) -> list[dict[str, Value]]:
         """Parameter sets drawn from the uncertainty, with the `known` values that carry an interval."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -43,14 +43,18 @@ class Model:
     def __getstate__(self) -> dict[str, Any]:
         return {key: item for key, item in vars(self).items() if key != "fmu"}
 
-    @cached_property
+    @property
     def compiler(self) -> Compiler:
-        return compilers.choose(self.compiler_choice)
+        return compilers.choose(self.compiler_choice, source=self.source)
 
     @cached_property
     def info(self) -> ModelInfo:
         """Parameters, inputs and outputs, at the present sizes."""
-        return self.fmu.info if self.source is None else compilers.describe(self.compiler, self.source)
+        if self.source is None:
+            return self.fmu.info
+        return compilers.attempt(
+            self.compiler_choice, self.source, partial(compilers.describe, source=self.source)
+        )
 
     @cached_property
     def fmu(self) -> runtime.Fmu:
@@ -58,7 +62,13 @@ class Model:
 
     def fmu_path(self) -> Path:
         """The FMU that simulates this model. Its start values are the defaults, not `values`."""
-        return Path(self.name) if self.source is None else compilers.build(self.compiler, self.source)
+        if self.source is None:
+            return Path(self.name)
+        built = compilers.attempt(
+            self.compiler_choice, self.source, partial(compilers.build, source=self.source)
+        )
+        compilers.warn_of_obstacle(self.compiler_choice, self.source)
+        return built
 
     @property
     def values(self) -> Mapping[str, Value]:

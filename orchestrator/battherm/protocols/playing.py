@@ -38,12 +38,30 @@ def play(model: Model, protocol: Protocol, every: float, *, edges: bool = False)
     With `edges`, each change of segment is logged on both sides too, as a cycler does.
     """
     check_protocol(model, protocol, every)
-    ambient = first_ambient(protocol)
-    if ambient is not None and "T_start" in model.info.parameters and "T_start" not in model.values:
-        model = model.with_values({"T_start": ambient})
+    model = _soaked(model, protocol)
     player = _Player(model, protocol, every, edges)
     with model.start(player.first_inputs) as run:
         yield from player.play(run)
+
+
+def play_both(
+    leader: Model, follower: Model, protocol: Protocol, every: float, outputs: Sequence[str]
+) -> Iterator[tuple[Rows, Rows]]:
+    """Outputs of two builds at equal times: `leader` decides when each segment ends, and `follower` gets its inputs."""
+    first_inputs = _Player(leader, protocol, every, edges=True).first_inputs
+    with _soaked(follower, protocol).start(first_inputs) as run:
+        for rows in play(leader, protocol, every, edges=True):
+            yield (
+                rows,
+                run.advance(rows["time"], {name: rows[name] for name in first_inputs}, outputs).outputs,
+            )
+
+
+def _soaked(model: Model, protocol: Protocol) -> Model:
+    ambient = first_ambient(protocol)
+    if ambient is not None and "T_start" in model.info.parameters and "T_start" not in model.values:
+        return model.with_values({"T_start": ambient})
+    return model
 
 
 def record(model: Model, protocol: Protocol, every: float, *, edges: bool = False) -> Rows:

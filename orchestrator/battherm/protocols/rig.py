@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,8 @@ from numpy.typing import NDArray
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
-from battherm.model import Model
-from battherm.protocols.playing import Rows, first_ambient, one_c, record
+from battherm.model import Model, trials
+from battherm.protocols.playing import Rows, check_protocol, first_ambient, one_c, play_both, record
 from battherm.protocols.segments import Protocol
 from battherm.quantities.values import Array
 
@@ -53,7 +54,15 @@ class Rig:
 
     def run(self, protocol: Protocol, every: float = 1.0, name: str = "virtual rig") -> Recording:
         """The log of one test, marked as simulated."""
-        rows = record(self.truth, protocol, every, edges=True)
+        check_protocol(self.truth, protocol, every)
+        outputs = [
+            *trials.temperatures(self.truth),
+            *(["voltage"] if "voltage" in self.truth.info.outputs else []),
+        ]
+        both = partial(play_both, protocol=protocol, every=every, outputs=outputs)
+        rows = record(
+            trials.for_trials(self.truth, both, f"the test of the {name}"), protocol, every, edges=True
+        )
         if first_ambient(protocol) is None and "T_ambient" in self.truth.info.inputs:
             rows["T_ambient"] = np.full(len(rows["time"]), self.truth.info.inputs["T_ambient"].default)
         return self.observe(rows, name)

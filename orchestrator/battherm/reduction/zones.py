@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from battherm.model import Model
+from battherm.model import Model, trials
 from battherm.quantities.values import Array, Value
 from battherm.runtime import SimulationError
 
@@ -40,14 +40,24 @@ def zone_values(module: Model, pack: Model) -> dict[str, Value]:
         to_air, between = to_air * shares * conductance, between * conductance
         return {"Cth": capacity, "massShare": shares, "kAmbient": to_air, "kZone": between}
 
+    def both(fast: Model, reference: Model) -> list[tuple[trials.Outputs, trials.Outputs]]:
+        values = values_of(start) | {"T_start": _AIR}
+        return [
+            (
+                fast.simulate(time, inputs, _OUTPUTS, **values),
+                reference.simulate(time, inputs, _OUTPUTS, **values),
+            )
+        ]
+
     def misses(x: Array) -> Array:
         try:
-            return np.r_[(response(pack, **values_of(x)) - wanted).ravel(), 1e-2 * (x - start)]
+            return np.r_[(response(build, **values_of(x)) - wanted).ravel(), 1e-2 * (x - start)]
         except SimulationError:
             return np.full(wanted.size + len(x), _FAILED)
 
     # Zone 1 starts as the well-cooled inlet, and the last as the outlet.
     start = np.r_[np.zeros(zones), np.linspace(0.3, -0.3, zones), np.full(zones - 1, -3.0)]
+    build = trials.for_trials(pack, both, "the steps in heat and air")
     found = values_of(least_squares(misses, start, bounds=(-10, 10), jac="3-point").x)
     # The module has one flow, so the pack's fan changes nothing.
     return found | {"kAmbientFan": found["kAmbient"], "kZoneFan": found["kZone"]}

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from battherm.compilers.description import grouped, read_info
-from battherm.compilers.interface import GENERATION_TOOL
+from battherm.compilers.interface import ADAPTED_MARK, GENERATION_TOOL
 from battherm.errors import InputError, RunError, did_you_mean
+from battherm.files.locations import cache_folder
 from battherm.quantities.values import Array
 from battherm.runtime import archive, native
 
@@ -32,8 +33,12 @@ class Binary:
         self.description = archive.read_description(self.folder, path)
         self.info = read_info(self.description)
         self.version = int(self.description.fmiVersion[0])
-        self.is_ours = (self.description.generationTool or "").startswith(f"{GENERATION_TOOL} ")
-        self.name = self.info.name.rpartition(".")[2] if self.is_ours and path.stem == "model" else str(path)
+        tool = self.description.generationTool or ""
+        self.is_ours = tool.startswith(f"{GENERATION_TOOL} ")
+        self.takes_any_step = self.is_ours or tool.endswith(ADAPTED_MARK)
+        # A path in the cache would mean nothing to the reader of a message.
+        is_cached = path.is_relative_to(cache_folder().absolute()) and path.stem in ("model", "received")
+        self.name = self.info.name.rpartition(".")[2] if is_cached else str(path)
         self.variables = grouped(self.description.modelVariables)
         self._ports: dict[tuple[str, ...], native.Ports] = {}
 

@@ -44,7 +44,7 @@ class Fmu:
 
     def start(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float = 0.0) -> Any:
         """A context that gives a run with `advance`, as `stepping.Instance` has it."""
-        begin = self.start_here if self.binary.is_ours else self._start_in_worker
+        begin = self.start_here if self.binary.is_ours or worker.is_inside() else self._start_in_worker
         return begin(dict(parameters), dict(inputs), time)
 
     def steady(

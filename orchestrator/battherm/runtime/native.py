@@ -24,7 +24,7 @@ FUNCTIONS = {
 }
 _SOURCES = Path(__file__).with_name("c")
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
-    "slave_new": (c_void_p, c_int, c_int, c_void_p),
+    "slave_new": (c_void_p, c_int, c_int, c_int, c_void_p),
     "slave_message": (c_char_p, c_void_p),
     "slave_time": (c_double, c_void_p),
     "slave_instantiate": (c_int, c_void_p, c_char_p, c_char_p),
@@ -87,4 +87,5 @@ def library() -> Any:
 
 
 def steps_taken() -> int:
-    return ctypes.c_longlong.in_dll(library(), "steps_taken").value
+    """Zero until the loop is loaded: asking does not build it."""
+    return ctypes.c_longlong.in_dll(library(), "steps_taken").value if library.cache_info().currsize else 0

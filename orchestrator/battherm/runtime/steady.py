@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 
 from battherm.errors import InputError
 from battherm.quantities.values import Array, Value
+from battherm.runtime import worker
 from battherm.runtime.binary import Binary, SimulationError
 
 _MOST_PASSES = 200
@@ -32,7 +33,8 @@ def steady_state(
         _solve(model)
         return {name: model.read(name) for name in outputs}
     except FMICallException as error:
-        raise SimulationError(f"{binary.name} has no steady state here: {model.said or error}") from error
+        said = worker.printed_reason() or model.said or error
+        raise SimulationError(f"{binary.name} has no steady state here: {said}") from error
     finally:
         model.fmu.freeInstance()
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.quantities.values import Array, Value
-from battherm.runtime import native
+from battherm.runtime import native, worker
 from battherm.runtime.binary import Binary, SimulationError
 
 # Python hears of Ctrl-C only between calls, so a call covers about a second's work.
@@ -40,7 +40,9 @@ class Instance:
     def __init__(self, binary: Binary) -> None:
         self.binary = binary
         self._loop = native.library()
-        self.slave = self._loop.slave_new(binary.version, binary.is_ours, binary.functions)
+        self.slave = self._loop.slave_new(
+            binary.version, binary.is_ours, binary.takes_any_step, binary.functions
+        )
         resources = binary.folder / "resources"
         place = resources.as_uri() if binary.version == 2 else f"{resources}{os.sep}"
         self.check(self._loop.slave_instantiate(self.slave, binary.description.guid.encode(), place.encode()))
@@ -108,6 +110,7 @@ class Instance:
     def check(self, failed: int) -> None:
         if failed:
             said = re.sub(r"^fmi\d\w+: ", "", self._loop.slave_message(self.slave).decode(errors="replace"))
+            said = worker.printed_reason() or said
             time = self._loop.slave_time(self.slave)
             raise SimulationError(
                 f"{self.binary.name} failed at {time:.6g} s: {said or 'it gave no reason.'}"
@@ -121,5 +124,5 @@ class Instance:
         levels = np.array([stop.level for stop in stops], float)
         signs = np.array([1.0 if stop.rising else -1.0 for stop in stops])
         return native.Block(
-            self.binary.ports(stop.output for stop in stops), levels, signs, np.empty(len(stops))
+            self.binary.ports(stop.output for stop in stops), levels, signs, np.empty(2 * len(stops))
         )

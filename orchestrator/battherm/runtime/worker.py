@@ -4,63 +4,109 @@ import atexit
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from battherm.runtime import native
+from battherm.errors import InputError
+from battherm.runtime import native, printed
 from battherm.runtime.binary import SimulationError
 
 PATIENCE_VARIABLE = "BATTHERM_FMU_TIMEOUT"
 _PATIENCE = 120.0
 _HEARTBEAT = 0.25
-# Some FMUs leak with every instance.
-_MOST_USES = 200
+# Some FMUs leak with every instance, so a process that has grown by this many bytes is replaced.
+_MOST_GROWTH = 300e6
+_LAST_WORDS = 300
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _idle: list["Worker"] = []
+_is_worker = False
+
+
+class WorkerEnded(Exception):
+    """The process ended before it replied. The text says how."""
+
+
+class WorkerSilent(Exception):
+    """The process did not reply in time."""
 
 
 class Worker:
-    def __init__(self) -> None:
-        native.library()
-        self.uses = 0
+    """For one thread at a time, but any may `kill` it. With `longest_idle`, it ends when unused for so many seconds."""
+
+    def __init__(self, longest_idle: float | None = None) -> None:
         self.is_sound = True
+        self._first_size: int | None = None
+        self._output = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the process)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve()"],
+            [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve({longest_idle})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=self._output,
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         )
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=_listen, args=(self._process.stdout, self._replies), daemon=True).start()
 
     def call(self, subject: str, function: Callable[..., Any], *arguments: Any) -> Any:
-        """`subject` is what an error names. The call may take any time while it makes progress."""
-        assert self._process.stdin
-        patience = float(os.environ.get(PATIENCE_VARIABLE) or _PATIENCE)
+        """`subject` is what an error names. The call may take any time while an FMU takes steps."""
+        patience = _patience()
         self.is_sound = False
-        with suppress(OSError):
-            pickle.dump((function, arguments), self._process.stdin)
-            self._process.stdin.flush()
+        self.send(function, [arguments])
         try:
-            while (reply := self._replies.get(timeout=patience))[0] == "progress":
-                pass
-        except queue.Empty:
+            failed, content = self.reply(patience, while_stepping=True)
+        except WorkerSilent:
             raise SimulationError(
                 f"{subject} hangs: it took no step in {patience:g} s. If it is only slow, raise {PATIENCE_VARIABLE}."
             ) from None
-        if reply[0] == "ended":
+        except WorkerEnded as ending:
             raise SimulationError(
-                f"{subject} crashed (exit status {self._process.wait()}). Check its values, or export it again."
-            )
+                f"{subject} crashed ({ending}). Check its values, or export it again."
+            ) from None
         self.is_sound = True
-        if reply[0] == "error":
-            raise reply[1]
-        return reply[1]
+        if failed:
+            raise content
+        return content
+
+    def send(self, function: Callable[..., Any], calls: list[tuple[Any, ...]]) -> None:
+        """Has `function` called with each of these arguments in turn. Each call gets a `reply`."""
+        assert self._process.stdin
+        request = pickle.dumps(pickle.dumps((function, calls)))
+        with suppress(OSError, ValueError):
+            self._process.stdin.write(request)
+            self._process.stdin.flush()
+
+    def reply(self, seconds: float | None, *, while_stepping: bool = False) -> tuple[bool, Any]:
+        """Whether the next call raised, and its error or result. `while_stepping`, each step renews the time."""
+        since = time.monotonic()
+        while True:
+            try:
+                left = None if seconds is None else max(0.0, since + seconds - time.monotonic())
+                kind, content = self._replies.get(timeout=left)
+            except queue.Empty:
+                raise WorkerSilent from None
+            if kind == "ended":
+                raise WorkerEnded(self._ending())
+            if kind != "progress":
+                return kind == "error", content
+            since = time.monotonic() if while_stepping else since
+
+    def has_grown(self) -> bool:
+        """By too much, since this was first asked."""
+        import psutil
+
+        with suppress(psutil.Error):
+            size = psutil.Process(self._process.pid).memory_info().rss
+            self._first_size = self._first_size or size
+            return bool(size > self._first_size + _MOST_GROWTH)
+        return False
 
     def finish(self) -> int:
         """Lets the process end as any does, unloading its libraries, and gives its exit status."""
@@ -70,23 +116,46 @@ class Worker:
             return self._process.wait(_HEARTBEAT)
         return -1
 
-    def close(self) -> None:
+    def kill(self) -> None:
         self._process.kill()
         self._process.wait()
+
+    def close(self) -> None:
+        self.kill()
+        self._output.close()
         with suppress(OSError):
             assert self._process.stdin
             self._process.stdin.close()
 
-    def _listen(self) -> None:
-        assert self._process.stdout
-        with suppress(Exception), self._process.stdout as replies:
-            while True:
-                self._replies.put(pickle.load(replies))
-        self._replies.put(("ended", None))
+    def _ending(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(10)
+        self.kill()
+        status, output = self._process.returncode, printed.tail(self._output.fileno())
+        plain = (line for line in output.splitlines() if not line.startswith(("LOG_", "|")))
+        last_words = printed.reason(output) or " ".join(" ".join(plain).split())[-_LAST_WORDS:]
+        ending = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        return f"{ending}: {last_words}" if last_words else str(ending)
+
+
+def _listen(pipe: Any, replies: queue.SimpleQueue[tuple[str, Any]]) -> None:
+    with suppress(Exception), pipe:
+        while True:
+            replies.put(pickle.load(pipe))
+    replies.put(("ended", None))
+
+
+def _patience() -> float:
+    written = os.environ.get(PATIENCE_VARIABLE) or _PATIENCE
+    with suppress(ValueError):
+        if 0 < float(written) < 1e9:
+            return float(written)
+    raise InputError(f"{PATIENCE_VARIABLE} is '{written}'. Set it to a number of seconds, such as 600.")
 
 
 @contextmanager
 def borrowed() -> Iterator[Worker]:
+    native.library()  # its first build must not count as a hang
     try:
         worker = _idle.pop()
     except IndexError:
@@ -94,16 +163,27 @@ def borrowed() -> Iterator[Worker]:
     try:
         yield worker
     finally:
-        worker.uses += 1
-        if worker.is_sound and worker.uses < _MOST_USES:
+        if worker.is_sound and not worker.has_grown():
             _idle.append(worker)
         else:
             worker.close()
 
 
 def call(subject: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    if _is_worker:
+        return function(*arguments)
     with borrowed() as worker:
         return worker.call(subject, function, *arguments)
+
+
+def is_inside() -> bool:
+    """Whether this process is a worker, and so needs no other to protect it."""
+    return _is_worker
+
+
+def printed_reason() -> str:
+    """Why an FMU has just failed, if it printed that and this process is a worker."""
+    return printed.reason(printed.tail(2)) if _is_worker else ""
 
 
 @atexit.register
@@ -112,12 +192,15 @@ def _close_idle() -> None:
         _idle.pop().close()
 
 
-def serve() -> None:
+def serve(longest_idle: float | None) -> None:
     """The worker's side. What an FMU prints must not mix with the replies."""
+    global _is_worker
+    _is_worker = True
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies, sending = os.fdopen(os.dup(1), "wb"), threading.Lock()
     source = os.fdopen(os.dup(0), "rb")
     os.dup2(2, 1)
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def send(kind: str, content: Any = None) -> None:
         message = pickle.dumps((kind, content))
@@ -142,8 +225,13 @@ def serve() -> None:
     for task in (receive, beat):
         threading.Thread(target=task, daemon=True).start()
     while True:
-        function, arguments = requests.get()
         try:
-            send("result", function(*arguments))
-        except Exception as error:
-            send("error", error)
+            function, calls = pickle.loads(requests.get(timeout=longest_idle))
+        except queue.Empty:
+            os._exit(0)
+        for arguments in calls:
+            printed.clear(2)
+            try:
+                send("result", function(*arguments))
+            except Exception as error:
+                send("error", error)

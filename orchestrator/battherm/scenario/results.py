@@ -13,7 +13,7 @@ from battherm.files.csv_writing import write_pieces
 from battherm.model import Model
 from battherm.model.parameters import axes
 from battherm.quantities.estimates import Estimate
-from battherm.scenario import parameter_file, publishing
+from battherm.scenario import compiler_use, parameter_file, publishing
 from battherm.scenario.plain import plain
 from battherm.scenario.plan import Plan, Step
 from battherm.step_support.context import Outcome
@@ -111,6 +111,7 @@ def _gather(plan: Plan, finished: Sequence[Finished], model: Model | None, stopp
     provenance = {
         "battherm": version("battherm"),
         "compiler": _compiler(model),
+        **compiler_use.provenance(steps),
         "inputs": dict(workspace.checksums),
     }
     parameters = _with_defaults(workspace.in_force(model), model) if model else dict(workspace.known)

@@ -5,16 +5,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from battherm.compilers import usage
 from battherm.errors import BatthermError, InputError, RunError
 from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.quantities.estimates import Estimate, placeholder_notices
-from battherm.scenario import publishing
+from battherm.scenario import compiler_use, publishing
 from battherm.scenario.plan import Plan, Step, make_plan
 from battherm.scenario.results import Finished, Results, store
 from battherm.step_support.context import Context, Outcome, PlacedError
 
-_SAID_ONCE = ("default_parameter", "placeholder")
+_SAID_ONCE = ("default_parameter", "placeholder", "compiler")
 
 
 def run(
@@ -58,7 +59,9 @@ def _run_step(plan: Plan, step: Step) -> Finished:
     workspace = plan.workspace
     context = Context(workspace, step.name, step.options)
     try:
-        outcome = step.module.run(step.options, context)
+        with usage.collecting() as used:
+            outcome = step.module.run(step.options, context)
+        outcome = compiler_use.added_to(outcome, used)
         _flow_on(context, step, outcome)
         inherited = _inherited_placeholders(context, step, outcome, workspace.given)
     except BatthermError as error:

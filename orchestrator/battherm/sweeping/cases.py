@@ -57,10 +57,14 @@ class Experiment:
     outputs: Sequence[str]
     resized: Sequence[Model] = ()
 
+    def set_up(self, values: Values) -> tuple[Model, Protocol]:
+        parameters, conditions = split(values, self.model)
+        return self.model.with_values(parameters), _under(
+            self.protocol, **conditions
+        ) if conditions else self.protocol
+
     def __call__(self, case: Case) -> CaseResult:
-        parameters, conditions = split(case.values, self.model)
-        model = self.model.with_values(parameters)
-        protocol = _under(self.protocol, **conditions) if conditions else self.protocol
+        model, protocol = self.set_up(case.values)
         highest, lowest = np.full((2, len(self.outputs)), [[-np.inf], [np.inf]])
         trace = _Trace(self.every, len(self.outputs))
         notices: list[Notice] = []

@@ -19,8 +19,8 @@ from battherm.compilers import cache
 from battherm.errors import BatthermError, InputError, RunError
 from battherm.messages import progress
 from battherm.runtime import native
-from battherm.sweeping.parcel import Parcel
-from battherm.sweeping.pools import Lanes, Timed
+from battherm.sweeping.pools import ThreadRunners, Timed
+from battherm.sweeping.portable import PortableFunction
 
 _CONNECT_TIMEOUT = 10.0
 _LONGEST_WITHOUT_WORKERS = 300.0
@@ -28,7 +28,7 @@ _COUNT_WORKERS_EVERY = 2.0
 
 
 class ClusterPool:
-    def __init__(self, address: str, parcel: Parcel, timeout: float) -> None:
+    def __init__(self, address: str, portable: PortableFunction, timeout: float) -> None:
         self._address = address
         self._name = f"battherm-{secrets.token_hex(6)}"
         self._slots, self._counted_at, self._staffed_at = 0, -_COUNT_WORKERS_EVERY, time.monotonic()
@@ -40,7 +40,7 @@ class ClusterPool:
                 "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
             ) from error
         try:
-            self._client.register_plugin(_Delivery(parcel, timeout), name=self._name)
+            self._client.register_plugin(_WorkerSetup(portable, timeout), name=self._name)
         except Exception as error:
             self.close()
             raise self._unfit(error) from error
@@ -113,33 +113,33 @@ class _Batch:
     items: Sequence[Any]
 
 
-class _Delivery(distributed.WorkerPlugin):
+class _WorkerSetup(distributed.WorkerPlugin):
     """Dask gives a plugin once to each worker, even to one that joins later or is restarted."""
 
-    def __init__(self, parcel: Parcel, timeout: float) -> None:
-        self.parcel, self.timeout = dataclasses.replace(parcel, files={}), timeout
-        self.contents = {build: file.read_bytes() for build, file in parcel.files.items()}
+    def __init__(self, portable: PortableFunction, timeout: float) -> None:
+        self.portable, self.timeout = dataclasses.replace(portable, files={}), timeout
+        self.contents = {build: file.read_bytes() for build, file in portable.files.items()}
         # The simulation loop goes along, so that no worker has to compile it.
         self.loop: tuple[str, str, bytes] | None = None
-        if parcel.files:
+        if portable.files:
             loop = Path(native.library()._name)
             self.loop = loop.parent.name, loop.name, loop.read_bytes()
         self.sender = _installation()
-        self.lanes: Lanes | None = None
+        self.runners: ThreadRunners | None = None
         self.refusal = ""
 
     def setup(self, worker: Any) -> None:
         # An error here would stop a joining worker from starting, so it waits for the first batch.
         try:
-            self.lanes = Lanes(self._unpacked(), self.timeout)
+            self.runners = ThreadRunners(self._unpacked(), self.timeout)
         except RunError as error:
             self.refusal = f"The worker at {worker.address}: {error}"
 
     def teardown(self, worker: Any) -> None:
-        if self.lanes:
-            self.lanes.close()
+        if self.runners:
+            self.runners.close()
 
-    def _unpacked(self) -> Parcel:
+    def _unpacked(self) -> PortableFunction:
         if _installation() != self.sender:
             raise RunError(
                 f"it has {_installation()}, and the work comes from {self.sender}. Make them alike."
@@ -150,7 +150,7 @@ class _Delivery(distributed.WorkerPlugin):
             build: _store(hashlib.sha256(content).hexdigest()[:32], "received.fmu", content)
             for build, content in self.contents.items()
         }
-        return dataclasses.replace(self.parcel, files=files)
+        return dataclasses.replace(self.portable, files=files)
 
 
 def _store(key: str, name: str, content: bytes) -> Path:
@@ -165,7 +165,7 @@ def _installation() -> str:
 
 
 def _run_batch(name: str, batch: _Batch) -> Timed:
-    delivery: Any = distributed.get_worker().plugins[name]
-    if delivery.lanes is None:
-        raise RunError(delivery.refusal)
-    return delivery.lanes.run(batch.items)
+    setup: Any = distributed.get_worker().plugins[name]
+    if setup.runners is None:
+        raise RunError(setup.refusal)
+    return setup.runners.run(batch.items)

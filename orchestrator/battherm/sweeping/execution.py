@@ -9,9 +9,9 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from battherm.errors import InputError
-from battherm.sweeping.lane import Failed
-from battherm.sweeping.parcel import Parcel
+from battherm.sweeping.batches import Failed
 from battherm.sweeping.pools import LocalPool, Pool
+from battherm.sweeping.portable import PortableFunction
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -34,7 +34,7 @@ def run_each(
     `function` must pickle. It may hold models, which arrive with their FMUs; the items may not.
     `scheduler` is the address of a Dask scheduler, and `timeout` the seconds that one item may take.
     """
-    with closing(_pool(Parcel.of(function), scheduler, timeout)) as pool:
+    with closing(_pool(PortableFunction.of(function), scheduler, timeout)) as pool:
         yield from _feed(pool, iter(numbered_items))
 
 
@@ -51,13 +51,13 @@ def check_scheduler(address: str | None) -> None:
         raise InputError('--scheduler needs Dask. Install it with: pip install "battherm[cluster]"')
 
 
-def _pool(parcel: Parcel, scheduler: str | None, timeout: float) -> Pool:
+def _pool(portable: PortableFunction, scheduler: str | None, timeout: float) -> Pool:
     if not scheduler:
-        return LocalPool(parcel, timeout)
+        return LocalPool(portable, timeout)
     check_scheduler(scheduler)
     from battherm.sweeping.cluster import ClusterPool
 
-    return ClusterPool(scheduler, parcel, timeout)
+    return ClusterPool(scheduler, portable, timeout)
 
 
 def _feed(pool: Pool, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:

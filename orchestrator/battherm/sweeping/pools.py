@@ -1,4 +1,4 @@
-"""Where batches of items run. Every thread of a pool has a `Lane` of its own."""
+"""Where batches of items run. Every thread of a pool has a `BatchRunner` of its own."""
 
 import os
 import threading
@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeAlias
 
 from battherm.errors import InputError
-from battherm.sweeping.lane import Lane
-from battherm.sweeping.parcel import Parcel
+from battherm.sweeping.batches import BatchRunner
+from battherm.sweeping.portable import PortableFunction
 
 WORKERS_VARIABLE = "BATTHERM_WORKERS"
 
@@ -30,34 +30,34 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-class Lanes:
-    def __init__(self, parcel: Parcel, timeout: float) -> None:
-        self._parcel, self._timeout = parcel, timeout
-        self._by_thread: dict[int, Lane] = {}
+class ThreadRunners:
+    def __init__(self, portable: PortableFunction, timeout: float) -> None:
+        self._portable, self._timeout = portable, timeout
+        self._by_thread: dict[int, BatchRunner] = {}
         self._closed = False
 
     def run(self, items: Sequence[Any]) -> Timed:
         began = time.monotonic()
-        lane = self._by_thread.setdefault(threading.get_ident(), Lane(self._parcel, self._timeout))
-        return [] if self._closed else lane.run(items), time.monotonic() - began
+        runner = self._by_thread.setdefault(threading.get_ident(), BatchRunner(self._portable, self._timeout))
+        return [] if self._closed else runner.run(items), time.monotonic() - began
 
     def close(self) -> None:
         self._closed = True
-        for lane in list(self._by_thread.values()):
-            lane.close()
+        for runner in list(self._by_thread.values()):
+            runner.close()
 
 
 class LocalPool:
-    def __init__(self, parcel: Parcel, timeout: float) -> None:
+    def __init__(self, portable: PortableFunction, timeout: float) -> None:
         self._slots = _local_workers()
         self._threads = ThreadPoolExecutor(self._slots)
-        self._lanes = Lanes(parcel, timeout)
+        self._runners = ThreadRunners(portable, timeout)
 
     def slots(self) -> int:
         return self._slots
 
     def submit(self, items: Sequence[Any], when_done: Callable[[Any], None]) -> Any:
-        future = self._threads.submit(self._lanes.run, items)
+        future = self._threads.submit(self._runners.run, items)
         future.add_done_callback(when_done)
         return future
 
@@ -65,7 +65,7 @@ class LocalPool:
         return future.result()
 
     def close(self) -> None:
-        self._lanes.close()
+        self._runners.close()
         self._threads.shutdown(cancel_futures=True)
 
 

@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import itertools
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -13,20 +13,23 @@ from typing import Any
 
 import numpy as np
 
+from battherm.errors import RunError
 from battherm.messages import progress
 from battherm.messages.notices import Notice
-from battherm.model import Model, parameters
+from battherm.model import Model, parameters, trials
+from battherm.protocols.playing import play, play_both
 from battherm.quantities.values import Array
 from battherm.sweeping import journal
+from battherm.sweeping.batches import Failed
 from battherm.sweeping.cases import STATISTICS, Case, CaseResult, Experiment, split
 from battherm.sweeping.designs import Design, Values
 from battherm.sweeping.execution import DEFAULT_TIMEOUT, run_each
-from battherm.sweeping.lane import Failed
-from battherm.sweeping.parcel import fmu_checksum
+from battherm.sweeping.portable import fmu_checksum
 
 PERCENTILES = (2.5, 50.0, 97.5)
 MOST_BANDS = 12
 MOST_TRACES = 4_000
+_MOST_CHECKED_CASES = 10
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def sweep(
     scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> SweepResult:
-    experiment = dataclasses.replace(experiment, resized=resized_models(experiment.model, design))
+    experiment = _on_trial_build(experiment, design)
     traced = np.zeros(design.count, bool)
     traced[np.random.default_rng(0).choice(design.count, min(design.count, MOST_TRACES), replace=False)] = (
         True
@@ -81,6 +84,35 @@ def sweep(
                     kept.add(number, result)
                 progress.announce("Sweeping", done, design.count)
         return _gathered(kept.results(), experiment, design, dict(sorted(failures.items())), resumed)
+
+
+def _on_trial_build(experiment: Experiment, design: Design) -> Experiment:
+    """With the faster build of the model, if the two agree on the first case that runs to its end."""
+    outputs = list(dict.fromkeys([*experiment.outputs, *trials.temperatures(experiment.model)]))
+
+    def both(fast: Model, reference: Model) -> Iterator[tuple[trials.Outputs, trials.Outputs]]:
+        def under(choice: str) -> Experiment:
+            return dataclasses.replace(experiment, model=trials.built_by(experiment.model, choice))
+
+        for sized in resized_models(under(fast.compiler_choice).model, design):
+            sized.fmu_path()
+        last = min(design.count, _MOST_CHECKED_CASES) - 1
+        for number in range(last + 1):
+            leader, protocol = under(fast.compiler_choice).set_up(design.case(number))
+            follower = trials.built_by(leader, reference.compiler_choice)
+            try:
+                deque(play(leader, protocol, experiment.every), maxlen=0)
+            except RunError:
+                if number < last:
+                    continue
+                raise
+            yield from play_both(leader, follower, protocol, experiment.every, outputs)
+            return
+
+    first, _ = experiment.set_up(design.case(0))
+    chosen = trials.for_trials(first, both, "the first case")
+    model = trials.built_by(experiment.model, chosen.compiler_choice)
+    return dataclasses.replace(experiment, model=model, resized=resized_models(model, design))
 
 
 def resized_models(model: Model, design: Design) -> list[Model]:

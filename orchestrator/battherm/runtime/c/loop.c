@@ -2,6 +2,8 @@
 #include "slave.h"
 
 #define STOP_TOLERANCE 1e-7 /* seconds */
+#define FIRST_STRIDE 0.01
+#define LEAST_STRIDE 1e-4
 
 /* A stride of 0 repeats one value. */
 typedef struct {
@@ -11,7 +13,7 @@ typedef struct {
     double *row;
 } Table;
 
-/* Stop i is reached once sign[i] * (value - level[i]) >= 0. */
+/* Stop i is reached once sign[i] * (value - level[i]) >= 0. `row` has room for two readings of each. */
 typedef struct {
     const Ports *ports;
     const double *level, *sign;
@@ -53,25 +55,50 @@ static int locate_stop(Slave *s, double start, double after, const Stops *stops)
     return restore(s, start) ? FAILED : step_and_look(s, after, stops);
 }
 
-/* Looks every second, or every tenth of one where the instant cannot be found by going back. */
+/* Looks every second, and goes back to find the instant. */
 static int step_watching(Slave *s, double end, const Stops *stops) {
     while (s->time < end) {
-        const double start = s->time, stride = s->can_roll_back ? 1 : 0.1;
-        const double next = end - start < 1.01 * stride ? end : start + stride;
-        if (s->can_roll_back && save(s)) return FAILED;
+        const double start = s->time, next = end - start < 1.01 ? end : start + 1;
+        if (save(s)) return FAILED;
         int stop = step_and_look(s, next, stops);
-        if (stop != NO_STOP && s->can_roll_back) stop = locate_stop(s, start, next, stops);
-        if (stop != NO_STOP) return stop;
+        if (stop != NO_STOP) return locate_stop(s, start, next, stops);
         steps_taken++;
     }
     return NO_STOP;
+}
+
+/* For an FMU that cannot go back. One that takes any step covers half of the time that the nearest stop seems
+   to be away, so that it hardly overshoots. Any other looks every tenth of a second. */
+static int step_approaching(Slave *s, double end, const Stops *stops) {
+    const size_t count = stops->ports->count;
+    double *const before = stops->row + count, stride = s->takes_any_step ? FIRST_STRIDE : 0.1;
+    if (s->time < end && stop_reached(s, stops) == FAILED) return FAILED;
+    while (s->time < end) {
+        const double start = s->time, next = end - start < 1.01 * stride ? end : start + stride;
+        for (size_t i = 0; i < count; i++) before[i] = stops->row[i];
+        const int stop = step_and_look(s, next, stops);
+        if (stop != NO_STOP) return stop;
+        steps_taken++;
+        if (!s->takes_any_step) continue;
+        stride = 1;
+        for (size_t i = 0; i < count; i++) {
+            const double away = (stops->level[i] - stops->row[i]) / (stops->row[i] - before[i]) * (next - start);
+            if (away > 0 && away / 2 < stride) stride = away / 2 > LEAST_STRIDE ? away / 2 : LEAST_STRIDE;
+        }
+    }
+    return NO_STOP;
+}
+
+static int step_until(Slave *s, double end, const Stops *stops) {
+    if (!stops) return step_to(s, end) ? FAILED : NO_STOP;
+    return s->can_roll_back ? step_watching(s, end, stops) : step_approaching(s, end, stops);
 }
 
 /* Plays rows `*row` to `end`. It returns the stop that ended it, and leaves `*row` after the last one written. */
 EXPORT int play(Slave *s, const double *time, size_t *row, size_t end, const Table *inputs, const Table *outputs,
                 const Stops *stops) {
     for (size_t k = *row; k < end; k++) {
-        int stop = stops ? step_watching(s, time[k], stops) : step_to(s, time[k]) ? FAILED : NO_STOP;
+        int stop = step_until(s, time[k], stops);
         if (stop == NO_STOP || (stop >= 0 && s->time == time[k])) {
             if (set_row(s, inputs, k)) return FAILED;
             if (stops && stop == NO_STOP) stop = stop_reached(s, stops);

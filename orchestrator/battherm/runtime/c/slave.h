@@ -23,7 +23,7 @@ enum { REAL, INTEGER, BOOLEAN };
 
 typedef struct {
     void *function[N_FUNCTIONS], *instance, *saved;
-    int version, can_roll_back;
+    int version, can_roll_back, takes_any_step;
     double time;
     fmi2CallbackFunctions callbacks;
     char message[1024];
@@ -55,10 +55,10 @@ static void log3_message(void *slave, fmi3Status status, fmi3String category, fm
     log2_message(slave, "", (fmi2Status)status, category, "%s", text);
 }
 
-EXPORT Slave *slave_new(int version, int can_roll_back, void *const *functions) {
+EXPORT Slave *slave_new(int version, int can_roll_back, int takes_any_step, void *const *functions) {
     Slave *s = calloc(1, sizeof(Slave));
     if (!s) return NULL;
-    s->version = version, s->can_roll_back = can_roll_back;
+    s->version = version, s->can_roll_back = can_roll_back, s->takes_any_step = takes_any_step;
     memcpy(s->function, functions, sizeof s->function);
     const fmi2CallbackFunctions callbacks = {log2_message, calloc, free, NULL, s};
     memcpy(&s->callbacks, &callbacks, sizeof callbacks);

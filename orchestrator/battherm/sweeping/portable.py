@@ -20,26 +20,26 @@ Build: TypeAlias = tuple[str, tuple[tuple[str, int | bool], ...]]
 
 
 @dataclass(frozen=True)
-class Parcel:
-    """`files` says where, on the machine that opens it, each build's FMU is."""
+class PortableFunction:
+    """`files` says where, on the machine that loads it, each build's FMU is."""
 
     function: bytes
     infos: Mapping[Build, ModelInfo]
     files: Mapping[Build, Path]
 
     @classmethod
-    def of(cls, function: Callable[[Any], Any]) -> "Parcel":
+    def of(cls, function: Callable[[Any], Any]) -> "PortableFunction":
         """Builds every model that the function holds, if it is not built yet."""
         stream = io.BytesIO()
-        packer = _Packer(stream)
-        packer.dump(function)
-        infos = {build: model.info for build, model in packer.models.items()}
-        files = {build: model.fmu_path().absolute() for build, model in packer.models.items()}
+        pickler = _ModelPickler(stream)
+        pickler.dump(function)
+        infos = {build: model.info for build, model in pickler.models.items()}
+        files = {build: model.fmu_path().absolute() for build, model in pickler.models.items()}
         return cls(stream.getvalue(), infos, files)
 
-    def open(self) -> Callable[[Any], Any]:
-        _DeliveredModel.parcel = self
-        _DeliveredModel.loaded = {}
+    def load(self) -> Callable[[Any], Any]:
+        _PrebuiltModel.portable = self
+        _PrebuiltModel.loaded = {}
         if self.files:
             native.library()  # its first build must not count against an item's time
         return pickle.loads(self.function)
@@ -53,7 +53,7 @@ def _build(model: Model) -> Build:
     return model.name, tuple(sorted(model.source.structure.items())) if model.source else ()
 
 
-class _Packer(pickle.Pickler):
+class _ModelPickler(pickle.Pickler):
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream)
         self.models: dict[Build, Model] = {}
@@ -62,30 +62,30 @@ class _Packer(pickle.Pickler):
         if not isinstance(item, Model):
             return NotImplemented
         self.models[_build(item)] = item
-        state = {key: part for key, part in item.__getstate__().items() if key not in ("compiler", "info")}
-        return object.__new__, (_DeliveredModel,), state
+        state = {key: part for key, part in item.__getstate__().items() if key != "info"}
+        return object.__new__, (_PrebuiltModel,), state
 
 
-class _DeliveredModel(Model):
-    """Never compiles: it takes its interface and its FMU from the one parcel that its process has opened."""
+class _PrebuiltModel(Model):
+    """Never compiles: it takes its interface and its FMU from the one function that its process has loaded."""
 
-    parcel: Parcel
+    portable: PortableFunction
     loaded: dict[Build, runtime.Fmu]
 
     @cached_property
     def info(self) -> ModelInfo:
-        return self.parcel.infos[self._delivered()]
+        return self.portable.infos[self._sent_build()]
 
     @cached_property
     def fmu(self) -> runtime.Fmu:
-        if (build := self._delivered()) not in self.loaded:
+        if (build := self._sent_build()) not in self.loaded:
             self.loaded[build] = runtime.load(self.fmu_path())
         return self.loaded[build]
 
     def fmu_path(self) -> Path:
-        return self.parcel.files[self._delivered()]
+        return self.portable.files[self._sent_build()]
 
-    def _delivered(self) -> Build:
-        if (build := _build(self)) not in self.parcel.files:
+    def _sent_build(self) -> Build:
+        if (build := _build(self)) not in self.portable.files:
             raise RunError(f"{self.name} was not sent to this worker with the sizes {dict(build[1])}.")
         return build

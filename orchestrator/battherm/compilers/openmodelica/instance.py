@@ -1,4 +1,4 @@
-"""Adds what an FMU's description lacks, from the JSON of omc's `getModelInstance`: sizes and switches."""
+"""Adds what an FMU's description lacks, from the JSON of omc's `getModelInstance`: sizes, switches, bindings."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -7,8 +7,41 @@ from typing import Any
 import numpy as np
 
 from battherm.compilers.interface import ModelInfo, Variable
+from battherm.errors import InputError
+from battherm.quantities.values import Value
 
 Node = dict[str, Any]
+
+
+def description(wrapper: Node) -> str:
+    bases = (element["baseClass"] for element in wrapper["elements"] if "baseClass" in element)
+    return str(next(bases).get("comment", ""))
+
+
+def input_bindings(instance: Node) -> dict[str, Value]:
+    """The values that top-level inputs are declared with."""
+    found: dict[str, Value] = {}
+    for name, component in _components(instance):
+        bound = component.get("value", {})
+        if "." in name or "binding" not in bound or not _is_input(component):
+            continue
+        value = np.asarray(bound.get("value", bound["binding"]))
+        if value.dtype.kind not in "biuf":
+            raise InputError(
+                f"The input {name} is declared equal to an expression, which OpenModelica would drop in silence. "
+                f"Give it a number or a start value, as in {name}(start = 1), or make it a plain variable."
+            )
+        found[name] = value
+    return found
+
+
+def _is_input(element: Node) -> bool:
+    """By its own prefix, or by that of its type, as with a connector."""
+    kind = element.get("type") or element.get("baseClass")
+    parts = (
+        [kind, *(e for e in kind.get("elements", ()) if "baseClass" in e)] if isinstance(kind, dict) else []
+    )
+    return element.get("prefixes", {}).get("direction") == "input" or any(map(_is_input, parts))
 
 
 def with_structure(info: ModelInfo, instance: Node) -> ModelInfo:
@@ -39,7 +72,8 @@ def _components(instance: Node | str, scope: str = "") -> Iterator[tuple[str, No
             yield from _components(element["baseClass"], scope)
         elif element.get("$kind") == "component" and element.get("prefixes", {}).get("public", True):
             yield scope + element["name"], element
-            if "dims" not in element:
+            # An enumeration's literals are listed as components that have no type.
+            if "dims" not in element and "type" in element:
                 yield from _components(element["type"], f"{scope}{element['name']}.")
 
 

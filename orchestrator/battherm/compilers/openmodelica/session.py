@@ -6,12 +6,14 @@ import re
 import secrets
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from battherm.errors import InputError, RunError
+from battherm.compilers import installed
+from battherm.compilers.openmodelica.installation import BuildError
+from battherm.errors import InputError
 
 DEADLINE_VARIABLE = "BATTHERM_OMC_DEADLINE"
 
@@ -49,14 +51,16 @@ class Reply:
     messages: Sequence[Message]
 
 
-def run_calls(omc: Path, calls: Sequence[str], folder: Path) -> list[Reply]:
+def run_calls(omc: Path, calls: Sequence[str], folder: Path, environment: Mapping[str, str]) -> list[Reply]:
     """One reply a call; the list may end early, at one that failed. `folder` must be writable."""
     # omc refuses to serve as root, which is usual in containers. It runs a script for anyone.
-    pairs = (_as_script if is_root() else _through_server)(omc, calls, folder)
+    pairs = (_as_script if is_root() else _through_server)(
+        omc, calls, folder, {**_offline(folder), **environment}
+    )
     replies = [Reply(_unquoted(value), _messages(errors)) for value, errors in pairs]
     failed = bool(replies) and replies[-1].value in ("", "false") and bool(replies[-1].messages)
     if len(replies) < len(calls) and not failed:
-        raise RunError(
+        raise BuildError(
             f"OpenModelica ({omc}) stopped during {calls[len(replies)].partition('(')[0]}. "
             f"Check that it runs, and that {folder.parent} can be written; or use --compiler embedded."
             f"{_log_tail(folder)}"
@@ -68,43 +72,67 @@ def is_root() -> bool:
     return hasattr(os, "geteuid") and os.geteuid() == 0
 
 
-def _through_server(omc: Path, calls: Sequence[str], folder: Path) -> list[tuple[str, str]]:
+def _offline(folder: Path) -> dict[str, str]:
+    """An environment in which omc sees our libraries, and has no reason to download any.
+
+    It fetches an index if the libraries in the user's home are on its path, and installs some if there are
+    none. So it gets a home of its own, whose library folder is neither on its path nor empty.
+    """
+    home = folder / "home"
+    (home / ".openmodelica" / "libraries" / "none").mkdir(parents=True)
+    return os.environ | {
+        "HOME": str(home),
+        "APPDATA": str(home),
+        "OPENMODELICALIBRARY": os.pathsep.join(map(str, installed.search_path() or [home])),
+        # OMPython and omc leave their logs and port files in the temporary folder.
+        "TMPDIR": str(folder),
+    }
+
+
+def _through_server(
+    omc: Path, calls: Sequence[str], folder: Path, environment: Mapping[str, str]
+) -> list[tuple[str, str]]:
     asked, answered = folder / "calls.json", folder / "replies.jsonl"
     asked.write_text(json.dumps(list(calls)), encoding="utf-8")
     answered.touch()
-    client = Path(__file__).with_name("openmodelica_server.py")
-    _run([sys.executable, "-P", client, omc.parents[1], asked, answered], folder, folder / "client.log")
+    client = Path(__file__).with_name("server.py")
+    _run(
+        [sys.executable, "-P", client, omc.parents[1], asked, answered],
+        folder,
+        folder / "client.log",
+        environment,
+    )
     return [tuple(json.loads(line)) for line in answered.read_text(encoding="utf-8").splitlines()]
 
 
-def _as_script(omc: Path, calls: Sequence[str], folder: Path) -> list[tuple[str, str]]:
+def _as_script(
+    omc: Path, calls: Sequence[str], folder: Path, environment: Mapping[str, str]
+) -> list[tuple[str, str]]:
     """A script prints the value of each statement, so a string that nothing else holds can part them."""
     mark = f'"{secrets.token_hex(8)}"'
     statements = [mark, *(part for call in calls for part in (call, mark, "getErrorString()", mark))]
     script, log = folder / "calls.mos", folder / "script.log"
     script.write_text("".join(f"{statement};\n" for statement in statements), encoding="utf-8")
-    _run([omc, "--locale=C", script.name], folder, log)
+    _run([omc, "--locale=C", script.name], folder, log, environment)
     printed = log.read_text(encoding="utf-8", errors="replace")
     *parts, rest = printed.split(mark)
     log.write_text(rest, encoding="utf-8")
     return [(value, _unquoted(errors)) for value, errors in zip(parts[1::2], parts[2::2], strict=False)]
 
 
-def _run(command: Sequence[str | Path], folder: Path, log: Path) -> None:
+def _run(command: Sequence[str | Path], folder: Path, log: Path, environment: Mapping[str, str]) -> None:
     deadline = _deadline()
-    # OMPython and omc leave their logs and port files in the temporary folder.
-    environment = os.environ | {"TMPDIR": str(folder)}
     with log.open("wb") as output:
         try:
             process = subprocess.Popen(
                 command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output
             )
         except OSError as error:
-            raise RunError(f"{command[0]}: cannot be started: {error.strerror}.") from error
+            raise BuildError(f"{command[0]}: cannot be started: {error.strerror}.") from error
     try:
         process.wait(deadline)
     except subprocess.TimeoutExpired:
-        raise RunError(
+        raise BuildError(
             f"OpenModelica did not finish within {deadline:g} s, and was stopped. "
             f"For a large model, set {DEADLINE_VARIABLE} to more seconds."
         ) from None

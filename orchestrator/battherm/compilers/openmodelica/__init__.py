@@ -1,0 +1,167 @@
+"""OpenModelica as a compiler: the reference, and the one for models outside the embedded subset."""
+
+import dataclasses
+import json
+import os
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache as memoised
+from pathlib import Path
+
+from battherm import compilers
+from battherm.compilers import cache, dependencies, toolchain, wrapper
+from battherm.compilers.description import read_info
+from battherm.compilers.interface import BuildOptions, ModelInfo, ModelSource
+from battherm.compilers.openmodelica import archive, installation, instance
+from battherm.compilers.openmodelica.installation import BuildError
+from battherm.compilers.openmodelica.judging import WRAPPER_SUFFIX, judge
+from battherm.compilers.openmodelica.session import Reply, run_calls
+from battherm.compilers.wrapper import checked_name, quoted, wrapper_text
+from battherm.errors import BatthermError, InputError
+from battherm.files.locations import cache_folder
+from battherm.quantities.values import Value
+
+# Without CVODE, co-simulation takes one Euler step a call. Directional derivatives stay off, because
+# their C does not compile where a function takes arrays, as table lookups do.
+_OPTIONS = ("--fmiFlags=s:cvode", "--fmuRuntimeDepends=modelica")
+# At 1e-8, the state of charge drifts by 1e-4 over a drive cycle whose current changes every 0.1 s.
+_TOLERANCE = 1e-10
+_CMAKE_SCRIPT = Path(__file__).with_name("c") / "battherm_build.cmake"
+_MOST_JOBS = 8
+
+
+class OpenModelicaCompiler:
+    name = "openmodelica"
+
+    def version(self) -> str:
+        return f"OpenModelica {installation.version(installation.required_omc())}"
+
+    def fingerprint(self) -> str:
+        return cache.key(self.version(), toolchain.host(), _own_sources())
+
+    def refusal(self, options: BuildOptions) -> str | None:
+        if installation.find_omc() is None:
+            return installation.NOT_FOUND
+        if options.fmi != 2:
+            return f"OpenModelica does not write FMI {options.fmi}: only the embedded compiler does."
+        if others := [platform for platform in options.platforms if platform != toolchain.host()]:
+            return (
+                f"OpenModelica builds for this machine ({toolchain.host()}), not for {', '.join(others)}: "
+                "only the embedded compiler does."
+            )
+        return None
+
+    def describe(self, source: ModelSource) -> ModelInfo:
+        """Where the embedded compiler can read the model it does, since omc needs many seconds for it."""
+        installation.required_omc()
+        with suppress(BatthermError):
+            return compilers.describe(compilers.choose("embedded"), source)
+        return self.describe_with_omc(source)
+
+    def describe_with_omc(self, source: ModelSource) -> ModelInfo:
+        """From an FMU that is built for no platform, so that no C is compiled."""
+        # An empty {} has no type, and omc then finds no function to match.
+        with _translated(source, {}, {}, 'fill("", 0)', {}) as (fmu, declared):
+            info = read_info(archive.model_description(fmu, source.name))
+        named = dataclasses.replace(info, name=source.name, description=instance.description(declared))
+        return instance.with_structure(named, declared)
+
+    def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
+        if reason := self.refusal(options):
+            raise InputError(reason)
+        if reason := installation.fault(installation.required_omc()):
+            raise BuildError(reason)
+        environment = {
+            "CMAKE_TOOLCHAIN_FILE": _CMAKE_SCRIPT.as_posix(),
+            "BATTHERM_RUNTIME_CACHE": (cache_folder().absolute() / "openmodelica").as_posix(),
+        }
+        try:
+            _build(source, options, target, environment)
+        except BuildError as error:
+            # Our additions reach into omc's C, which another version may have changed.
+            if not any(name in str(error) for name in (_CMAKE_SCRIPT.stem, archive.STEP)):
+                raise
+            _build(source, options, target, {})
+
+    def check(self, libraries: Sequence[Path], classes: Sequence[str]) -> None:
+        """Raises the first fault that omc finds in these models, blocks or functions, without building."""
+        calls = [*_load_calls(libraries), *(f"checkModel({checked_name(name)})" for name in classes)]
+        with _calls_made("the library", calls, {}):
+            pass
+
+
+@memoised
+def _own_sources() -> tuple[str, str]:
+    return cache.digest(Path(__file__).parent), cache.digest(Path(wrapper.__file__))
+
+
+def _build(source: ModelSource, options: BuildOptions, target: Path, environment: Mapping[str, str]) -> None:
+    with _translated(source, options.values, options.inputs, '{"static"}', environment) as (fmu, declared):
+        archive.model_description(fmu, source.name)
+        archive.check_solver(fmu, source.name)
+        archive.finish(fmu, target, source.name, instance.description(declared), options.page)
+
+
+@contextmanager
+def _translated(
+    source: ModelSource,
+    values: Mapping[str, Value],
+    starts: Mapping[str, Value],
+    platforms: str,
+    environment: Mapping[str, str],
+) -> Iterator[tuple[Path, instance.Node]]:
+    """An FMU of the model with these values and start values of inputs, and the model's declarations."""
+    short = checked_name(source.name).rpartition(".")[2]
+    name = short + WRAPPER_SUFFIX
+    modifiers = {**source.structure, **values, **{f"{key}.start": start for key, start in starts.items()}}
+    # Left to itself, it starts 40 C compilers at once, and optimises a large model for minutes.
+    options = [
+        *_OPTIONS,
+        f"-n={min(os.cpu_count() or 1, _MOST_JOBS)}",
+        *["-d=gendebugsymbols"] * (not environment),
+    ]
+    calls = [
+        *_load_calls(source.libraries),
+        *(f"setCommandLineOptions({quoted(option)})" for option in options),
+        f"loadString({quoted(wrapper_text(name, source.name, modifiers, tolerance=_TOLERANCE))})",
+        f"checkModel({name})",
+        f"getModelInstance({name})",
+        f'buildModelFMU({name}, version="2.0", fmuType="me_cs", fileNamePrefix={quoted(short)}, platforms={platforms})',
+    ]
+    with _calls_made(source.name, calls, environment) as (folder, replies):
+        fmu, declared = folder / f"{short}.fmu", json.loads(replies[-2].value)
+        if not fmu.is_file():
+            raise BuildError(
+                f"OpenModelica wrote no FMU of {source.name}. It needs a C compiler, CMake and zip."
+            )
+        # It drops the binding of a top-level input, which would then be zero wherever nothing sets it.
+        dropped = {
+            key: bound for key, bound in instance.input_bindings(declared).items() if key not in starts
+        }
+        if not dropped:
+            yield fmu, declared
+            return
+    with _translated(source, values, {**starts, **dropped}, platforms, environment) as again:
+        yield again
+
+
+def _load_calls(own: Sequence[Path]) -> list[str]:
+    """We choose the installed libraries, so that both compilers get the same ones."""
+    libraries = [*dependencies.used_libraries([library for library in own if library.exists()]), *own]
+    files = (library / "package.mo" if library.is_dir() else library for library in libraries)
+    return [f"loadFile({quoted(file.absolute().as_posix())}, uses=false)" for file in files]
+
+
+@contextmanager
+def _calls_made(
+    subject: str, calls: Sequence[str], environment: Mapping[str, str]
+) -> Iterator[tuple[Path, list[Reply]]]:
+    """Each use has an omc and a folder of its own, so no option or file lasts into the next."""
+    with tempfile.TemporaryDirectory(prefix="battherm-omc-", ignore_cleanup_errors=True) as name:
+        folder = Path(name).resolve()
+        calls = [f"cd({quoted(folder.as_posix())})", *calls]
+        replies = run_calls(installation.required_omc(), calls, folder, environment)
+        for call, reply in zip(calls, replies, strict=False):
+            judge(subject, call, reply)
+        yield folder, replies

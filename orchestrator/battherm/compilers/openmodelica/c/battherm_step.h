@@ -1,0 +1,95 @@
+/* Added by battherm to an FMU from OpenModelica: advances CVODE within fmi2DoStep.
+
+   OpenModelica's own call lets CVODE take steps of any length, does not restart it when an input jumps,
+   and sees an event only at the end of a communication step. The answer then depends on the importer's step. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In seconds. A step's cost grows with the square of the states, since CVODE's matrix is dense here. */
+#define BATTHERM_LONGEST_STEP fmax(1.0, pow(NUMBER_OF_STATES / 100.0, 2))
+/* Events that come closer than this wait for it, so that a switch that chatters cannot stall the run. */
+#define BATTHERM_EVENT_SPACING 1e-3
+#define BATTHERM_STEPS_AT_ONCE 500
+#define BATTHERM_MOST_SHORT_STEPS 1000000
+
+/* OpenModelica owns and frees the block, and knows only its first member. */
+typedef struct {
+    CVODE_USERDATA theirs;
+    ModelInstance *instance;
+    double time, last_event, rates[NUMBER_OF_STATES + 1];
+} BatthermMemory;
+
+static int battherm_indicators(realtype time, N_Vector states, realtype *indicators, void *solver) {
+    ModelInstance *comp = ((BatthermMemory *)((CVODE_SOLVER *)solver)->simData)->instance;
+    DATA *data = comp->fmuData;
+    threadData_t *threadData = comp->threadData;
+    jmp_buf *jumper = threadData->mmc_jumper;
+    volatile int failed = 1;
+    data->localData[0]->timeValue = time;
+    memcpy(data->localData[0]->realVars, NV_DATA_S(states), NUMBER_OF_STATES * sizeof(double));
+    MMC_TRY_INTERNAL(simulationJumpBuffer)
+    threadData->mmc_jumper = threadData->simulationJumpBuffer;
+    data->callback->function_ZeroCrossingsEquations(data, threadData);
+    data->callback->function_ZeroCrossings(data, threadData, indicators);
+    failed = 0;
+    MMC_CATCH_INTERNAL(simulationJumpBuffer)
+    threadData->mmc_jumper = jumper;
+    return failed;
+}
+
+static int battherm_set_up(ModelInstance *comp, CVODE_SOLVER *solver) {
+    BatthermMemory *memory = (BatthermMemory *)realloc(solver->simData, sizeof(BatthermMemory));
+    if (!memory) return -1;
+    solver->simData = &memory->theirs;
+    memory->instance = comp;
+    memory->time = NAN;
+    memory->last_event = -INFINITY;
+    solver->isInitialized = 1;
+    CVodeSetMaxStep(solver->cvode_mem, BATTHERM_LONGEST_STEP);
+    CVodeSetMaxNumSteps(solver->cvode_mem, BATTHERM_MOST_SHORT_STEPS);
+    return CVodeRootInit(solver->cvode_mem, NUMBER_OF_EVENT_INDICATORS, battherm_indicators);
+}
+
+/* The arrays that the model makes at each evaluation stay in a pool, so that is emptied now and then. */
+static int battherm_advance(CVODE_SOLVER *solver, double end, double *time) {
+    int flag = CVodeSetStopTime(solver->cvode_mem, end);
+    while (flag >= 0 && flag != CV_ROOT_RETURN && *time < end) {
+        const MemPoolState pool = omc_util_get_pool_state();
+        const double next = fmin(end, *time + BATTHERM_STEPS_AT_ONCE * BATTHERM_LONGEST_STEP);
+        flag = CVode(solver->cvode_mem, next, solver->y, time, CV_NORMAL);
+        omc_util_restore_pool_state(pool);
+    }
+    return flag;
+}
+
+/* Moves `states` to `*end`, or to an earlier event, whose time it leaves in `*end`. Negative on failure. */
+static int battherm_step(ModelInstance *comp, double *end, double *states, const double *rates) {
+    CVODE_SOLVER *solver = (CVODE_SOLVER *)comp->solverInfo->solverData;
+    double time = comp->fmuData->localData[0]->timeValue;
+    /* CVODE refuses an interval that is lost in rounding. */
+    if (*end - time <= 1e-12 * fmax(1.0, fabs(time))) return 0;
+    if (!solver->isInitialized && battherm_set_up(comp, solver) < 0) return -1;
+    BatthermMemory *memory = (BatthermMemory *)solver->simData;
+    N_VSetArrayPointer(states, solver->y);
+
+    /* Rates that differ from those at the end of the last step mean that an input has changed. */
+    int restart = comp->solverInfo->didEventStep || !(fabs(time - memory->time) <= 1e-12 * fabs(time));
+    for (int i = 0; i < NUMBER_OF_STATES && !restart; i++)
+        restart = fabs(rates[i] - memory->rates[i]) > 1e-9 * fabs(rates[i]);
+    if (restart && CVodeReInit(solver->cvode_mem, time, solver->y) < 0) return -1;
+
+    setThreadData(comp);
+    int flag = battherm_advance(solver, *end, &time);
+    if (flag == CV_ROOT_RETURN) {
+        const double earliest = fmin(*end, memory->last_event + BATTHERM_EVENT_SPACING);
+        while (flag == CV_ROOT_RETURN && time < earliest) flag = battherm_advance(solver, earliest, &time);
+        *end = memory->last_event = time;
+    }
+    resetThreadData(comp);
+    if (flag < 0) return -1;
+
+    memory->time = comp->fmuData->localData[0]->timeValue = *end;
+    if (internalSetContinuousStates(comp, states, NUMBER_OF_STATES) != fmi2OK) return -1;
+    return internalGetDerivatives(comp, memory->rates, NUMBER_OF_STATES) == fmi2OK ? 0 : -1;
+}

@@ -1,0 +1,56 @@
+"""Turns omc's many ways of failing into errors: a message, a bare false, a sentence, or a claim of success."""
+
+import re
+
+from battherm.compilers import installed
+from battherm.compilers.openmodelica.installation import BuildError
+from battherm.compilers.openmodelica.session import Reply
+from battherm.errors import InputError
+
+WRAPPER_SUFFIX = "_battherm"
+
+_COUNTS = re.compile(r"has (\d+) equation\(s\) and (\d+) variable\(s\)")
+_LIBRARY_NOT_FOUND = re.compile(r"Failed to load package (\w+)|\b(Modelica)(?:\.[\w.]+)? not found in scope")
+_MOST_MESSAGES = 6
+_LONGEST_MESSAGE = 1200
+
+
+def judge(subject: str, call: str, reply: Reply) -> None:
+    function, _, arguments = call[:-1].partition("(")
+    if function == "cd" and reply.value.startswith("Error"):
+        raise BuildError(
+            f"OpenModelica cannot enter {arguments}. Set TMPDIR to a folder that it can write to."
+        )
+    counts = _COUNTS.search(reply.value) if function == "checkModel" else None
+    if counts and counts[1] != counts[2]:
+        raise InputError(
+            f"{arguments.removesuffix(WRAPPER_SUFFIX)} has {counts[1]} equations for {counts[2]} variables. "
+            "Look for a missing or doubled equation or connection."
+        )
+    if reply.value not in ("", "false"):
+        return
+    errors_first = sorted(reply.messages, key=lambda message: message.level != "error")
+    said = {str(m).casefold(): f"  {_short(str(m))}" for m in errors_first if m.level in ("error", "warning")}
+    if not said and function == "loadFile":
+        raise InputError(f"OpenModelica cannot load {arguments}. Check that the file is there.")
+    reasons = "\n".join(list(said.values())[:_MOST_MESSAGES]) or f"  {function} failed and gave no reason."
+    # A build that fails once the model has checked is more often the C toolchain's fault than the model's.
+    blames_the_model = any(message.file for message in reply.messages if message.level != "notification")
+    is_in_c = "Error building simulator" in reasons
+    if is_in_c or (function in ("setCommandLineOptions", "buildModelFMU") and not blames_the_model):
+        raise BuildError(
+            f"OpenModelica could not build {subject}:\n{reasons}\nIt needs a C compiler, CMake, make and zip."
+        )
+    named = (match[1] or match[2] for m in reply.messages for match in _LIBRARY_NOT_FOUND.finditer(m.text))
+    missing = [name for name in dict.fromkeys(named) if installed.find_library(name) is None]
+    advice = "".join(f"\nIt needs a library: {installed.missing_library(name)}" for name in missing)
+    raise InputError(f"OpenModelica refuses {subject}:\n{reasons}{advice}")
+
+
+def _short(message: str) -> str:
+    """A build's log is long, and what went wrong is in its lines about errors, or else at its end."""
+    message = message.replace(WRAPPER_SUFFIX, "")
+    if len(message) <= _LONGEST_MESSAGE:
+        return message
+    errors = [line for line in message.splitlines() if re.search("error|not found", line, re.IGNORECASE)]
+    return "\n  ".join(errors)[:_LONGEST_MESSAGE] or message[-_LONGEST_MESSAGE:]

@@ -1,0 +1,40 @@
+"""Runs a fit on the faster build of a model, where the two builds agree on its first recording."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from battherm.compilers import usage
+from battherm.fitting.replay import Replay
+from battherm.fitting.result import FitResult
+from battherm.labdata.recording import Recording
+from battherm.model import Model, trials
+
+
+def on_trial_build(
+    fitted: Callable[[Model], FitResult],
+    model: Model,
+    first: Recording,
+    replay: Callable[[Model, Recording], Replay],
+) -> FitResult:
+    """They must agree at the fitted values too, since an effect may be off at the starting ones."""
+
+    def play_both(fast: Model, reference: Model) -> Iterator[tuple[trials.Outputs, trials.Outputs]]:
+        one, other = replay(fast, first), replay(reference, first)
+        outputs = list(dict.fromkeys([*one.channels, *trials.temperatures(reference)]))
+        run = (one.schedule, one.anchored(), outputs, dict[str, float]())
+        yield one.run(*run), other.run(*run)
+
+    with usage.collecting() as used:
+        build = trials.for_trials(model, play_both, f"{first.name} at the starting values")
+        result = fitted(build)
+        if build is not model:
+            result = _as_built_by(result, model.compiler_choice)
+            again = trials.for_trials(result.model, play_both, f"{first.name} at the fitted values")
+            if again.compiler.name != build.compiler.name:
+                result = fitted(model)
+    return replace(result, notices=(*result.notices, *used.notices), compiler_checks=tuple(used.checks))
+
+
+def _as_built_by(result: FitResult, choice: str) -> FitResult:
+    comparisons = tuple(replace(c, model=trials.built_by(c.model, choice)) for c in result.comparisons)
+    return replace(result, model=trials.built_by(result.model, choice), comparisons=comparisons)

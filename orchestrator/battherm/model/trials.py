@@ -1,0 +1,95 @@
+"""Chooses the build of a model that takes the many runs of a fit or a sweep."""
+
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from battherm import compilers
+from battherm.compilers import usage
+from battherm.errors import BatthermError
+from battherm.messages import progress
+from battherm.model.model import Model
+from battherm.quantities.values import Array
+
+Outputs: TypeAlias = Mapping[str, Array]
+PlayBoth: TypeAlias = Callable[[Model, Model], Iterable[tuple[Outputs, Outputs]]]
+"""Plays one run on a second build and on the reference, and gives their outputs at equal times, in pieces."""
+
+TOLERANCE = 5e-3  # K
+# For outputs that are no temperatures: of their range over the run, and of their size.
+_SHARE_OF_RANGE = 1e-3
+_SHARE_OF_SIZE = 1e-6
+_TEMPERATURE_UNITS = ("K", "degC")
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """`difference` is the largest in any temperature, in K. `mismatch` words the first that is too large."""
+
+    difference: float | None
+    mismatch: str | None
+
+
+def for_trials(model: Model, play_both: PlayBoth, played: str) -> Model:
+    """A faster build of `model` if there is one and it agrees on the run named `played`, and else `model`."""
+    choice = model.source and compilers.choice_for_trials(model.compiler_choice, model.source)
+    if not choice:
+        return model
+    model.fmu  # noqa: B018  (the reference's errors come first, and its build may yet fall to the other compiler)
+    fast = built_by(model, choice)
+    if fast.compiler.name == model.compiler.name:
+        return model
+    progress.announce("Comparing the two compilers")
+    found = agreement(fast, model, play_both)
+    chosen = model if found.mismatch else fast
+    usage.note(
+        usage.CompilerCheck(played, model.compiler.version(), chosen.compiler.version(), found.difference)
+    )
+    if found.mismatch:
+        usage.warn(
+            f"The {model.compiler.name} compiler's build takes every run of {model.name}, which is slower. "
+            f"The {fast.compiler.name} compiler was tried on {played}: {found.mismatch}"
+        )
+    return chosen
+
+
+def built_by(model: Model, choice: str) -> Model:
+    """The same model and values under another choice of compiler."""
+    changed = copy.copy(model)
+    changed.compiler_choice = choice
+    return changed
+
+
+def agreement(other: Model, reference: Model, play_both: PlayBoth) -> Agreement:
+    gaps: dict[str, float] = {}
+    ends: dict[str, tuple[float, float]] = {}
+    try:
+        other.fmu  # noqa: B018
+        for theirs, ours in play_both(other, reference):
+            for name, values in ours.items():
+                low, high = ends.get(name, (np.inf, -np.inf))
+                ends[name] = np.min(values, initial=low), np.max(values, initial=high)
+                gaps[name] = float(np.max(np.abs(theirs[name] - values), initial=gaps.get(name, 0.0)))
+    except BatthermError as error:
+        return Agreement(None, str(error))
+    kelvins = [gaps[name] for name in temperatures(reference) if name in gaps]
+    difference = float(np.max(kelvins)) if kelvins else None
+    for name, gap in gaps.items():
+        unit, (low, high) = reference.info.outputs[name].unit, ends[name]
+        is_temperature = unit in _TEMPERATURE_UNITS
+        relative = _SHARE_OF_RANGE * (high - low) + _SHARE_OF_SIZE * max(abs(low), abs(high), 1.0)
+        if not gap <= (allowed := TOLERANCE if is_temperature else relative):
+            shown = " K" if is_temperature else f" {unit}".rstrip()
+            return Agreement(
+                difference, f"{name} differs by {gap:.3g}{shown}, where {allowed:.3g}{shown} is allowed."
+            )
+    return Agreement(difference, None)
+
+
+def temperatures(model: Model) -> list[str]:
+    """The outputs that any comparison covers. A field is left out, for its size."""
+    outputs = model.info.outputs.items()
+    return [name for name, output in outputs if output.unit in _TEMPERATURE_UNITS and len(output.shape) < 2]
