@@ -8,7 +8,6 @@ import sys
 import time
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 import psutil
 import pytest
@@ -33,7 +32,7 @@ def address(folder):
 
     def start(name, *arguments):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        own = {"BATTHERM_CACHE": str(folder / name), "PYTHONPATH": str(Path(__file__).parents[1])}
+        own = {"BATTHERM_CACHE": str(folder / name), "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         with (folder / f"{name}.log").open("w") as log:
             command = [sys.executable, "-m", "dask", *arguments, *local]
             started.append(psutil.Popen(command, cwd=folder, env=os.environ | own, stderr=log))
