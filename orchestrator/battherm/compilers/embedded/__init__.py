@@ -1,4 +1,4 @@
-"""The embedded compiler: Rumoca flattens, CasADi solves and differentiates, and Zig compiles."""
+"""The embedded compiler: Rumoca parses, CasADi solves and differentiates, and Zig compiles."""
 
 from functools import cache as memoised
 from importlib.metadata import version
@@ -27,20 +27,15 @@ class EmbeddedCompiler:
         return None
 
     def describe(self, source: ModelSource) -> ModelInfo:
-        from battherm.compilers.embedded.declarations import Declarations
-        from battherm.compilers.embedded.equations import Equations
-        from battherm.compilers.embedded.frontend import flatten
+        from battherm.compilers.embedded.translation import translate
 
-        declarations = Declarations(flatten(source))
-        Equations(declarations).note_assertions()
-        return declarations.info()
+        return translate(source).info
 
     def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
-        from battherm.compilers.embedded.frontend import flatten
-        from battherm.compilers.embedded.packaging import write_fmu
-        from battherm.compilers.embedded.system import make_system
+        from battherm.compilers.embedded.generation.packaging import write_fmu
+        from battherm.compilers.embedded.translation import translate
 
-        write_fmu(make_system(flatten(source)), options, target)
+        write_fmu(translate(source).explicit, options, target)
 
 
 @memoised

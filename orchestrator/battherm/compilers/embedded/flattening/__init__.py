@@ -1,0 +1,1 @@
+"""Turns classes into a tree of instances: name lookup, inheritance, modifiers and redeclarations."""

@@ -1,0 +1,1 @@
+"""Parses Modelica with Rumoca, and gives its classes as a syntax tree."""

@@ -1,0 +1,71 @@
+"""Compiles a model's C for each platform, and packs the FMU."""
+
+import re
+import shutil
+import tempfile
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from battherm.compilers import toolchain
+from battherm.compilers.embedded.generation.layout import Layout, token
+from battherm.compilers.embedded.generation.model_code import model_text
+from battherm.compilers.embedded.generation.model_description import description_text
+from battherm.compilers.embedded.solving.explicit_model import ExplicitModel
+from battherm.compilers.interface import BuildOptions
+
+_SHELL = Path(__file__).with_name("c")
+_BUILD_DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
+<fmiBuildDescription fmiVersion="3.0">
+ <BuildConfiguration modelIdentifier="{identifier}">
+  <SourceFileSet language="C99"><SourceFile name="fmi3.c"/></SourceFileSet>
+ </BuildConfiguration>
+</fmiBuildDescription>
+"""
+
+
+def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path) -> None:
+    identifier = re.sub(r"\W", "_", model.name.rpartition(".")[2])
+    layout = Layout(model, {**options.values, **options.inputs})
+    code = model_text(layout)
+    guid = token(code, str(options.fmi))
+    texts = {
+        "modelDescription.xml": description_text(layout, options.fmi, identifier, guid),
+        "sources/model.h": f'{code}#define MODEL_GUID "{guid}"\n',
+    }
+    if options.fmi == 3:
+        texts["sources/buildDescription.xml"] = _BUILD_DESCRIPTION.format(identifier=identifier)
+    if options.page:
+        texts["documentation/index.html"] = options.page
+    with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+        root = Path(scratch, "fmu")
+        for name, text in texts.items():
+            (root / name).parent.mkdir(parents=True, exist_ok=True)
+            (root / name).write_text(text, encoding="utf-8", newline="\n")
+        for file in [*_SHELL.glob("*.h"), _SHELL / f"fmi{options.fmi}.c"]:
+            shutil.copyfile(file, root / "sources" / file.name)
+        with ThreadPoolExecutor() as threads:
+            platforms = dict.fromkeys(options.platforms or [toolchain.host()])
+            list(threads.map(lambda name: _compile(root, identifier, options.fmi, name), platforms))
+        _zip(root, target)
+
+
+def _compile(root: Path, identifier: str, fmi: int, platform_name: str) -> None:
+    platform = toolchain.PLATFORMS[platform_name]
+    built = root.parent / platform_name / f"{identifier}{platform.suffix}"
+    built.parent.mkdir()
+    toolchain.compile_library(root / "sources" / f"fmi{fmi}.c", built, platform_name)
+    # On an ARM machine, FMPy looks for an FMI 2 binary in the folder of the same system.
+    fmi2_folder = platform.fmi2_folder or f"{platform_name.removeprefix('aarch64-')}64"
+    folder = root / "binaries" / (fmi2_folder if fmi == 2 else platform.fmi3_folder)
+    folder.mkdir(parents=True)
+    built.replace(folder / built.name)
+
+
+def _zip(root: Path, target: Path) -> None:
+    """With no dates, so that the same model gives the same bytes."""
+    with zipfile.ZipFile(target, "w") as archive:
+        for file in sorted(path for path in root.rglob("*") if path.is_file()):
+            entry = zipfile.ZipInfo(file.relative_to(root).as_posix())
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED, compresslevel=4)

@@ -1,0 +1,1 @@
+"""Evaluates the equations of an instance tree into scalar CasADi expressions."""
