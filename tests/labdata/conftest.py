@@ -16,5 +16,11 @@ def write(tmp_path):
 
 
 @pytest.fixture
+def said():
+    """The messages of a recording's notices with one code, as one text."""
+    return lambda recording, code: " ".join(n.message for n in recording.notices if n.code == code)
+
+
+@pytest.fixture
 def read_rows(write):
     return lambda header, rows, **options: read(Source(write(header, rows), "log.csv", **options))

@@ -51,7 +51,7 @@ def test_the_discharges_that_an_hppc_file_omits_still_count(shared):
 @pytest.mark.parametrize(
     ("name", "cause"), [("Cell781_0p1C_0degC", "aborted"), ("Cell796_2C_25degC", "T_surface=LogTemp001")]
 )
-def test_a_doubtful_test_stops(shared, name, cause):
+def test_an_aborted_or_ambiguous_test_stops(shared, name, cause):
     with pytest.raises(InputError, match=cause):
         read(shared / f"data/lg_m50/{name}.csv")
 
@@ -66,6 +66,18 @@ def test_digatron_spectra_are_in_milliohms_at_the_actual_frequency(shared):
 def test_biologic_spectra_hold_minus_the_imaginary_part(shared):
     [spectrum] = read_spectra(shared / "data/cycler_exports/biologic_eis.mpt")
     assert spectrum.impedance[0] == pytest.approx(65.470886 - 0.38998979j)
+
+
+def test_a_car_s_trip_reads_with_no_options(shared):
+    trip = read(shared / "data/bmw_i3/TripB11.csv")
+    first = [trip[name][0] - 273.15 for name in ("T_mean", "T_max", "T_ambient", "T_cabin")]
+    assert (trip["current"][0], trip.soc, *first) == pytest.approx((10.6, 0.389, 14, 16, 4, 21.84))
+    assert {notice.code for notice in trip.notices} == {"missing"}
+
+
+def test_the_columns_of_a_published_file_without_a_header_are_proposed(shared):
+    with pytest.raises(InputError, match=r"time=1.*current=2.*voltage=3.*T_surface=5.*T_ambient=7"):
+        read(shared / "data/samsung_30q/Q30_S001_2C.csv")
 
 
 def test_a_drive_cycle_gives_speed(shared):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from battherm.errors import InputError
-from battherm.labdata import Column, binary_files, read
+from battherm.labdata import Column, libraries, read
 
 PLAIN = "Time (s),Current (A),Voltage (V)"
 ARBIN = "Test_Time(s),Current(A),Voltage(V),Data_Point"
@@ -100,10 +100,10 @@ def test_a_numbered_sensor_that_stays_cool_stops_the_reading(read_rows):
         (PLAIN.encode() + b"\n0,1,3.7\n1,1,3,6\n2,1,3.5\n", "line 3: has more numbers"),
         (PLAIN.encode() + b"\n0,1 A,3.7\n1,2 A,3.6\n", "'1 A', which is not a number"),
         (np.random.default_rng(0).bytes(5000), "binary file"),
-        (gzip.compress(b"a,b"), "gzip"),
+        (gzip.compress(b"a,b" * 99)[:-9], "truncated or damaged gzip"),
         (b"PK\x03\x04" + bytes(50), "truncated or damaged"),
         (b"MATLAB 5.0 MAT-file", "truncated or damaged"),
-        (b"MATLAB 7.3 MAT-file", "-v7"),
+        (b"MATLAB 7.3 MAT-file", "truncated or damaged"),
         (b"PAR1" + bytes(50), "truncated or damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -115,6 +115,6 @@ def test_an_unusable_file_is_refused_with_its_cause(tmp_path, content, cause):
 
 
 def test_a_file_over_the_limit_is_refused(read_rows, monkeypatch):
-    monkeypatch.setattr(binary_files, "LARGEST_FILE", 100)
+    monkeypatch.setattr(libraries, "LARGEST_FILE", 100)
     with pytest.raises(InputError, match="over the limit"):
         read_rows(ARBIN, pulse(-1))

@@ -37,7 +37,8 @@ def codes(recording):
 def test_a_faulty_clock_is_repaired_and_reported(read_rows, written, meant):
     recording = read_rows(OURS, steady(written))
     np.testing.assert_allclose(recording.time, list(meant), atol=1e-9)
-    assert codes(recording) == ["clock"]
+    restarts = list(written) == [*range(30), *range(20)]
+    assert codes(recording) == ["clock_restart" if restarts else "clock"]
 
 
 def test_shuffled_rows_are_refused(read_rows):
@@ -100,7 +101,7 @@ def test_a_profile_that_lists_only_its_changes_has_no_gaps(read_rows):
 
 def test_a_gap_is_not_a_rest(read_rows):
     recording = read_rows(OURS, steady([*range(100), *range(800, 900)]))
-    assert (recording.gaps, codes(recording)) == ((99,), ["gap"])
+    assert (recording.gaps, codes(recording)) == ((99,), ["gap", "charge_unknown"])
     assert recording["charge"][-1] == pytest.approx(2 * 899)
 
 

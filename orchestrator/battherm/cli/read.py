@@ -3,22 +3,18 @@
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from battherm.cli import reading_flags as flags
 from battherm.cli.terminal import aligned
 from battherm.errors import InputError
 from battherm.messages.notices import Notice
 
 if TYPE_CHECKING:
-    from battherm.labdata import Column, Recording, Spectrum
+    from battherm.labdata import Recording, Spectrum
     from battherm.labdata.matching import ColumnMapping
-
-
-class Sign(StrEnum):
-    negative = "negative"
-    positive = "positive"
 
 
 class Format(StrEnum):
@@ -28,31 +24,47 @@ class Format(StrEnum):
 
 def read(
     file: Annotated[Path, typer.Argument(help="A cycler's export, a logger's table or a spectrum.")],
+    page: Annotated[
+        Path | None, typer.Argument(help="The HTML file that --plot writes.", show_default=False)
+    ] = None,
     to: Annotated[Path | None, typer.Option(help="Write what was read to this CSV file.")] = None,
     written_as: Annotated[
         Format | None,
         typer.Option("--format", help="bdf is Battery Data Format, the default for a name in .bdf.csv."),
     ] = None,
-    table: Annotated[str | None, typer.Option(help="The sheet or MAT variable.")] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="CHANNEL=NAME", help="A header, or a number from 1. Repeat a channel to average."
-        ),
-    ] = None,
-    unit: Annotated[list[str] | None, typer.Option(metavar="CHANNEL=UNIT", help="Such as time=min.")] = None,
-    discharge: Annotated[Sign | None, typer.Option(help="The sign of a discharge in the file.")] = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Draw the file, with its repairs marked.")] = False,
+    table: flags.TableFlag = None,
+    column: flags.ColumnFlag = None,
+    unit: flags.UnitFlag = None,
+    discharge: flags.DischargeFlag = None,
+    clock: flags.ClockFlag = None,
+    interval: flags.IntervalFlag = None,
+    gaps: flags.GapsFlag = flags.Gaps.unknown,
+    drives: flags.DrivesFlag = None,
+    drive_gap: flags.DriveGapFlag = None,
+    dbc: flags.DbcFlag = None,
 ) -> None:
     """Show how a lab file is understood, and convert it."""
-    from battherm.labdata import Source, writing
+    from battherm.cli import read_plot
+    from battherm.labdata import writing
     from battherm.labdata.opening import open_table
     from battherm.labdata.reading import understand
     from battherm.labdata.spectrum_reading import holds_spectra, understand_spectra
 
-    as_bdf = _wants_bdf(file, to, written_as)
-    columns = _columns(column or (), unit or ())
-    sign: Any = None if discharge is None else discharge.value
-    source = Source(file, table=table and _name_or_number(table), columns=columns, discharge=sign)
+    as_bdf, page = _wants_bdf(file, to, written_as), _page(file, page, plot)
+    source = flags.source_from_flags(
+        file,
+        table=table,
+        column=column,
+        unit=unit,
+        discharge=discharge,
+        clock=clock,
+        interval=interval,
+        gaps=gaps,
+        drives=drives,
+        drive_gap=drive_gap,
+        dbc=dbc,
+    )
     opened = open_table(source)
     if holds_spectra(source, opened):
         if as_bdf:
@@ -61,18 +73,47 @@ def read(
         _show(mapping, "", spectra[0].notices, _spectra_summary(spectra))
         if to:
             writing.write_spectra(to, spectra)
-    else:
-        reading = understand(source, opened)
-        recording = reading.recording
-        if as_bdf and not ("current" in recording and "voltage" in recording):
-            raise InputError(f"{file}: Battery Data Format needs a current and a voltage. Use --format csv.")
-        _show(reading.mapping, reading.sign, recording.notices, _summary(recording))
-        if to:
-            (writing.write_bdf if as_bdf else writing.write_csv)(to, recording.channels)
-    if to:
+            print(f"\nWrote {to}.")
+        if page:
+            read_plot.plot_spectra(page, spectra)
+        return
+    reading = understand(source, opened)
+    recordings = reading.recordings
+    if as_bdf and not ("current" in recordings[0] and "voltage" in recordings[0]):
+        raise InputError(f"{file}: Battery Data Format needs a current and a voltage. Use --format csv.")
+    titles = [
+        r.name.removeprefix(f"{opened.file}, ").capitalize() if source.drives else "Summary"
+        for r in recordings
+    ]
+    notices = [notice for recording in recordings for notice in recording.notices]
+    _show(reading.mapping, reading.sign, notices, "\n\n".join(map(_summary, titles, recordings)))
+    for title, recording in zip(titles, recordings, strict=True) if to else ():
+        assert to is not None
+        target = to if len(recordings) == 1 else _numbered(to, title)
+        _wants_bdf(file, target, written_as)
+        (writing.write_bdf if as_bdf else writing.write_csv)(target, recording.channels)
         print(
-            f"\nWrote {to}" + (" in Battery Data Format, where positive current charges." if as_bdf else ".")
+            f"\nWrote {target}"
+            + (" in Battery Data Format, where positive current charges." if as_bdf else ".")
         )
+    if page:
+        read_plot.plot_reading(page, reading)
+
+
+def _numbered(to: Path, title: str) -> Path:
+    """`out_drive_2.bdf.csv` for `out.bdf.csv`."""
+    ending = to.name[-len(".bdf.csv") :] if to.name.lower().endswith(".bdf.csv") else to.suffix
+    return to.with_name(f"{to.name.removesuffix(ending)}_{title.lower().replace(' ', '_')}{ending}")
+
+
+def _page(file: Path, page: Path | None, plot: bool) -> Path | None:
+    if page is None:
+        return Path(f"{file.name}.html") if plot else None
+    if not plot or page.suffix.lower() not in (".html", ".htm") or page.resolve() == file.resolve():
+        raise InputError(
+            f"{page}: `read` takes one lab file. After --plot may come a name that ends in .html."
+        )
+    return page
 
 
 def _wants_bdf(file: Path, to: Path | None, written_as: Format | None) -> bool:
@@ -85,26 +126,6 @@ def _wants_bdf(file: Path, to: Path | None, written_as: Format | None) -> bool:
     if to.is_dir() or to.suffix.lower() in (".xlsx", ".xls", ".mat", ".parquet"):
         raise InputError(f"{to}: --to writes a CSV file. Give it a name that ends in .csv.")
     return written_as is Format.bdf if written_as else to.name.lower().endswith((".bdf.csv", ".bdf"))
-
-
-def _name_or_number(text: str) -> str | int:
-    return int(text) if text.isdecimal() else text
-
-
-def _columns(named: Sequence[str], units: Sequence[str]) -> dict[str, "Column"]:
-    from battherm.labdata import Column
-
-    def pairs(written: Sequence[str], flag: str, example: str) -> list[tuple[str, str]]:
-        split = [(key.strip(), value.strip()) for key, _, value in (text.partition("=") for text in written)]
-        if not all(key and value for key, value in split):
-            raise InputError(f"{flag} takes a channel and a value, such as {flag} {example}.")
-        return split
-
-    names, unit_of = pairs(named, "--column", "T_surface=T1"), dict(pairs(units, "--unit", "time=min"))
-    return {
-        channel: Column(tuple(_name_or_number(n) for c, n in names if c == channel), unit_of.get(channel))
-        for channel in (*dict(names), *unit_of)
-    }
 
 
 def _show(mapping: "ColumnMapping", sign: str, notices: Sequence[Notice], summary: str) -> None:
@@ -122,11 +143,11 @@ def _show(mapping: "ColumnMapping", sign: str, notices: Sequence[Notice], summar
     if sign:
         print(f"\nSign: {sign}.")
     repairs = [(notice.code, notice.message.removeprefix(f"{table.file}: ")) for notice in notices]
-    print(f"\nRepairs\n{aligned(repairs)}" if repairs else "\nRepairs: none.")
+    print(f"\nRepairs and warnings\n{aligned(repairs)}" if repairs else "\nRepairs: none.")
     print(f"\n{summary}")
 
 
-def _summary(recording: "Recording") -> str:
+def _summary(heading: str, recording: "Recording") -> str:
     import numpy as np
 
     from battherm.labdata import display
@@ -141,7 +162,8 @@ def _summary(recording: "Recording") -> str:
     length = recording.time[-1] - recording.time[0]
     title = f"{len(recording.time):,} {'simulated ' if recording.simulated else ''}samples"
     sign = ", discharge positive" if "current" in recording else ""
-    return f"Summary: {title} over {length:.7g} s ({length / 3600:.3g} h){sign}\n{aligned(rows)}"
+    start = f" from {recording.time[0]:.7g} s" if recording.time[0] else ""
+    return f"{heading}: {title} over {length:.7g} s ({length / 3600:.3g} h){start}{sign}\n{aligned(rows)}"
 
 
 def _spectra_summary(spectra: Sequence["Spectrum"]) -> str:

@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "gbk", "cp932", "cp949")
+# Time, voltage, current and temperature, as headers in each script have them.
+_WORDS = {"gbk": "时间|电压|电流", "big5": "時間|電壓|電流", "cp932": "時間|電圧|電流|日付"}
 _DEGREES = re.compile("[°º] ?[CFcf]|℃")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _MOST_CONTROLS = 0.05
@@ -32,7 +34,10 @@ def encoding_of(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        # Code pages agree on digits and names. The degree sign is what tells them apart in our files.
+        for page, words in {"utf-8": "|".join(_WORDS.values()), **_WORDS}.items():
+            if re.search(words, start[:_SAMPLE].decode(page, "replace")):
+                return page
+        # Other code pages agree on digits and names. The degree sign is what tells them apart in our files.
         pages = (page for page in ("utf-8", *_CODE_PAGES) if _DEGREES.search(start.decode(page, "replace")))
         return next(pages, _CODE_PAGES[0])
     return "utf-8"

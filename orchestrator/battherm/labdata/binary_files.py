@@ -1,9 +1,8 @@
-"""Spreadsheets, MAT, Parquet and Neware files, each through its own library."""
+"""Spreadsheets, Parquet, and the files of Neware and Arbin, each through its own library."""
 
-import importlib
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -14,45 +13,27 @@ import numpy as np
 from battherm.errors import InputError
 from battherm.labdata.cells import decimal_mark
 from battherm.labdata.layout import ROWS_SEARCHED, Layout, find_layout
+from battherm.labdata.libraries import library, refuse_if_too_large
 from battherm.labdata.table import LabTable, from_columns
 
-LARGEST_FILE = 4 * 10**9
 _NDA_WITH_CLOSING_RECORD = 130
 _ROWS_OF_A_FULL_SHEET = 1_048_576
 
 
-def _library(module: str, file: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f"{file}: reading this format needs {module.partition('.')[0]}. "
-            'Install it with: pip install "battherm[readers]"'
-        ) from error
-
-
-def refuse_if_too_large(size: int, file: str) -> None:
-    if size > LARGEST_FILE:
-        raise InputError(
-            f"{file}: holds {size / 1e9:.1f} GB, over the limit of {LARGEST_FILE / 1e9:g} GB. "
-            "Export a part of the test, or fewer columns."
-        )
-
-
-def open_archive(path: Path, file: str) -> list[LabTable]:
+def open_zipped_format(path: Path, file: str) -> list[LabTable] | None:
+    """None for a plain zip archive."""
     with zipfile.ZipFile(path) as archive:
-        refuse_if_too_large(sum(member.file_size for member in archive.infolist()), file)
         names = archive.namelist()
-    if any(name.endswith(".ndc") for name in names):
-        return open_neware(path, file)
-    if any(name.startswith("xl/") or name == "content.xml" for name in names):
-        return open_workbook(path, file)
-    raise InputError(f"{file}: is a zip archive. Unpack it, and name the file inside.")
+        is_neware = any(name.endswith(".ndc") for name in names)
+        if not is_neware and not any(name.startswith("xl/") or name == "content.xml" for name in names):
+            return None
+        refuse_if_too_large(sum(member.file_size for member in archive.infolist()), file)
+    return open_neware(path, file) if is_neware else open_workbook(path, file)
 
 
 def open_workbook(path: Path, file: str) -> list[LabTable]:
     with path.open("rb") as stream:
-        book = _library("python_calamine", file).CalamineWorkbook.from_filelike(stream)
+        book = library("python_calamine", file).CalamineWorkbook.from_filelike(stream)
     tables = []
     for name in book.sheet_names:
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
@@ -66,6 +47,7 @@ def open_workbook(path: Path, file: str) -> list[LabTable]:
         table = LabTable(
             file, layout.headers, fetch, "spreadsheet", name, len(body), layout.other_names, mark
         )
+        table.preamble, table.interval = layout.preamble, layout.interval
         if len(rows) == _ROWS_OF_A_FULL_SHEET:
             table.note("truncated", f"sheet '{name}' is full, so the end of the test may be missing.")
         tables.append(table)
@@ -81,7 +63,10 @@ def _sheet_columns(body: Sequence[Sequence[Any]], layout: Layout, wanted: Collec
 
 
 def open_parquet(path: Path, file: str) -> list[LabTable]:
-    frame = _library("pyarrow.parquet", file).read_table(path).to_pandas()
+    parquet = library("pyarrow.parquet", file)
+    about = parquet.read_metadata(path)
+    refuse_if_too_large(8 * about.num_rows * about.num_columns, file)
+    frame = parquet.read_table(path).to_pandas()
     frame = frame.reset_index(drop=not any(frame.index.names) and frame.index.dtype.kind not in "mM")
     frame = frame.rename(columns={"index": "timestamp"} if frame.iloc[:, 0].dtype.kind in "mM" else {})
     return [from_columns(file, "Parquet", {str(name): frame[name] for name in frame})]
@@ -90,7 +75,7 @@ def open_parquet(path: Path, file: str) -> list[LabTable]:
 def open_neware(path: Path, file: str) -> list[LabTable]:
     if path.suffix.lower() not in (".nda", ".ndax"):
         raise InputError(f"{file}: is a Neware file under another name. Let its name end in .nda or .ndax.")
-    fastnda = _library("fastnda", file)
+    fastnda = library("fastnda", file)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         frame = fastnda.read(path)
@@ -112,44 +97,28 @@ def _lacks_closing_record(fastnda: Any, path: Path) -> bool:
     return False
 
 
-def open_mat(path: Path, file: str) -> list[LabTable]:
-    from scipy.io import loadmat
+def open_arbin(path: Path, file: str) -> list[LabTable]:
+    """A `.res` file is an Access database. It has one table for each test, with its auxiliary channels."""
+    import pandas as pd
 
-    with warnings.catch_warnings(), path.open("rb") as stream:
-        warnings.simplefilter("ignore")
-        variables = loadmat(stream, simplify_cells=True)
-    tables = list(_mat_tables(file, "", {k: v for k, v in variables.items() if not k.startswith("__")}))
-    if not tables:
-        raise InputError(
-            f"{file}: holds no matrix, and no vectors of one length. "
-            "Save a MATLAB table as a struct: table2struct(t, 'ToScalar', true)."
-        )
+    database = library("access_parser", file).AccessParser(str(path))
+
+    def frame_of(name: str) -> Any:
+        columns = database.parse_table(name) if name in database.catalog else {}
+        return pd.DataFrame({key: values for key, values in columns.items() if isinstance(values, list)})
+
+    records = frame_of("Channel_Normal_Table")
+    if records.empty:
+        raise InputError(f"{file}: is a database without Arbin's records. Export its data as CSV or xlsx.")
+    readings, inputs = frame_of("Auxiliary_Table"), frame_of("Aux_Global_Data_Table")
+    keys, tables = ["Auxiliary_Index", "Data_Type"], []
+    units = {} if inputs.empty else inputs.set_index(keys)["Unit"].to_dict()
+    for test, rows in records.sort_values("Data_Point").groupby("Test_ID"):
+        columns = {name: rows[name].to_numpy() for name in rows}
+        for key, values in () if readings.empty else readings[readings["Test_ID"] == test].groupby(keys):
+            by_point = values.drop_duplicates("Data_Point").set_index("Data_Point")["X"]
+            columns[f"Aux_{key[1]}_{key[0] + 1} ({units.get(key) or '?'})"] = by_point.reindex(
+                rows["Data_Point"]
+            ).to_numpy()
+        tables.append(from_columns(file, "Access database", columns, f"test {test}"))
     return tables
-
-
-def _mat_tables(file: str, name: str, value: Any) -> Iterator[LabTable]:
-    if isinstance(value, Mapping):
-        vectors = {k: v for k, v in value.items() if isinstance(v, np.ndarray) and v.ndim == 1 and len(v) > 1}
-        lengths = sorted({len(vector) for vector in vectors.values()}, reverse=True)
-        for length in lengths:
-            columns = {k: v for k, v in vectors.items() if len(v) == length}
-            if len(columns) > 1:
-                suffix = "" if length == lengths[0] else f"[{length}]"
-                yield from_columns(file, "MAT", _complex_split(columns), (name or "variables") + suffix)
-        for key, member in value.items():
-            yield from _mat_tables(file, f"{name}.{key}" if name else key, member)
-    elif isinstance(value, list):
-        for number, member in enumerate(value, 1):
-            yield from _mat_tables(file, f"{name}({number})", member)
-    elif isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "fiu" and value.size:
-        lying = value.shape[1] > max(100, value.shape[0])
-        vectors = {f"#{i}": column for i, column in enumerate(value if lying else value.T)}
-        yield from_columns(file, "MAT", vectors, name)
-
-
-def _complex_split(columns: Mapping[str, Any]) -> dict[str, Any]:
-    split: dict[str, Any] = {}
-    for name, values in columns.items():
-        is_complex = values.dtype.kind == "c"
-        split |= {f"{name}_real": values.real, f"{name}_imag": values.imag} if is_complex else {name: values}
-    return split

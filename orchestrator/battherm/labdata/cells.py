@@ -18,7 +18,7 @@ _SHOWS = {
     for mark, other in (".,", ",.")
 }
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[.,]\d*)?") for mark in ".,"}
-_PADDING = re.compile(r"^[\s']+|\s+$|(?<=\d)[\s'’](?=\d{3})")
+_PADDING = re.compile(r"^[\s']+|(?<=[-+])\s+|\s+$|(?<=\d)[\s'’](?=\d{3})")
 _ACCOUNTED = re.compile(r"^(?:\(([\d.,]+)\)|([\d.,]+)-)$")
 _SWITCH = {"on": 1.0, "true": 1.0, "off": 0.0, "false": 0.0}
 _CELLS_ASKED = 1000

@@ -13,7 +13,7 @@ SI_UNITS = {
     "speed": "m/s",
     "soc": "1",
 }
-TEMPERATURES = ("T_surface", "T_core", "T_min", "T_max", "T_ambient", "T_cabin")
+TEMPERATURES = ("T_surface", "T_core", "T_min", "T_max", "T_mean", "T_ambient", "T_cabin")
 LOADS = ("current", "power", "heat", "fan", "solar", "speed")
 """Channels that hold their value from one sample to the next, and are never missing."""
 

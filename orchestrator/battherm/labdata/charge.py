@@ -1,4 +1,4 @@
-"""The charge taken out: the sum of the current, and the file's own counter where rows are missing."""
+"""The charge taken out: the sum of the current, corrected by the step time and the file's own counter."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,46 +9,81 @@ from battherm.quantities.values import Array
 
 COUNTERS = ("charge", "charged", "discharged")
 _AGREEMENT = 0.25
+_CLOSE_AGREEMENT = 0.05
 
 
-def running_charge(
-    time: Array, current: Array, gaps: Any, counters: Mapping[str, Array], sign: float, voltage: Array | None
-) -> tuple[Array, Any]:
-    """Coulombs since the first sample, and for each gap whether a counter bridged it.
+def interval_charges(
+    time: Array,
+    current: Array,
+    gaps: Any,
+    counters: Mapping[str, Array],
+    sign: float,
+    voltage: Array | None,
+    step_time: Array | None,
+) -> tuple[Array, Array | None]:
+    """Each interval's coulombs, zero in the gaps; and the same by the counter, if that was needed and agrees.
 
     `sign` turns the file's current into ours, and is the best guess for a counter that nothing checks.
     """
     steps = np.diff(time)
     passed = current[:-1] * steps
-    summed = np.append(0.0, np.cumsum(passed))
-    # A cycler may log a step's first row long after the step began.
-    late = np.flatnonzero(np.abs(np.diff(current)) * steps > 1e-3 * max(np.ptp(summed), 1e-12))
-    if not len(gaps) and not (counters and len(late)):
-        return summed, np.zeros(0, bool)
+    if step_time is not None:
+        # A cycler may log a step's first row long after the step began.
+        started = step_starts(time, step_time)
+        passed[started] += np.diff(current)[started] * np.clip(step_time[started + 1], 0, steps[started])
     passed[gaps] = 0.0
-    counted = _counted(passed, current, steps, counters, sign, voltage)
-    passed[gaps] = _mean_current_beside(time, passed, gaps) * steps[gaps]
-    bridged = np.zeros(len(gaps), bool)
+    if not counters:
+        return passed, None
+    late = np.abs(np.diff(current)) * steps > 1e-3 * max(np.ptp(np.append(0.0, np.cumsum(passed))), 1e-12)
+    late[gaps] = False
+    counted = _counted(passed, current, steps, counters, sign, voltage) if len(gaps) or late.any() else None
     if counted is not None:
-        ends = np.sort([current[late] * steps[late], current[late + 1] * steps[late]], axis=0)
+        ends = np.sort([current[:-1] * steps, current[1:] * steps], axis=0)
         slack = 0.02 * (ends[1] - ends[0])
-        late = late[(counted[late] >= ends[0] - slack) & (counted[late] <= ends[1] + slack)]
-        bridged = np.isfinite(counted[gaps])
-        passed[late], passed[gaps[bridged]] = counted[late], counted[gaps[bridged]]
-    return np.append(0.0, np.cumsum(passed)), bridged
+        late &= (counted >= ends[0] - slack) & (counted <= ends[1] + slack)
+        passed[late] = counted[late]
+    return passed, counted
 
 
-def _mean_current_beside(time: Array, passed: Array, gaps: Any) -> Array:
-    """Over as long as the gap lasts, on each side: a steady load goes on, and alternating pulses cancel."""
-    logged = np.diff(time)
-    logged[gaps] = 0.0
-    length = time[gaps + 1] - time[gaps]
-    bounds = np.array([time[gaps] - length, time[gaps + 1] + length])
-    charge, duration = (
-        np.diff(np.interp(bounds, time, np.append(0.0, np.cumsum(part))), axis=0)[0]
-        for part in (passed, logged)
+def step_starts(time: Array, step_time: Array) -> Any:
+    """Each i for which a step begins between samples i and i + 1."""
+    steps = np.diff(time)
+    lost = steps - np.diff(step_time)
+    # The two clocks may be rounded differently.
+    return np.flatnonzero(
+        (lost > 0.25 * np.minimum(steps, 4))
+        & (step_time[1:] <= 1.02 * steps + 0.01)
+        & (step_time[1:] <= np.maximum(step_time[:-1], steps / 2) + 0.02 * steps)
     )
-    return np.divide(charge, duration, out=np.zeros(len(gaps)), where=duration > 0)
+
+
+def counter_ratio(time: Array, current: Array, gaps: Any, counter: Array) -> float | None:
+    """How many coulombs the counter shows for each that the current passes, if the two clearly differ."""
+    steps, moves = np.diff(time), np.abs(np.diff(counter))
+    expected = np.abs(current[:-1] + current[1:]) / 2 * steps
+    is_steady = np.abs(np.diff(current)) <= 0.1 * np.abs(current[:-1])
+    usable = is_steady & (np.abs(counter[1:]) >= 0.5 * np.abs(counter[:-1])) & (counter[:-1] != 0)
+    usable[gaps] = False
+    for way in (usable & (current[:-1] > 0), usable & (current[:-1] < 0)):
+        moving = way & (moves > 0)
+        # A column that changes once a cycle is a result, not a counter. One of a pair counts only its own way.
+        if moving.sum() < 5 or expected[moving].sum() < 0.5 * expected[way].sum():
+            continue
+        if expected[way].sum() < 0.02 * expected[usable].sum():
+            continue
+        ratio = float(moves[way].sum() / expected[way].sum())
+        typical = float(np.median(moves[moving] / np.maximum(expected[moving], 1e-300)))
+        if min(abs(ratio - 1), abs(typical - 1)) > _CLOSE_AGREEMENT:
+            return ratio
+    return None
+
+
+def current_from_counter(time: Array, net: Array) -> Array:
+    """The mean current from each sample to the next, in the counter's sign."""
+    steps = np.diff(time)
+    moving = np.flatnonzero(steps > 0)
+    means = np.diff(net)[moving] / steps[moving]
+    return means[np.minimum(np.searchsorted(moving, np.arange(len(time))), len(moving) - 1)]
 
 
 def _counted(

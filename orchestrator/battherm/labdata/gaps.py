@@ -7,8 +7,24 @@ from battherm.quantities.values import Array
 
 _SHORTEST = 10.0
 _TIMES_LONGER = 4.5
+_SHORTEST_PARKING = 600.0
 _NEIGHBOURS = 6
 _USES_OF_A_RATE = 5
+
+
+def parked_gaps(time: Array) -> NDArray[np.intp]:
+    """Long intervals in a vehicle's log. `find_gaps` misses those around a few samples, as when a BMS wakes."""
+    steps = np.diff(time)
+    long = np.flatnonzero(steps >= _SHORTEST_PARKING)
+    return long[steps[long] > 20 * np.median(steps)] if len(long) else long
+
+
+def steps_without_rows(time: Array, step: Array, record: Array | None) -> NDArray[np.intp]:
+    """The intervals after steps that have one row each, where the cycler logged more than the export kept."""
+    changes = np.diff(step) != 0
+    alone = changes & np.append(True, changes[:-1]) & (np.diff(time) >= _SHORTEST)
+    is_summary = len(step) > 5 and alone.mean() > 0.8
+    return np.flatnonzero(alone & (is_summary if record is None else np.diff(record) > 1))
 
 
 def find_gaps(time: Array, is_measured: bool = True) -> NDArray[np.intp]:

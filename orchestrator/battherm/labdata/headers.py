@@ -11,25 +11,36 @@ from battherm.labdata.channels import ZERO_CELSIUS
 # SI unit -> the unit as we show it -> (scale, offset, spellings)
 _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "s": {
-        "s": (1, 0, "s sec secs second seconds sek ss.xxx"),
-        "ms": (1e-3, 0, "ms msec millis millisecond milliseconds"),
+        "s": (1, 0, "s sec secs second seconds sek sekunden ss.xxx 秒"),
+        "ms": (1e-3, 0, "ms msec millis millisecond milliseconds 毫秒"),
         "us": (1e-6, 0, "us"),
         "ns": (1e-9, 0, "ns"),
-        "min": (60, 0, "min mins minute minutes"),
-        "h": (3600, 0, "h hr hrs hour hours"),
+        "min": (60, 0, "min mins minute minutes minuten 分 分钟"),
+        "h": (3600, 0, "h hr hrs hour hours decimalhours std stunden 小时"),
         "d": (86400, 0, "d day days"),
     },
     "A": {
-        "A": (1, 0, "a amp amps ampere amperes adc"),
-        "mA": (1e-3, 0, "ma milliamp milliamps milliampere"),
+        "A": (1, 0, "a amp amps ampere amperes adc 安 安培"),
+        "mA": (1e-3, 0, "ma mamps milliamp milliamps milliampere 毫安"),
         "uA": (1e-6, 0, "ua"),
         "kA": (1e3, 0, "ka"),
     },
-    "V": {"V": (1, 0, "v volt volts vdc"), "mV": (1e-3, 0, "mv millivolt millivolts")},
-    "C": {"Ah": (3600, 0, "ah ahr amperehour"), "mAh": (3.6, 0, "mah mahr"), "As": (1, 0, "as coulomb")},
+    "V": {
+        "V": (1, 0, "v volt volts vdc vvsref 伏 伏特"),
+        "mV": (1e-3, 0, "mv mvolts millivolt millivolts 毫伏"),
+    },
+    "C": {
+        "Ah": (3600, 0, "ah ahr amperehour 安时"),
+        "mAh": (3.6, 0, "mah mahr 毫安时"),
+        "As": (1, 0, "as coulomb"),
+    },
     "W": {"W": (1, 0, "w watt watts"), "mW": (1e-3, 0, "mw"), "kW": (1e3, 0, "kw")},
     "K": {
-        "degC": (1, ZERO_CELSIUS, "c degc celsius degreec degreesc degreecelsius degreescelsius oc gradc"),
+        "degC": (
+            1,
+            ZERO_CELSIUS,
+            "c degc celsius degreec degreesc degreecelsius degreescelsius oc gradc 摄氏度",
+        ),
         "K": (1, 0, "k kelvin degk"),
         "degF": (5 / 9, ZERO_CELSIUS - 160 / 9, "f degf fahrenheit degreesf"),
     },
@@ -50,9 +61,10 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "rad": {"deg": (0.017453292519943295, 0, "deg degree degrees °"), "rad": (1, 0, "rad")},
 }
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})(_\d+)?")
-_SUFFIX_START = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=°)")
+_SUFFIX_START = re.compile(r"\s+in\s+|\s*[/,#]\s*|[\s_]+|(?=°)")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _BROKEN_DEGREE = re.compile(r"^(?:[^\x00-\x7f]|\?)+\s*(?=[cfk]$)")
+_LOWER_TO_UPPER = re.compile("(?<=[a-z])(?=[A-Z])")
 
 
 @dataclass(frozen=True)
@@ -80,6 +92,11 @@ class Header:
     key: str
     unit: str
 
+    @property
+    def words(self) -> str:
+        """The letters of `name` in lower case, with a space between its words: `cell temp` for `cellTemp_2`."""
+        return " ".join(re.findall(r"[^\W\d_]+", _LOWER_TO_UPPER.sub(" ", self.name).lower()))
+
 
 def known_unit(written: str) -> Unit | None:
     plain = unicodedata.normalize("NFKC", written.replace("º", "°")).lower().strip()
@@ -96,12 +113,23 @@ def parse_header(text: str, unit_below: str = "") -> Header:
     text = tidy(text).lstrip("~#% ").strip('"')
     name, unit = _name_and_unit(text)
     below = tidy(unit_below).strip("[](){}- ")
-    if below and not known_unit(unit):
+    own, stated = known_unit(unit), known_unit(below)
+    if below and not own:
         unit = below
+    elif own and stated and own.si == stated.si and own != stated:
+        unit = f"{unit} or {below}"
+    elif own and stated and own != stated:  # `Sensor A` over `degC`
+        name, unit = text, below
     spelled = name.lower().replace("−", "-").replace("″", "''").replace("′", "'").replace('"', "''")
     # A leading minus and primes tell the parts of an impedance apart.
     key = ("-" if spelled.startswith("-") else "") + re.sub(r"[^\w'|]|_", "", spelled).removeprefix("'")
     return Header(text, name, key, unit.strip("-"))
+
+
+def labelled(header: Header, label: str) -> Header:
+    """A logger's numbered channel, known by the label that its user gave it."""
+    named = parse_header(f"{label} ({header.unit})")
+    return Header(header.text, named.name, named.key, header.unit)
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:

@@ -2,21 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from battherm.labdata.headers import Header, known_unit, parse_header
+from battherm.labdata.preamble import Row, described, stated_interval
 from battherm.labdata.vendors import main_roles
-
-Row = Sequence[str]
 
 ROWS_SEARCHED = 1500
 _HEADER_ROWS = 4
 _VALUE = re.compile(
-    r"'?[-+−]?(?:\d[\d.,'’\xa0\u202f]*(?: \d{3}[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"  # a number
+    r"'?(?:[-+−] *)?(?:\d[\d.,'’\xa0\u202f]*(?: \d{3}[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"  # a number
     r"|[\w ,./-]{0,24}\d:\d\d[\d:.,]*\s*(?:[AaPp][Mm]|Z|UTC|[-+][\d:]+)?"  # a time, perhaps after a date
 )
-_UNIT_LIKE = re.compile(r"\[.*\]|\(.*\)|[hms:.]+")
+_UNIT_LIKE = re.compile(r"\[.*\]|\(.*\)|[hms:.]+|#")
 _SUMMARY = re.compile(r"(?i)\W*(totals?|sum|summe|mean|average|avg|min(imum)?|max(imum)?|count|std\w*)\W*")
 
 
@@ -31,6 +30,8 @@ class Layout:
     start: int
     other_names: Sequence[Row] = ()
     indent: int = 0
+    preamble: str = ""
+    interval: float | None = None
 
 
 def count_values(row: Row) -> int:
@@ -55,7 +56,19 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
         # A header that comes again must not hide the rows before it.
         if best is None or (rank > best[0] and not _comes_again(best[1], layout)):
             best = rank, layout
-    return best and best[1]
+    if best is None:
+        return None
+    layout = best[1]
+    top = rows[: layout.start]
+    headers = described(layout.headers, top, rows[layout.start])
+    numbered = [] if headers == layout.headers else [[header.name for header in layout.headers]]
+    return replace(
+        layout,
+        headers=headers,
+        other_names=[*layout.other_names, *numbered],
+        preamble="\n".join(" ".join(row) for row in top),
+        interval=stated_interval(top),
+    )
 
 
 def _comes_again(first: Layout, later: Layout) -> bool:
@@ -65,7 +78,8 @@ def _comes_again(first: Layout, later: Layout) -> bool:
 
 def _is_data(row: Row) -> bool:
     if count_values(row) < 2:
-        return False
+        # With one channel and no times, LabVIEW writes an empty cell and a number.
+        return len(row) == 2 and not row[0] and count_values(row) == 1
     words = [parse_header(cell) for cell in row[:3] if len(cell) > 3 and cell.strip()[:1].isalpha()]
     return not (words and main_roles(words) & {"time", "clock"})
 
@@ -74,10 +88,16 @@ def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
     widths = sorted(_width(rows[i]) for i in block)
     width = widths[len(widths) // 2]
     named = [i for i in above if _could_name(rows[i], width)]
+    roles = {i: main_roles([parse_header(cell) for cell in rows[i]]) for i in named}
+    # In `Seconds,Amps,Volts` the units are the names.
+    if above and _is_units(last := rows[above[-1]]):
+        names = (_names_columns(rows[i], last) or (roles[i] and 2 * _width(rows[i]) > width) for i in named)
+        if not any(names):
+            return Layout([parse_header(cell, cell) for cell in last[: _width(last)]], block[0])
     if not named:
         return Layout([parse_header("")] * widths[-1], block[0])
-    row = max(named, key=lambda i: (len(main_roles([parse_header(cell) for cell in rows[i]])), i))
-    units = next((i for i in above if i > row and _is_units(rows[i])), None)
+    row = max(named, key=lambda i: (len(roles[i]), not _has_units(rows[i]), i))
+    units = next((i for i in above if i > row and (_is_units(rows[i]) or _has_units(rows[i]))), None)
     if units is None and row - 1 in above and _is_units(rows[row - 1]):
         units = row - 1
     size = _width(rows[row])
@@ -100,10 +120,21 @@ def _could_name(row: Row, width: int) -> bool:
     return len(roles) > 1 or (2 * cells >= width and (bool(roles) or not count_values(row)))
 
 
+def _names_columns(row: Row, units: Row) -> bool:
+    return _width(row) >= _width(units) and count_values(row) < 2
+
+
+def _has_units(row: Row) -> bool:
+    """A row under the header that has units in some cells, and anything in the others."""
+    units = [cell for cell in row if (unit := known_unit(cell.strip(" []()"))) and unit.name != "1"]
+    others = [parse_header(cell) for cell in row if cell not in units]
+    return len(units) > 1 and not main_roles(others) - {"time", "clock"} and count_values(row) < 2
+
+
 def _is_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
     units = sum(1 for cell in cells if known_unit(cell) or _UNIT_LIKE.fullmatch(cell.lower()))
-    roles = main_roles([parse_header(cell) for cell in cells if not known_unit(cell)])
+    roles = main_roles([parse_header(cell) for cell in cells if not known_unit(cell.strip("[]()"))])
     return 2 * units >= len(cells) > 0 and not roles - {"clock"} and count_values(cells) < 2
 
 

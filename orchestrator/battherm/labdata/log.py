@@ -1,76 +1,178 @@
 """One file's channels in SI units on its own repaired clock."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from battherm.errors import InputError
+from battherm.labdata.cells import numbers
 from battherm.labdata.channels import LOADS, SI_UNITS
-from battherm.labdata.charge import COUNTERS, running_charge
-from battherm.labdata.clock import read_clock, repaired
-from battherm.labdata.gaps import find_gaps
+from battherm.labdata.charge import COUNTERS, current_from_counter
+from battherm.labdata.clock import Clock, find_unnamed_time, read_clock, step_times
+from battherm.labdata.clock_repairs import repaired
+from battherm.labdata.dates import note_pauses
+from battherm.labdata.gaps import find_gaps, parked_gaps, steps_without_rows
 from battherm.labdata.layout import is_summary
-from battherm.labdata.matching import ColumnMapping, match
+from battherm.labdata.matching import SUPPORTING_ROLES, ColumnMapping, match
 from battherm.labdata.measures import measure
-from battherm.labdata.sensors import find_sensors, temperatures
-from battherm.labdata.sign import directions, discharge_factor
+from battherm.labdata.proposal import proposal
+from battherm.labdata.sensors import check_temperatures, find_sensors, note_if_apart, temperatures
+from battherm.labdata.sign import directions
 from battherm.labdata.source import Source
 from battherm.labdata.table import LabTable, column_option, counted
-from battherm.labdata.vendors import OURS, identify
+from battherm.labdata.unread_columns import note_unread_columns
+from battherm.labdata.vendors import identify
 from battherm.quantities.values import Array
 
-_HELPERS = ("time", "clock", "step_time", "state")
-_ROLES = tuple(dict.fromkeys((*_HELPERS, *SI_UNITS, *COUNTERS)))
+_ROLES = tuple(dict.fromkeys(("time", *SUPPORTING_ROLES, *SI_UNITS, *COUNTERS)))
+_NET_COUNTERS = ("qqo", "netcapacity", "ahaccu", "ahakku")
 _FOOTER_ROWS = 12
 
 
 @dataclass
 class Log:
-    """`calendar` is what to add to `time` for seconds since 1970. `bridged` tells, for each gap, whether
-    a counter gave the charge across it."""
+    """`calendar` is what to add to `time` for seconds since 1970. `rows` is each sample's line or row in the file.
+
+    `support` holds the columns that only help: `state`, `step`, `step_time` and `record`.
+    `gap_basis` tells, for each gap, where its charge comes from.
+    """
 
     source: Source
     mapping: ColumnMapping
     time: Array
+    rows: Any
     channels: dict[str, Array]
-    gaps: Any
+    support: dict[str, Array]
     calendar: float | None
+    gaps: Any = field(default_factory=lambda: np.empty(0, np.intp))
     sign: str = ""
-    bridged: Any = ()
+    gap_basis: Any = ()
+
+    def keep(self, samples: Any) -> None:
+        """The caller renumbers the gaps."""
+        self.time, self.rows = self.time[samples], self.rows[samples]
+        self.channels = {name: values[samples] for name, values in self.channels.items()}
+        self.support = {name: values[samples] for name, values in self.support.items()}
+
+    def restarts(self) -> Any:
+        """Each i after which an unknown time passed, because the clock was paused or started again."""
+        marked = [
+            rows for code, rows in self.mapping.table.marked_rows if code in ("paused", "clock_restart")
+        ]
+        return np.flatnonzero(self.rows[1:].isin(np.concatenate(marked))) if marked else np.empty(0, np.intp)
 
 
 def load(source: Source, table: LabTable) -> Log:
-    """The current keeps the file's sign, because the voltage that checks it may be in another file."""
-    mapping = match(table, identify(table.headers), source.columns, _ROLES)
+    """The current keeps the file's sign, because the voltage that checks it may be in another file.
+
+    What an option would mend is left in `table.questions`, and the log is then only good for finding more.
+    """
+    mapping = match(table, identify(table.headers, table.preamble), source.columns, _ROLES)
+    if not any(header.text for header in table.headers) and not mapping.roles:
+        raise proposal(table)
     sensors = find_sensors(mapping)
     _drop_unwanted(mapping)
+    if source.interval is None:
+        find_unnamed_time(mapping)
     frame = fetch(
-        mapping, [index for kind, indices in sensors.items() if kind != "other" for index in indices]
+        mapping, [i for kind, indices in sensors.items() if kind not in ("other", "tab") for i in indices]
     )
-    clock = read_clock(mapping, frame)
+    clock = Clock(np.arange(len(frame), dtype=float))
+    with table.gathering_questions():
+        clock = read_clock(source, mapping, frame)
     timed = np.isfinite(clock.time)
     if not timed.all():
         _report_untimed(mapping, frame[~timed], len(frame))
         frame, clock = frame[timed], replace(clock, time=clock.time[timed])
-    channels = measured(mapping, frame, [role for role in mapping.roles if role not in _HELPERS])
-    channels |= temperatures(mapping, frame, sensors)
-    if not channels:
-        raise table.error(
-            "no column is known to be a current, voltage or temperature. "
-            f"Name them, as in {column_option('current', 'NAME', 'A')}."
-        )
-    if "state" in mapping.roles and (steps := directions(frame[mapping.roles["state"][0]])).any():
-        channels["state"] = steps
-        mapping.meanings[mapping.roles["state"][0]] = "the kind of step"
+    channels = _channels(mapping, frame, sensors)
+    support = _support(mapping, frame, clock)
     time, order = repaired(table, clock, frame.index, channels)
     if len(time) < 2 or time[-1] == time[0]:
         raise table.error("its rows span no time. The test was aborted, or the file is truncated.")
-    log = Log(
-        source, mapping, time, {name: values[order] for name, values in channels.items()}, (), clock.calendar
-    )
+    if clock.dates is not None:
+        note_pauses(table, clock.dates, frame[clock.dates].iloc[order], time)
+    log = Log(source, mapping, clock.time, frame.index, channels, support, clock.calendar)
+    log.keep(order)
+    log.time = time
     _find_gaps_and_hold_loads(log)
+    _derive_current(log)
+    note_unread_columns(mapping, log.channels, sensors)
     return log
+
+
+def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]]) -> dict[str, Array]:
+    table, channels = mapping.table, dict[str, Array]()
+    unread: list[InputError] = []
+    for role in [role for role in mapping.roles if role not in ("time", *SUPPORTING_ROLES)]:
+        try:
+            channels |= measured(mapping, frame, [role])
+        except InputError as error:
+            is_optional = role in mapping.tentative or (role == "soc" and role not in mapping.given)
+            (unread if is_optional else table.questions).append(error)
+            if role == "current" and not is_optional:  # so that its sign is asked about now, too
+                channels[role] = np.nan_to_num(numbers(table, frame[mapping.roles[role][0]]))
+    with table.gathering_questions():
+        channels |= temperatures(mapping, frame, sensors)
+    if table.questions or not channels:
+        table.questions += unread
+    for problem in unread:
+        table.note(
+            "unread_column", f"{str(problem).removeprefix(f'{table.file}: ')} Until then, it is not read."
+        )
+    if not channels:
+        listed = [*mapping.candidates("current"), *mapping.candidates("voltage")]
+        maybe = f" They may be among {table.labels(listed[:12])}." if listed else ""
+        raise (
+            table.questions[0]
+            if table.questions
+            else table.error(
+                f"no column is known to be a current, voltage or temperature.{maybe} "
+                f"Name them, as in {column_option('current', 'NAME', 'A')}."
+            )
+        )
+    _subtract_counter_electrode(mapping, frame, channels)
+    check_temperatures(mapping, channels)
+    return channels
+
+
+def _subtract_counter_electrode(mapping: ColumnMapping, frame: Any, channels: dict[str, Array]) -> None:
+    """In a cell with three electrodes, `Ewe` and `Ece` are each measured against the reference."""
+    if "counter_electrode" not in mapping.roles or "voltage" not in channels or mapping.is_given("voltage"):
+        return
+    working, counter = mapping.roles["voltage"][0], mapping.roles["counter_electrode"][0]
+    unit = mapping.stated_unit("counter_electrode", counter)
+    if mapping.table.headers[working].key == "ewe" and unit:
+        channels["voltage"] -= unit.scale * numbers(mapping.table, frame[counter])
+        mapping.meanings[counter] = f"subtracted from {mapping.table.label(working)} for the cell's voltage"
+
+
+def _support(mapping: ColumnMapping, frame: Any, clock: Clock) -> dict[str, Array]:
+    support = {}
+    if "state" in mapping.roles and (steps := directions(frame[mapping.roles["state"][0]])).any():
+        support["state"] = steps
+        mapping.meanings[mapping.roles["state"][0]] = "the kind of step"
+    if (step_time := step_times(mapping, frame, clock)) is not None:
+        support["step_time"] = step_time
+    for role in mapping.roles.keys() & {"step", "record"}:
+        if (cells := frame[mapping.roles[role][0]]).dtype.kind in "fiu":
+            support[role] = numbers(mapping.table, cells)
+    return support
+
+
+def _derive_current(log: Log) -> None:
+    """Without a current, a counter that has a sign gives it."""
+    mapping, channels = log.mapping, log.channels
+    if channels.keys() & {"current", "power"} or "current" in mapping.roles:
+        return
+    if "charge" in channels and mapping.table.headers[mapping.roles["charge"][0]].key in _NET_COUNTERS:
+        channels["current"] = current_from_counter(log.time, channels["charge"])
+        mapping.table.note(
+            "derived_current",
+            f"has no current. The mean current between rows is taken from "
+            f"{mapping.table.label(mapping.roles['charge'][0])}.",
+        )
 
 
 def fetch(mapping: ColumnMapping, further: Collection[int]) -> Any:
@@ -94,6 +196,8 @@ def measured(mapping: ColumnMapping, frame: Any, roles: Collection[str]) -> dict
         columns = [measure(mapping, frame, role, index) for index in mapping.roles[role]]
         if live := [values for values in columns if values is not None]:
             channels[role] = live[0] if len(live) == 1 else np.mean(live, axis=0)
+        if role == "T_surface" and len(live) == len(columns) > 1:
+            note_if_apart(mapping, mapping.roles[role], np.array(live))
     return channels
 
 
@@ -101,7 +205,7 @@ def _drop_unwanted(mapping: ColumnMapping) -> None:
     """A cycler's power repeats its current. A side channel without a unit is not worth stopping for."""
     for role in ("power", "solar", "speed", *COUNTERS):
         if role in mapping.roles and role not in mapping.given:
-            repeats = role == "power" and "current" in mapping.roles and mapping.vendor is not OURS
+            repeats = role == "power" and "current" in mapping.roles and not mapping.vendor.own_channels
             beside_current = "current" in mapping.roles or role in COUNTERS
             if repeats or (beside_current and mapping.unit(role, mapping.roles[role][0]) is None):
                 del mapping.roles[role]
@@ -149,43 +253,15 @@ def _find_gaps_and_hold_loads(log: Log) -> None:
         if kept.sum() < 2:
             raise log.mapping.table.error("the load has one valid reading. The test was aborted.")
         log.gaps = (np.cumsum(kept) - 1)[known[holes]]
-        log.time, log.channels = log.time[kept], {name: values[kept] for name, values in log.channels.items()}
-    for name in log.channels.keys() & {*LOADS, *COUNTERS}:
+        log.keep(kept)
+    if "soc" in log.channels or log.source.drives or log.source.gaps == "rests":
+        log.gaps = np.union1d(log.gaps, parked_gaps(log.time)) if is_measured else log.gaps
+    if is_measured and "step" in log.support:
+        log.gaps = np.union1d(
+            log.gaps, steps_without_rows(log.time, log.support["step"], log.support.get("record"))
+        )
+    for name in log.channels.keys() & {*LOADS, *COUNTERS, "soc"}:
         known = np.isfinite(log.channels[name])
         if not known.all():
             last = np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))
             log.channels[name] = np.nan_to_num(log.channels[name][last])
-
-
-def settle(log: Log, voltage: Array | None) -> None:
-    """Make discharge positive, and add the running charge."""
-    channels, stated = log.channels, log.source.discharge
-    steps = channels.pop("state", None)
-    counters = {name: channels.pop(name) for name in COUNTERS if name in channels}
-    name = next((name for name in ("current", "power") if name in channels), None)
-    if name is None:
-        if "charge" in counters and (way := stated or log.mapping.vendor.discharge):
-            channels["charge"] = counters["charge"] * (1 if way == "positive" else -1)
-        return
-    if steps is not None:
-        _refuse_if_aborted(log, channels[name], steps)
-    factor, log.sign = discharge_factor(log.mapping, channels[name], voltage, steps, stated)
-    for signed in channels.keys() & {"current", "power"}:
-        channels[signed] = channels[signed] * factor + 0.0
-    if name == "current":
-        usual = -1.0 if (stated or log.mapping.vendor.discharge) == "negative" else 1.0
-        sign = float(factor) if np.isscalar(factor) and channels[name].any() else usual  # type: ignore[arg-type]
-        channels["charge"], log.bridged = running_charge(
-            log.time, channels[name], log.gaps, counters, sign, voltage
-        )
-
-
-def _refuse_if_aborted(log: Log, load: Array, steps: Array) -> None:
-    """The program reached its charge or discharge steps, but their current never got going."""
-    driven, peak = np.abs(load[steps != 0]), np.abs(load).max()
-    brief = np.abs(load[:-1]) @ np.diff(log.time) <= 5 * peak
-    if len(driven) > 2 and np.median(driven) <= 0.05 * peak and brief:
-        raise log.mapping.table.error(
-            "the test was aborted: its charge and discharge steps ended without a current "
-            f"(at most {peak:.2g} A, for a moment). Use another run of the test."
-        )

@@ -9,29 +9,44 @@ from battherm.labdata.channels import SI_UNITS, TEMPERATURES
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.source import Column
 from battherm.labdata.table import LabTable, column_option
-from battherm.labdata.vendors import UNIT_IN_NAME, Vendor
+from battherm.labdata.vendors import BATTERY_NAMES, PICOLOG, PICOLOG_STATISTIC, UNIT_IN_NAME, Vendor
 from battherm.quantities import units
 
 _SI = SI_UNITS | {"charged": "C", "discharged": "C", "frequency": "Hz", "phase": "rad"}
 _SI |= dict.fromkeys(("Z_real", "Z_imag", "Z_abs"), "Ohm") | dict.fromkeys(("clock", "step_time"), "s")
+_SI |= {"counter_electrode": "V"}
+SUPPORTING_ROLES = ("clock", "milliseconds", "step_time", "step", "record", "state", "counter_electrode")
+"""Columns that help to read or check the channels, and are none themselves."""
 _USUAL = {"C": "Ah", "K": "degC", "rad": "deg"}
 _FOUND_BY_UNIT = ("time", "current", "voltage")
 _MUST_BE_ONE = ("current", "voltage")
-_NOT_THE_MEASUREMENT = re.compile("set|limit|target|max|min|range|aux|heat|fan|step|delta|control|ref|ocv")
+_NOT_THE_MEASUREMENT = re.compile(
+    "set|limit|target|max|min|range|aux|heat|fan|step|delta|control|ref|ocv|request|soll"
+)
+_OTHER_DEVICE = re.compile(r"motor|inverter|charger|dcdc|pump|compressor|^lv|12v|supply")
+_NAMED_IN_WORDS = {
+    "current": re.compile(r"curr(ent)?\b|strom|\bm?amps\b|电流|^i\b"),
+    "voltage": re.compile(r"volt|spannung|potential|电压|^[uv]\b"),
+}
 
 
 @dataclass
 class ColumnMapping:
-    """The columns of each role. `meanings` tells the user how each column was read."""
+    """The columns of each role. `meanings` tells the user how each column was read.
+
+    `tentative` roles were found by a loose name alone. They are reported, not asked about, if they cannot be read.
+    """
 
     table: LabTable
     vendor: Vendor
     given: Mapping[str, Column]
     roles: dict[str, list[int]] = field(default_factory=dict)
     meanings: dict[int, str] = field(default_factory=dict)
+    tentative: set[str] = field(default_factory=set)
 
     def free(self) -> list[int]:
         taken = {index for indices in self.roles.values() for index in indices}
+        taken |= _further_statistics(self.table) if self.vendor is PICOLOG else set()
         return [index for index in range(len(self.table.headers)) if index not in taken]
 
     def is_given(self, role: str) -> bool:
@@ -51,14 +66,29 @@ class ColumnMapping:
         written = self.table.headers[index].unit
         if stated := self.stated_unit(role, index):
             return stated
-        if written and role in ("current", "voltage"):
+        if written and (role in ("current", "voltage") or " or " in written):
             raise self.unit_error(role, index, f"has the unit '{written}', which is not one of {role}")
-        usual = self.vendor.units.get("T" if si_of(role) == "K" else role, "1" if si_of(role) == "1" else "")
+        usual = self.vendor.units.get("T" if si_of(role) == "K" else role, "1" if role == "fan" else "")
         return known_unit(usual)
 
-    def unit_error(self, role: str, index: int, why: str = "has no unit") -> InputError:
-        option = column_option(role, self.table.reference(index), _USUAL.get(si_of(role), si_of(role)))
-        return self.table.error(f"{self.table.label(index)} {why}. State its unit, such as {option}.")
+    def unit_error(self, role: str, index: int, why: str = "has no unit", likely: str = "") -> InputError:
+        """`likely` is the unit that the values suggest."""
+        unit = likely or _USUAL.get(si_of(role), si_of(role))
+        option = column_option(role, self.table.reference(index), unit)
+        return self.table.error(
+            f"{self.table.label(index)} {why}. State its unit. If it is {unit}, say {option}."
+        )
+
+    def candidates(self, role: str) -> list[int]:
+        """Free columns that look like a current or a voltage, by a word in their name or by their unit."""
+        found = []
+        for index in self.free():
+            header = self.table.headers[index]
+            unit = known_unit(header.unit)
+            is_named = role in _NAMED_IN_WORDS and _NAMED_IN_WORDS[role].search(header.words)
+            if (unit.si == si_of(role) if unit else is_named) and (is_named or not _is_sensor(header.key)):
+                found.append(index)
+        return found
 
     def _given_unit(self, role: str, written: str) -> Unit:
         si = si_of(role)
@@ -81,7 +111,7 @@ def match(
     mapping = ColumnMapping(table, vendor, given)
     for role, column in given.items():
         if role not in roles and not role.startswith("T_"):
-            choices = [*(r for r in roles if r not in ("clock", "step_time", "state")), *TEMPERATURES]
+            choices = [*(r for r in roles if r not in SUPPORTING_ROLES), *TEMPERATURES]
             raise table.error(f"`columns` names '{role}', which is no channel.{did_you_mean(role, choices)}")
         if column.columns:
             mapping.roles[role] = [table.find(name) for name in column.columns]
@@ -90,9 +120,19 @@ def match(
             mapping.roles[role] = _only(mapping, role, found)
     for role in _FOUND_BY_UNIT:
         timed = role == "time" and mapping.roles.keys() & {"clock", "step_time"}
-        if role in roles and role not in mapping.roles and not timed and (found := _by_unit(mapping, role)):
-            mapping.roles[role] = _only(mapping, role, found)
+        if role in roles and role not in mapping.roles and not timed:
+            _match_loosely(mapping, role)
     return mapping
+
+
+def _further_statistics(table: LabTable) -> set[int]:
+    """PicoLog gives each channel's last, average, lowest and highest reading in every interval. One is enough."""
+    matches = {
+        i: match for i, h in enumerate(table.headers) if (match := PICOLOG_STATISTIC.fullmatch(h.name))
+    }
+    order = ["Max.", "Min.", "Ave.", "Last"]
+    best = {matches[i][1]: i for i in sorted(matches, key=lambda i: order.index(matches[i][2]))}
+    return matches.keys() - best.values()
 
 
 def _by_name(mapping: ColumnMapping, role: str) -> list[int]:
@@ -108,8 +148,10 @@ def _by_name(mapping: ColumnMapping, role: str) -> list[int]:
 
 def _fits(mapping: ColumnMapping, role: str, index: int) -> bool:
     header = mapping.table.headers[index]
-    if mapping.stated_unit(role, index) or role in ("state", "clock"):
+    if mapping.stated_unit(role, index) or role in ("state", "clock", "milliseconds"):
         return True
+    if role == "step_time" and header.key == "step":
+        return False  # without a unit, it is the step's number
     if header.key == "t":
         return header.name == "t" and not header.unit
     # A wrong unit on the current has to be shown. Elsewhere it marks another quantity, as in `Fan [rpm]`.
@@ -120,17 +162,42 @@ def _fits(mapping: ColumnMapping, role: str, index: int) -> bool:
     return not header.unit
 
 
-def _by_unit(mapping: ColumnMapping, role: str) -> list[int]:
+def _is_sensor(key: str) -> bool:
+    """`Sensor A` is not in amperes."""
+    return bool(re.search("temp|sensor|probe|channel|^tc?$", key))
+
+
+def _match_loosely(mapping: ColumnMapping, role: str) -> None:
+    """By the unit, or by a name such as `hv_current`. A column that is named as the battery's comes first."""
     headers = mapping.table.headers
-    found = [i for i in mapping.free() if (unit := known_unit(headers[i].unit)) and unit.si == si_of(role)]
-    found = [i for i in found if not _NOT_THE_MEASUREMENT.search(headers[i].key.replace("terminal", ""))]
-    # `Sensor A` is not in amperes.
-    found = [i for i in found if not re.search("temp|sensor|probe|channel|^tc?$", headers[i].key)]
-    return found or [i for i in mapping.free() if re.fullmatch(rf"(batt\w*|cell|pack){role}", headers[i].key)]
+    found = [
+        index
+        for index in mapping.candidates(role)
+        if not _NOT_THE_MEASUREMENT.search(headers[index].key.replace("terminal", ""))
+        and not _OTHER_DEVICE.search(headers[index].key)
+    ]
+    with_unit = [index for index in found if known_unit(headers[index].unit)]
+    # One letter, as in `v_wheel`, says too little without a unit.
+    found = with_unit or [
+        i for i in found if not re.match(r"[iuv]\b(?! ?(bat|pack|cell|hv))", headers[i].words)
+    ]
+    for pattern in (*BATTERY_NAMES.get(role, ()), ".*(batt|pack|hv).*"):
+        if named := [index for index in found if re.fullmatch(pattern, headers[index].key)]:
+            found = named
+            break
+    # A logger's spare inputs are in volts too.
+    is_needed = with_unit and (role != "voltage" or "current" in mapping.roles)
+    if len(found) == 1 or (found and is_needed):
+        mapping.roles[role] = _only(mapping, role, found)
+        if not with_unit and not re.fullmatch(rf"(batt\w*|cell|pack){role}", headers[found[0]].key):
+            mapping.tentative.add(role)
 
 
 def _only(mapping: ColumnMapping, role: str, found: list[int]) -> list[int]:
     if len(found) > 1 and role in _MUST_BE_ONE:
-        option = column_option(role, mapping.table.reference(found[0]))
-        raise mapping.table.error(f"the {role} may be {mapping.table.labels(found)}. Choose with {option}.")
+        table = mapping.table
+        option = column_option(role, table.reference(found[0]))
+        table.questions.append(
+            table.error(f"the {role} may be {table.labels(found)}. Choose one, as in {option}.")
+        )
     return found[:1]

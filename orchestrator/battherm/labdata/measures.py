@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from battherm.labdata import placeholders
 from battherm.labdata.cells import numbers
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.matching import ColumnMapping, si_of
@@ -11,14 +12,11 @@ from battherm.labdata.table import column_option
 from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
-_NINES = np.array([999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
-_FULL_SCALE = (3276.7, -3276.8, 6553.5, 32767, -32768, 65535)
-_SENTINELS = np.array([*_NINES, *-_NINES, *_FULL_SCALE, -999, -999.25])
-_OVERFLOW = 1e9
 _COLDEST, _HOTTEST = 173.15, 1250.0
 _HOTTEST_AS_A_RULE = 450.0
 _SPIKE = 15.0
 _HIGHEST_VOLTAGE = 1600.0
+_LOWEST_PACK_VOLTAGE = 60.0
 
 
 def measure(mapping: ColumnMapping, frame: Any, role: str, index: int) -> Array | None:
@@ -26,15 +24,17 @@ def measure(mapping: ColumnMapping, frame: Any, role: str, index: int) -> Array 
     table = mapping.table
     values = numbers(table, frame[index])
     _refuse_if_text(mapping, role, index, frame[index], values)
-    _blank_sentinels(values)
+    placeholders.blank_sentinels(values)
     if not np.isnan(values).all():
-        unit = mapping.unit(role, index) or _evident_unit(mapping, role, index, values)
+        unit = mapping.unit(role, index) or _evident_unit(mapping, frame, role, index, values)
         values = values * unit.scale + unit.offset
         mapping.meanings[index] = role if unit.name == "1" else f"{role}, in {unit.name}"
         if unit.si == "K":
             _blank_false_temperatures(mapping, role, index, values, unit)
         elif role == "voltage":
             _blank_false_voltages(mapping, index, values, unit)
+        elif role == "soc":
+            placeholders.blank_soc_placeholders(values)
         elif role == "fan" and np.nanmax(values) > 1:
             why = f"reaches {np.nanmax(values):g}, but a fan runs from 0 to 1"
             raise table.error(
@@ -53,6 +53,7 @@ def measure(mapping: ColumnMapping, frame: Any, role: str, index: int) -> Array 
             f"{table.label(index)} has no valid reading in {missing.sum():,} of {len(values):,} rows, first "
             f"at {table.row_word} {frame.index[missing.argmax()]}. "
             + ("They are left out." if si_of(role) in ("K", "V", "C", "Ohm") else "The last value is held."),
+            frame.index[missing],
         )
     return values
 
@@ -79,38 +80,42 @@ def _refuse_if_text(mapping: ColumnMapping, role: str, index: int, cells: Any, v
         )
 
 
-def _blank_sentinels(values: Array) -> None:
-    large = np.flatnonzero(np.abs(values) >= 999)
-    if not len(large):
-        return
-    values[large[np.abs(values[large]) > _OVERFLOW]] = np.nan
-    suspects = large[np.isin(values[large].astype(np.float32), _SENTINELS.astype(np.float32))]
-    kept, values[suspects] = values[suspects], np.nan
-    # 9999 mA is a fair reading among others of its size.
-    fair = np.abs(kept) < 1.2 * np.nanmax(np.abs(values), initial=0)
-    values[suspects[fair]] = kept[fair]
-
-
 def _middle(values: Array) -> float:
     known = values[np.isfinite(values)]
     return float(np.median(known[:: len(known) // 10_000 + 1])) if len(known) else np.nan
 
 
-def _evident_unit(mapping: ColumnMapping, role: str, index: int, values: Array) -> Unit:
-    """Only where one unit alone makes sense of the values."""
-    middle, name = _middle(values), ""
-    if role == "voltage" and abs(middle) < 100:
-        name = "V"
+def _evident_unit(mapping: ColumnMapping, frame: Any, role: str, index: int, values: Array) -> Unit:
+    """Only where one unit alone makes sense of the values. Otherwise the error suggests the likeliest."""
+    middle, peak, name, likely = _middle(values), np.nanmax(np.abs(values)), "", ""
+    if role == "voltage":
+        # No cell rests between 100 and 900 mV for most of a test, but a pack is there in volts.
+        is_pack = abs(middle) < 900 and "soc" in mapping.roles
+        name, likely = "V" if abs(middle) < 100 or is_pack else "", "mV" if abs(middle) > 900 else "V"
     elif si_of(role) == "K":
-        name = "degC" if middle < 50 else "K" if 220 < middle < 380 else ""
+        name, likely = (
+            "degC" if middle < 50 else "K" if 220 < middle < 380 else "",
+            "degF" if 64 < middle < 110 else "",
+        )
+    elif role == "current":
+        volts = (
+            _middle(numbers(mapping.table, frame[mapping.roles["voltage"][0]]))
+            if "voltage" in mapping.roles
+            else 0
+        )
+        is_pack = _LOWEST_PACK_VOLTAGE < volts < 900 and "soc" in mapping.roles
+        name, likely = "A" if is_pack and 5 < peak < 1500 else "", "mA" if peak >= 400 else "A"
     elif role == "frequency":
         name = "Hz"
+    elif role == "soc":
+        name = "%" if middle > 1.1 else "1"
     unit = known_unit(name)
     if unit is None:
-        raise mapping.unit_error(role, index)
-    mapping.table.note(
-        "assumed_unit", f"{mapping.table.label(index)} has no unit. By its values it is in {name}."
-    )
+        raise mapping.unit_error(role, index, likely=likely)
+    if name != "1":
+        mapping.table.note(
+            "assumed_unit", f"{mapping.table.label(index)} has no unit. By its values it is in {name}."
+        )
     return unit
 
 
@@ -121,8 +126,16 @@ def _blank_false_temperatures(
     raw = (middle - unit.offset) / unit.scale
     mislabelled = -60 < raw < 100 if unit.name == "K" else 220 < raw < 380 and middle > _HOTTEST_AS_A_RULE
     if mislabelled and not (role in mapping.given and mapping.given[role].unit):
-        raise mapping.unit_error(role, index, f"reads about {raw:.4g}, which is unlikely in {unit.name}")
+        raise mapping.unit_error(
+            role,
+            index,
+            f"reads about {raw:.4g}, which is unlikely in {unit.name}",
+            "degC" if unit.name == "K" else "K",
+        )
     kelvin[(kelvin < _COLDEST) | (kelvin > _HOTTEST)] = np.nan
+    # A short table, or one of ours, may list the air's set points.
+    if role != "T_ambient" or (len(kelvin) > 20 and mapping.roles.keys() & {"voltage", "soc"}):
+        placeholders.blank_temperature_placeholders(kelvin, is_air=role == "T_ambient")
     steps = np.diff(kelvin)
     jumps = np.flatnonzero(np.abs(steps[:-1]) > _SPIKE)
     # In a file with few rows, or of the air, a short excursion may be meant.
@@ -139,6 +152,7 @@ def _blank_false_voltages(mapping: ColumnMapping, index: int, volts: Array, unit
     unlikely = abs(middle) > _HIGHEST_VOLTAGE or (unit.name == "mV" and 0.002 < middle < 0.005)
     if unlikely and not ("voltage" in mapping.given and mapping.given["voltage"].unit):
         why = f"reads about {middle / unit.scale:.4g}, which is unlikely in {unit.name}"
-        raise mapping.unit_error("voltage", index, why)
+        raise mapping.unit_error("voltage", index, why, "V" if unit.name == "mV" else "mV")
+    placeholders.blank_negated_voltages(volts)
     if not volts.any() or np.nanmin(np.abs(volts[volts != 0]), initial=np.inf) > 0.5:
         volts[volts == 0] = np.nan

@@ -14,9 +14,25 @@ from battherm.quantities.values import Array
 class Recording:
     """Channels in SI units on one clock. Current is positive on discharge.
 
-    `time` never falls. `charge` is the running net charge taken out since the first sample, in coulombs.
-    Loads are finite; a temperature or voltage reading that is missing is NaN.
-    `gaps` holds each index i for which nothing is known between samples i and i + 1.
+    ``recording["current"]`` gives a channel, and raises `InputError` if there is none of that name.
+
+    Parameters
+    ----------
+    name : str
+        The file, drive or rig, for messages and results.
+    channels : mapping of str to ndarray
+        `time` in s, which never falls. `charge` is the net charge taken out since the first sample, in C.
+        Loads are finite. A temperature (K) or voltage (V) that is missing is NaN.
+    soc : float, optional
+        The state of charge at the first sample, from 0 to 1.
+    gaps : tuple of int, optional
+        Each index i for which nothing is known between samples i and i + 1.
+    notices : tuple of Notice, optional
+        The repairs that were made, and the conflicts that were found.
+    simulated : bool, optional
+        True if it is not a measurement.
+    checksums : mapping of str to str, optional
+        The SHA-256 of each file that was read.
     """
 
     name: str
@@ -29,10 +45,27 @@ class Recording:
 
     @property
     def time(self) -> Array:
+        """The time of each sample, in s."""
         return self.channels["time"]
 
     def filled(self, channel: str) -> Array:
-        """The channel, with readings that are missing interpolated."""
+        """The channel, with readings that are missing interpolated.
+
+        Parameters
+        ----------
+        channel : str
+            Its name, such as ``"T_surface"``.
+
+        Returns
+        -------
+        ndarray
+            One value for each sample, in SI units.
+
+        Raises
+        ------
+        InputError
+            If there is no such channel.
+        """
         known = np.isfinite(self[channel])
         return self[channel] if known.all() else np.interp(self.time, self.time[known], self[channel][known])
 

@@ -1,17 +1,21 @@
-"""Which sign of the current is a discharge: by the format, checked against the voltage."""
+"""Which sign of the current is a discharge: by the format, checked against the voltage and the state of charge."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from battherm.labdata.matching import ColumnMapping
+from battherm.labdata.state_of_charge import in_stretches
 from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
-_DISCHARGING = re.compile(r"^d$|dch|disch|dsch|entlad", re.IGNORECASE)
-_CHARGING = re.compile(r"^c$|^cha$|chg|chrg|charg|laden", re.IGNORECASE)
+_DISCHARGING = re.compile(r"^d$|^d_|^c[cprv]+_?d$|^ela$|dch|disch|dsch|entlad|放电", re.IGNORECASE)
+_CHARGING = re.compile(r"^c$|^c_|^c[cprv]+_?c$|^cha$|^lad$|chg|chrg|charg|laden|ladung|充电", re.IGNORECASE)
+_NEGLIGIBLE, _NOISE = 5e-6, 5e-3  # A
 _WORD = {1: "positive", -1: "negative"}
+_SIGN = {word: sign for sign, word in _WORD.items()}
 _OPTION = "`discharge: negative` or `discharge: positive` (battherm read: --discharge)"
 
 
@@ -23,46 +27,121 @@ def directions(states: Any) -> Array:
     return np.array([*signs, 0.0])[codes]
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """What else a file holds about the direction of its load, row by row.
+
+    `steps` are those of `directions`. `unbroken` is False for each interval that is a gap or a pause.
+    """
+
+    time: Array
+    unbroken: Any
+    voltage: Array | None
+    soc: Array | None
+    steps: Array | None
+
+
 def discharge_factor(
-    mapping: ColumnMapping, load: Array, voltage: Array | None, steps: Array | None, stated: str | None
+    mapping: ColumnMapping, load: Array, evidence: Evidence, stated: str | None
 ) -> tuple[float | Array, str]:
     """What to multiply the current by so that a discharge is positive, and why."""
-    table, vendor = mapping.table, mapping.vendor
+    table, vendor, steps = mapping.table, mapping.vendor, evidence.steps
     if not load.any():
         return 1.0, "no current flows"
     unsigned = load.min() >= -0.002 * load.max()
     if unsigned and steps is not None and _needs_steps(load, steps, stated):
         factor = np.where(steps == 0, -1.0, steps)
-        if stated is None and _by_voltage(load * factor, voltage) < 0:
+        if stated is None and _by_voltage(load * factor, evidence) < 0:
             raise table.error(f"the voltage rises in the steps that are called discharge. Say {_OPTION}.")
         return factor, "the current is unsigned, and the name of each step gives its direction"
-    seen = _by_voltage(load, voltage)
+    is_negligible = np.abs(load).max() <= _NEGLIGIBLE and (steps is None or not steps.any())
+    by_voltage, by_soc = _by_voltage(load, evidence), _by_soc(load, evidence)
+    seen, witness = (by_voltage, "the voltage") if by_voltage else (by_soc, "the state of charge")
+    if by_voltage * by_soc < 0:
+        table.note(
+            "sign_conflict",
+            f"the state of charge rises while the voltage shows a discharge. Check it, and say {_OPTION}.",
+        )
     if stated:
-        sign = 1 if stated == "positive" else -1
-        if seen == -sign:
-            table.note("sign", f"discharge is taken as {stated}, as stated, but the voltage rises with it.")
-        return sign, f"discharge is {stated}, as stated"
-    if unsigned and voltage is not None and _goes_both_ways(load, voltage):
+        if seen == -_SIGN[stated]:
+            table.note(
+                "sign_conflict", f"discharge is taken as {stated}, as stated, but {witness} rises with it."
+            )
+        return _SIGN[stated], f"discharge is {stated}, as stated"
+    if unsigned and not is_negligible and _goes_both_ways(load, evidence):
         raise table.error(
             "the current has one sign, yet the voltage both climbs and falls under it. Export it with its "
             f"sign or its column of step names. If it does flow one way, say {_OPTION}."
         )
-    usual = {"positive": 1, "negative": -1, None: 0}[vendor.discharge]
-    # Loggers also write `Time [s]`. Only our exact header is a promise of our sign.
-    loosely_ours = vendor is OURS and not any(header.text == "current [A]" for header in table.headers)
-    if seen and (not usual or (loosely_ours and seen != usual)):
-        return seen, f"discharge is {_WORD[seen]}, because the voltage falls with it"
-    if not usual and steps is not None and (named := int(np.sign(load @ steps))):
-        return named, f"discharge is {_WORD[named]}, by the names of the steps"
-    if not usual:
-        raise table.error(f"nothing shows which sign of the current is a discharge. Say {_OPTION}.")
-    if seen == -usual:
-        raise table.error(
-            f"discharge is {_WORD[usual]} in {vendor.name} files, but here the voltage falls when the "
-            f"current is {_WORD[seen]}. Check the file, and say {_OPTION}."
+    named = 0 if steps is None else int(np.sign(load @ steps))
+    if vendor.discharge:
+        return _formats_sign(
+            mapping, 0 if is_negligible else seen, witness, named, is_negligible or _is_noise(load)
         )
-    check = "the voltage agrees" if seen else "the voltage cannot confirm it"
+    if seen:
+        return seen, f"discharge is {_WORD[seen]}, because {witness} falls with it"
+    if named:
+        return named, f"discharge is {_WORD[named]}, by the names of the steps"
+    if is_negligible or (evidence.voltage is not None and _is_noise(load)):
+        return _SIGN[
+            vendor.usual_discharge or "positive"
+        ], "the current is only noise, so its sign does not matter"
+    if not vendor.usual_discharge:
+        raise table.error(f"nothing shows which sign of the current is a discharge. Say {_OPTION}.")
+    _note_unconfirmed(mapping, vendor.usual_discharge)
+    return _SIGN[
+        vendor.usual_discharge
+    ], f"discharge is taken as {vendor.usual_discharge}, but nothing confirms it"
+
+
+def _formats_sign(
+    mapping: ColumnMapping, seen: int, witness: str, named: int, is_noise: bool
+) -> tuple[float, str]:
+    vendor = mapping.vendor
+    usual = _SIGN[vendor.discharge or "positive"]
+    if seen == -usual:
+        message = (
+            f"discharge is {_WORD[usual]} in {vendor.name} files, but here {witness} falls when the current is "
+            f"{_WORD[seen]}. Check the file, and say {_OPTION}. By {witness}, it is {_WORD[seen]}."
+        )
+        if witness == "the voltage":
+            raise mapping.table.error(message)
+        mapping.table.note("sign_conflict", message)
+    elif not seen and named != usual and not is_noise and vendor is not OURS:
+        _note_unconfirmed(mapping, _WORD[usual])
+    check = (
+        f"{witness} agrees"
+        if seen == usual
+        else "the names of the steps agree"
+        if named == usual
+        else "nothing confirms it"
+    )
     return usual, f"discharge is {_WORD[usual]} in {vendor.name} files, and {check}"
+
+
+def _note_unconfirmed(mapping: ColumnMapping, taken: str) -> None:
+    mapping.table.note(
+        "sign_unconfirmed",
+        f"discharge is taken as {taken}, but nothing in the file confirms it. Say {_OPTION}.",
+    )
+
+
+def _is_noise(load: Array) -> bool:
+    """Small readings that come singly, or that change their sign from row to row."""
+    if np.abs(load).max() > _NOISE:
+        return False
+    return bool(load[1:] @ load[:-1] < 0.5 * (load @ load))
+
+
+def _by_soc(load: Array, evidence: Evidence) -> int:
+    """1 if the state of charge falls under a positive load, -1 if it rises, and 0 if it does not tell."""
+    if evidence.soc is None:
+        return 0
+    passed = load[:-1] * np.diff(evidence.time) * evidence.unbroken
+    charge, falls = in_stretches(passed, -np.diff(evidence.soc) * evidence.unbroken)
+    votes = charge * falls
+    is_clear = np.abs(falls).sum() >= 0.003 and abs(votes.sum()) > 0.8 * np.abs(votes).sum()
+    return int(np.sign(votes.sum())) if is_clear else 0
 
 
 def _needs_steps(load: Array, steps: Array, stated: str | None) -> bool:
@@ -70,12 +149,14 @@ def _needs_steps(load: Array, steps: Array, stated: str | None) -> bool:
     return bool((flowing > 0).any() and (stated is None or (flowing < 0).any()))
 
 
-def _by_voltage(load: Array, voltage: Array | None) -> int:
+def _by_voltage(load: Array, evidence: Evidence) -> int:
     """1 if the voltage falls under a positive load, -1 if it rises, and 0 if it does not tell."""
+    voltage, unbroken = evidence.voltage, evidence.unbroken
     if voltage is None:
         return 0
     known = np.isfinite(voltage)
     if not known.all():
+        unbroken = np.diff(np.append(0, np.cumsum(~unbroken))[known]) == 0
         load, voltage = load[known], voltage[known]
     if len(load) < 2 or not load.any():
         return 0
@@ -85,19 +166,35 @@ def _by_voltage(load: Array, voltage: Array | None) -> int:
     quiet = quiet[:: len(quiet) // 10_000 + 1]
     noise = float(np.median(np.abs(quiet - np.median(quiet)))) if len(quiet) else 0.0
     # Two samples after each edge, because some loggers read the voltage late.
-    edges = np.flatnonzero(is_edge)
-    answers = (voltage[edges + 1] + voltage[np.minimum(edges + 2, len(load) - 1)]) / 2 - voltage[edges]
+    edges = np.flatnonzero(is_edge & unbroken)
+    second = edges + 1 + np.append(unbroken, False)[edges + 1]
+    answers = (voltage[edges + 1] + voltage[second]) / 2 - voltage[edges]
     votes = (-changes[edges] * answers)[np.abs(answers) > max(6 * noise, 2e-4 * level)]
     if len(votes) > len(edges) / 10 and abs(votes.sum()) > 0.5 * np.abs(votes).sum():
         return int(np.sign(votes.sum()))
-    steady = ~is_edge & (np.abs(load[1:]) > 0.2 * peak)
+    if smooth := _by_smooth_swings(changes * unbroken, moves * unbroken, peak):
+        return smooth
+    steady = unbroken & ~is_edge & (np.abs(load[1:]) > 0.2 * peak)
     drift = -float(np.sign(load[1:][steady]) @ moves[steady])
     clear = abs(drift) > max(0.005 * level, 10 * noise * np.sqrt(len(edges) + 1))
     return int(np.sign(drift)) if clear else 0
 
 
-def _goes_both_ways(load: Array, voltage: Array) -> bool:
-    steady = (np.abs(np.diff(load)) < 0.02 * load.max()) & (load[1:] > 0.1 * load.max())
+def _by_smooth_swings(changes: Array, moves: Array, peak: float) -> int:
+    """A vehicle's load swings up and down without steps, and the voltage mirrors it."""
+    swings = np.abs(changes) > 0.01 * peak
+    changes, moves = changes[swings], moves[swings]
+    if min(np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)) < 10 or not moves.any():
+        return 0
+    correlation = -(changes @ moves) / np.sqrt((changes @ changes) * (moves @ moves))
+    return int(np.sign(correlation)) if abs(correlation) > 0.7 else 0
+
+
+def _goes_both_ways(load: Array, evidence: Evidence) -> bool:
+    voltage = evidence.voltage
+    if voltage is None:
+        return False
+    steady = evidence.unbroken & (np.abs(np.diff(load)) < 0.02 * load.max()) & (load[1:] > 0.1 * load.max())
     travel = np.cumsum(np.nan_to_num(np.diff(voltage)) * steady)
     climb, fall = (np.max(way - np.minimum.accumulate(way)) for way in (travel, -travel))
     # More than a cold cell recovers as it warms up under load.

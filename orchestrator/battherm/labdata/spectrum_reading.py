@@ -13,7 +13,7 @@ from battherm.labdata.reading import is_simulated
 from battherm.labdata.sensors import find_sensors, temperatures
 from battherm.labdata.source import Source
 from battherm.labdata.spectra import Spectrum
-from battherm.labdata.table import LabTable, column_option
+from battherm.labdata.table import LabTable, column_option, raise_questions
 from battherm.labdata.vendors import identify, main_roles
 from battherm.quantities.values import Array
 
@@ -23,7 +23,23 @@ _CAPACITIVE_BELOW = 10.0
 
 
 def read_spectra(source: Source | Path | str) -> list[Spectrum]:
-    """One spectrum for each sweep in the file."""
+    """Read the impedance sweeps of a file.
+
+    Parameters
+    ----------
+    source : Source, Path or str
+        The file, or a `Source` that holds the file and its options.
+
+    Returns
+    -------
+    list of Spectrum
+        One for each sweep, in Hz and ohms.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, holds no sweep, or needs an option.
+    """
     source = source if isinstance(source, Source) else Source(Path(source))
     return understand_spectra(source, open_table(source))[0]
 
@@ -44,7 +60,8 @@ def holds_spectra(source: Source, table: LabTable) -> bool:
 def understand_spectra(source: Source, table: LabTable) -> tuple[list[Spectrum], ColumnMapping]:
     if source.window or source.joined:
         raise table.error("`window` and `with` do not apply to impedance spectra. Remove them.")
-    mapping = match(table, identify(table.headers), source.columns, _ROLES)
+    mapping = match(table, identify(table.headers, table.preamble), source.columns, _ROLES)
+    raise_questions([table])
     polar = mapping.is_given("phase") or not mapping.roles.keys() >= {"Z_real", "Z_imag"}
     parts = ("Z_abs", "phase") if polar and "phase" in mapping.roles else ("Z_real", "Z_imag")
     for role in ("frequency", *parts):

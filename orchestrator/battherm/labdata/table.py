@@ -1,6 +1,7 @@
 """Columns under headers: what every kind of file is opened as."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +15,9 @@ class LabTable:
     """`fetch` gives the wanted columns as a pandas frame, indexed by line or row number.
 
     `other_names` are further header rows. `decimal` is the decimal mark, if the first rows show it.
+    `preamble` is the text above the header, and `interval` the sample interval in seconds that it states.
+    `marked_rows` holds the rows that each code's notices are about. `questions` are the errors that an
+    option would mend: they are gathered, so that the user gets all of them at once.
     """
 
     file: str
@@ -25,14 +29,28 @@ class LabTable:
     other_names: Sequence[Sequence[str]] = ()
     decimal: str | None = "."
     row_word: str = "row"
+    preamble: str = ""
+    interval: float | None = None
     notices: list[Notice] = field(default_factory=list)
+    marked_rows: list[tuple[str, Any]] = field(default_factory=list)
+    questions: list[InputError] = field(default_factory=list)
 
     def error(self, message: str, row: int | None = None) -> InputError:
         place = "" if row is None else f", {self.row_word} {row}"
         return InputError(f"{self.file}{place}: {message}")
 
-    def note(self, code: str, message: str) -> None:
+    def note(self, code: str, message: str, rows: Any = ()) -> None:
         self.notices.append(Notice(code, f"{self.file}: {message}"))
+        if len(rows):
+            self.marked_rows.append((code, rows))
+
+    @contextmanager
+    def gathering_questions(self) -> Iterator[None]:
+        """An input error ends the block, but not yet the reading."""
+        try:
+            yield
+        except InputError as error:
+            self.questions.append(error)
 
     def label(self, index: int) -> str:
         text = self.headers[index].text
@@ -75,14 +93,31 @@ def from_columns(file: str, container: str, columns: Mapping[str, Any], name: st
     return LabTable(file, headers, lambda wanted: frame[sorted(wanted)], container, name, len(frame))
 
 
+def raise_questions(tables: Sequence[LabTable]) -> None:
+    """Stop with everything that these tables need, if they need anything."""
+    messages = list(dict.fromkeys(str(error) for table in tables for error in table.questions))
+    if len(messages) > 1:
+        file = tables[0].file
+        listed = (f"\n  {n}. {text.removeprefix(f'{file}: ')}" for n, text in enumerate(messages, 1))
+        raise InputError(f"{file}: reading it needs {len(messages)} things:{''.join(listed)}")
+    if messages:
+        raise InputError(messages[0])
+
+
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def column_option(channel: str, column: str | int = "NAME", unit: str | None = None) -> str:
     """The option that names a column, as a scenario and as `battherm read` take it."""
-    entry = f'"{column}"' if isinstance(column, str) and column != "NAME" else column
-    flags = f'--column "{channel}={column}"'
-    if unit:
-        entry, flags = f"{{column: {entry}, unit: {unit}}}", f"{flags} --unit {channel}={unit}"
-    return f"`columns: {{{channel}: {entry}}}` (battherm read: {flags})"
+    return columns_option({channel: (column, unit)})
+
+
+def columns_option(columns: Mapping[str, tuple[str | int, str | None]]) -> str:
+    """The same for several channels, each with its column and perhaps its unit."""
+    entries, flags = [], []
+    for channel, (column, unit) in columns.items():
+        entry = f'"{column}"' if isinstance(column, str) and column != "NAME" else column
+        entries.append(f"{channel}: {{column: {entry}, unit: {unit}}}" if unit else f"{channel}: {entry}")
+        flags.append(f'--column "{channel}={column}"' + (f" --unit {channel}={unit}" if unit else ""))
+    return f"`columns: {{{', '.join(entries)}}}` (battherm read: {' '.join(flags)})"

@@ -19,6 +19,7 @@ from battherm.labdata.table import LabTable, counted
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD, _TAIL = 1 << 21, 1 << 16
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?')
+_QUOTED_ROW = re.compile(r'"((?:[^"]++|"")*+)"[,;\s]*')
 _ONLY_UNITS = re.compile(r"(?:\s*(?:\[[^\]]*\]|\([^)]*\)))+\s*")
 
 
@@ -35,6 +36,8 @@ def open_text(path: Path, file: str) -> LabTable:
     if not text.strip():
         raise InputError(f"{file}: is empty. Export it again.")
     lines = [line.rstrip("\n") for line in islice(io.StringIO(text, newline=None), ROWS_SEARCHED)]
+    is_quoted = _rows_are_quoted(lines)
+    lines = [_unquoted(line) for line in lines] if is_quoted else lines
     delimiter = _delimiter(lines)
     rows = [_split(line, delimiter) for line in lines]
     layout = find_layout(rows)
@@ -43,13 +46,34 @@ def open_text(path: Path, file: str) -> LabTable:
             f"{file}: has no rows of numbers in its first {counted(len(lines), 'line')}. "
             "It is truncated, or the test was aborted before it logged. Export it again."
         )
-    _refuse_if_cut(path, file, encoding, delimiter, layout)
+    _refuse_if_cut(path, file, encoding, delimiter, is_quoted, layout)
     mark = decimal_mark(cell.strip() for row in rows[layout.start :] for cell in row)
     mark = mark or {";": ",", ",": "."}.get(delimiter)
     container = f"text, {encoding.removesuffix('-sig')}, {_DELIMITERS[delimiter]}"
     container += ", decimal commas" if mark == "," else ""
-    fetch = partial(_fetch, path, file, encoding, delimiter, mark, layout)
-    return LabTable(file, layout.headers, fetch, container, "", 0, layout.other_names, mark, "line")
+    fetch = partial(_fetch, path, file, encoding, delimiter, mark, is_quoted, layout)
+    return LabTable(
+        file,
+        layout.headers,
+        fetch,
+        container,
+        other_names=layout.other_names,
+        decimal=mark,
+        row_word="line",
+        preamble=layout.preamble,
+        interval=layout.interval,
+    )
+
+
+def _rows_are_quoted(lines: Sequence[str]) -> bool:
+    """A spreadsheet that took each row for one cell saves it in one pair of quotes."""
+    sample = [line for line in lines if line.strip()][-100:]
+    return 2 * sum(bool(_QUOTED_ROW.fullmatch(line)) for line in sample) > len(sample)
+
+
+def _unquoted(line: str) -> str:
+    match = _QUOTED_ROW.fullmatch(line)
+    return match[1].replace('""', '"') if match else line.removeprefix('"')
 
 
 def _split(line: str, delimiter: str) -> Row:
@@ -73,12 +97,15 @@ def _delimiter(lines: Sequence[str]) -> str:
     return max(_DELIMITERS, key=values)
 
 
-def _refuse_if_cut(path: Path, file: str, encoding: str, delimiter: str, layout: Layout) -> None:
+def _refuse_if_cut(
+    path: Path, file: str, encoding: str, delimiter: str, is_quoted: bool, layout: Layout
+) -> None:
     with path.open("rb") as stream:
         mark = stream.read(4 if encoding == "utf-32" else 2 if encoding == "utf-16" else 0)
         stream.seek(max(len(mark), (path.stat().st_size - _TAIL) // 4 * 4))
         text = decoding.decode(mark + stream.read(), encoding).rstrip("\0")
-    *before, last = (_split(line, delimiter) for line in text.split("\n")[-6:])
+    lines = text.split("\n")[-6:]
+    *before, last = (_split(_unquoted(line) if is_quoted else line, delimiter) for line in lines)
     before = [row for row in before if count_values(row) > 1]
     first = next((cell.strip() for cell in last if cell.strip()), "")
     if not before or not re.fullmatch(r"[-+\d][\d\s.,:/Ee+TAPM-]*", first):
@@ -99,12 +126,15 @@ def _lost_digits(previous: str, last: str) -> bool:
 class _Body(io.TextIOBase):
     """The rows under a header of our own. Given one, pandas pads short rows and lets long ones pass."""
 
-    def __init__(self, header: str, stream: TextIO) -> None:
-        self._header, self._stream = header, stream
+    def __init__(self, header: str, stream: TextIO, is_quoted: bool) -> None:
+        self._header, self._stream, self._is_quoted = header, stream, is_quoted
 
     def read(self, size: int | None = -1, /) -> str:
         header, self._header = self._header, ""
-        return header + self._stream.read(-1 if size is None else size).replace("\0", " ")
+        text = self._stream.read(-1 if size is None else size)
+        if self._is_quoted:
+            text = "\n".join(map(_unquoted, (text + self._stream.readline()).split("\n")))
+        return header + text.replace("\0", " ")
 
 
 def _fetch(
@@ -113,6 +143,7 @@ def _fetch(
     encoding: str,
     delimiter: str,
     mark: str | None,
+    is_quoted: bool,
     layout: Layout,
     wanted: Collection[int],
 ) -> Any:
@@ -125,7 +156,7 @@ def _fetch(
             stream.readline()
         try:
             frame = pd.read_csv(
-                _Body(delimiter.join(map(str, range(beyond + 1))) + "\n", stream),
+                _Body(delimiter.join(map(str, range(beyond + 1))) + "\n", stream, is_quoted),
                 sep=r"\s+" if delimiter == " " else delimiter,
                 decimal=mark or ".",
                 usecols=sorted({*wanted, *range(layout.indent), beyond}),

@@ -41,7 +41,7 @@ def seconds(table: LabTable, index: int, cells: Any, unit: str | None, dates: An
     if cells.dtype.kind == "m":
         return Times(cells.dt.total_seconds().to_numpy(float, na_value=np.nan), "h:mm:ss")
     if cells.dtype.kind == "M":
-        return Times(_since_1970(pd.to_datetime(cells, utc=True)), "date")
+        return Times(since_1970(pd.to_datetime(cells, utc=True)), "date")
     sample = [] if cells.dtype.kind in "fiub" else [str(c).strip() for c in cells.dropna()[:_CELLS_ASKED]]
     if 2 * sum(":" in cell for cell in sample) <= len(sample):
         return Times(numbers(table, cells), "number")
@@ -49,13 +49,23 @@ def seconds(table: LabTable, index: int, cells: Any, unit: str | None, dates: An
     if dates is not None and _only_days(dates) and not any(_NUMERIC_DATE.search(cell) for cell in sample):
         texts = (dates.astype(str).str.strip().str.removesuffix(" 00:00:00") + " " + texts).fillna("")
     elif all(_ISO_DATE.match(cell) for cell in sample):
-        values = _since_1970(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
+        values = since_1970(pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True))
         if np.isnan(values).sum() <= (texts == "").sum() + _CELLS_ASKED and np.isfinite(values[0]):
             return Times(values, "date")
     return _any_stamps(table, index, texts, unit)
 
 
-def _since_1970(stamps: Any) -> Array:
+def holds_stamps(cells: Any) -> bool:
+    """True for a column of dates or of h:mm:ss."""
+    if cells.dtype.kind in "fiubmM":
+        return cells.dtype.kind in "mM"
+    sample = [str(cell).strip() for cell in cells.dropna()[:_CELLS_ASKED]]
+    return len(set(sample)) > 1 and 2 * sum(bool(_STAMP.fullmatch(cell[:64])) for cell in sample) > len(
+        sample
+    )
+
+
+def since_1970(stamps: Any) -> Array:
     import pandas as pd
 
     return np.array((stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float, na_value=np.nan))
@@ -118,7 +128,9 @@ def _leads_with_minutes(
     if spelled.startswith("h"):
         return False
     option = column_option("time", table.reference(index), "min")
-    raise table.error(f"the time '{text}' may be h:mm or mm:ss. Give the unit of its first part: {option}.")
+    raise table.error(
+        f"the time '{text}' may be h:mm or mm:ss. For mm:ss say {option}; for h:mm, the unit h."
+    )
 
 
 def _day(text: str, day_first: bool) -> float:

@@ -23,7 +23,24 @@ _POSITIVE_ON_DISCHARGE = ("current", "charge", "power")
 
 
 def display(name: str, values: Array, si_unit: str) -> tuple[str, Array]:
-    """A column's header and values as our files and plots show them."""
+    """A column's header and values as our files and plots show them.
+
+    Parameters
+    ----------
+    name : str
+        The channel or variable.
+    values : ndarray
+        Its values in `si_unit`.
+    si_unit : str
+        Such as ``"K"`` or ``"A"``.
+
+    Returns
+    -------
+    header : str
+        Such as ``"T_surface [degC]"``.
+    values : ndarray
+        Temperatures in degC, `charge` in Ah, and all else unchanged.
+    """
     values = np.asarray(values)
     if si_unit == "K":
         return f"{name} [degC]", values - ZERO_CELSIUS
@@ -33,7 +50,20 @@ def display(name: str, values: Array, si_unit: str) -> tuple[str, Array]:
 
 
 def write_csv(path: Path, channels: Mapping[str, Array]) -> None:
-    """Write channels, given in SI units, under headers such as `T_surface [degC]`."""
+    """Write channels, given in SI units, under headers such as `T_surface [degC]`.
+
+    Parameters
+    ----------
+    path : Path
+        The CSV file. An old one is replaced only once the new one is whole.
+    channels : mapping of str to ndarray
+        Columns of one length, such as a recording's `channels`.
+
+    Raises
+    ------
+    RunError
+        If the file cannot be written.
+    """
     write_pieces(Path(path), [dict(_shown(name, values) for name, values in channels.items())])
 
 

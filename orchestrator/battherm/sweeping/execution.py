@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from battherm.errors import InputError
+from battherm.files.extras import install_advice
 from battherm.sweeping.batches import Failed
 from battherm.sweeping.pools import LocalPool, Pool
 from battherm.sweeping.portable import PortableFunction
@@ -48,7 +49,7 @@ def map_each(
 
 def check_scheduler(address: str | None) -> None:
     if address and find_spec("distributed") is None:
-        raise InputError('--scheduler needs Dask. Install it with: pip install "battherm[cluster]"')
+        raise InputError(f"--scheduler needs Dask. {install_advice('dask[distributed]', 'cluster')}")
 
 
 def _pool(portable: PortableFunction, scheduler: str | None, timeout: float) -> Pool:

@@ -1,0 +1,78 @@
+"""The page that `battherm read --plot` writes."""
+
+import os
+import sys
+import webbrowser
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from battherm.files.atomic import write_text
+from battherm.labdata import Recording, Spectrum, display
+from battherm.labdata.channels import si_unit
+from battherm.labdata.reading import Reading
+from battherm.messages.figures import Panel, Plot, Series
+from battherm.quantities.values import Array
+from battherm.report import Chapter, Report, render
+
+
+def plot_reading(page: Path, reading: Reading) -> None:
+    chapters = [
+        Chapter(
+            name=recording.name,
+            kind=recording.name,
+            summary=f"{len(recording.time):,} samples."
+            + (f" In the file, {reading.sign}." if reading.sign else ""),
+            figures=[channels_plot(recording, reading.marks)],
+            notices=recording.notices,
+            simulated=recording.simulated,
+        )
+        for recording in reading.recordings
+    ]
+    _write(page, reading.mapping.table.file, chapters, reading.recordings[0].checksums)
+
+
+def plot_spectra(page: Path, spectra: Sequence[Spectrum]) -> None:
+    series = [Series(s.name, 1e3 * s.impedance.real, -1e3 * s.impedance.imag, "points") for s in spectra]
+    plot = Plot("Impedance", "Z_real [mOhm]", [Panel("-Z_imag [mOhm]", series)])
+    first = spectra[0]
+    chapter = Chapter(
+        "sweeps",
+        "sweeps",
+        f"Sweeps: {len(spectra)}.",
+        [plot],
+        notices=first.notices,
+        simulated=first.simulated,
+    )
+    _write(page, next(iter(first.checksums)), [chapter], first.checksums)
+
+
+def channels_plot(recording: Recording, marks: Mapping[str, Array]) -> Plot:
+    """One panel for each unit. Every panel shows the repairs as points on its first curve."""
+    time, breaks = recording.time, np.array(recording.gaps, int) + 1
+    panels: dict[str, list[Series]] = {}
+    for name, values in recording.channels.items():
+        if name == "time" or np.isnan(values).all():
+            continue
+        header, shown = display(name, values, si_unit(name) or "")
+        label = "temperature [degC]" if name.startswith("T_") else header
+        curves = [Series(name, np.insert(time, breaks, time[breaks]), np.insert(shown, breaks, np.nan))]
+        known = np.isfinite(shown)
+        for code, times in marks.items() if label not in panels else ():
+            if len(inside := times[(times >= time[0]) & (times <= time[-1])]):
+                curves.append(Series(code, inside, np.interp(inside, time[known], shown[known]), "points"))
+        panels.setdefault(label, []).extend(curves)
+    caption = "Discharge is positive. Points mark where a repair or warning applies, by its code."
+    return Plot(
+        "Channels", "time [s]", [Panel(label, series) for label, series in panels.items()], caption=caption
+    )
+
+
+def _write(page: Path, title: str, chapters: Sequence[Chapter], checksums: Mapping[str, str]) -> None:
+    write_text(page, render(Report(title=title, chapters=chapters, provenance={"inputs": checksums})))
+    print(f"\nWrote {page}.")
+    if sys.stdout.isatty() and (
+        sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+    ):
+        webbrowser.open(page.resolve().as_uri())

@@ -1,0 +1,68 @@
+"""Numbers that an instrument writes where it has no reading. Each function turns them into NaN, in place."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from battherm.labdata.channels import ZERO_CELSIUS
+from battherm.quantities.values import Array
+
+_NINES = np.array([999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
+_FULL_SCALE = (3276.7, -3276.8, 6553.5, 32767, -32768, 65535)
+_SENTINELS = np.array([*_NINES, *-_NINES, *_FULL_SCALE, -999, -999.25])
+_OVERFLOW = 1e9
+# An unplugged input, and the raw values 0, 254 and 255 under the usual offsets of a BMS.
+_CELSIUS = (0, -40, -50, -60, 85, 87.5, 127, 205, 214, 215, 255)
+_JUMP = 8.0
+_SHORT_RUN = 3
+
+
+def blank_sentinels(values: Array) -> None:
+    large = np.flatnonzero(np.abs(values) >= 999)
+    if not len(large):
+        return
+    values[large[np.abs(values[large]) > _OVERFLOW]] = np.nan
+    suspects = large[np.isin(values[large].astype(np.float32), _SENTINELS.astype(np.float32))]
+    kept, values[suspects] = values[suspects], np.nan
+    # 9999 mA is a fair reading among others of its size.
+    fair = np.abs(kept) < 1.2 * np.nanmax(np.abs(values), initial=0)
+    values[suspects[fair]] = kept[fair]
+
+
+def blank_temperature_placeholders(kelvin: Array, is_air: bool) -> None:
+    """A run of one usual placeholder, with a jump at each end. A chamber's set point may jump, but then it stays."""
+    low, high = np.nanmin(kelvin, initial=np.inf), np.nanmax(kelvin, initial=0)
+    for level in (celsius + ZERO_CELSIUS for celsius in _CELSIUS):
+        if high - low > _JUMP and low <= level <= high:
+            for run, beside in _runs(kelvin, kelvin == level):
+                if (np.abs(beside - level) > _JUMP).all() and not (
+                    is_air and run.stop - run.start > _SHORT_RUN
+                ):
+                    kelvin[run] = np.nan
+
+
+def blank_soc_placeholders(soc: Array) -> None:
+    soc[(soc < -0.1) | (soc > 1.1)] = np.nan
+    for run, beside in _runs(soc, soc == 0):
+        if (beside > 0.1).all() and (len(beside) == 2 or run.stop - run.start <= _SHORT_RUN < len(soc) / 5):
+            soc[run] = np.nan
+
+
+def blank_negated_voltages(volts: Array) -> None:
+    """Some cyclers mark the rows of an impedance sweep with a minus. A cell that reverses passes through zero."""
+    if 0 < 2 * np.count_nonzero(volts < 0) < len(volts) or volts[0] > 0 > np.nanmin(volts):
+        for run, beside in _runs(volts, volts < 0):
+            if (np.abs(beside + volts[run.start]) < 0.2 * beside).any():
+                volts[run] = np.nan
+
+
+def _runs(values: Array, is_in: Any) -> Iterator[tuple[slice, Array]]:
+    """Each run of rows for which `is_in` holds, with the nearest other reading on each side that has one."""
+    others = np.flatnonzero(np.isfinite(values) & ~is_in) if is_in.any() else ()
+    if len(others):
+        edges = np.flatnonzero(np.diff(is_in, prepend=False, append=False)).reshape(-1, 2)
+        for (start, stop), after in zip(
+            edges.tolist(), np.searchsorted(others, edges[:, 0]).tolist(), strict=True
+        ):
+            yield slice(start, stop), values[others[max(after - 1, 0) : after + 1]]
