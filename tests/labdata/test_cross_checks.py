@@ -58,6 +58,12 @@ def test_steps_whose_rows_were_not_exported_are_gaps(read_rows, said):
     assert said(recording, "charge_unknown")
 
 
+def test_a_counter_that_starts_again_with_each_step_does_not_bridge_whole_steps(read_rows, said):
+    rows = [[*discharge(t), 2 * (t - 100) / 3600 * (100 <= t < 700)] for t in range(0, 800, 10)]
+    rows += [[t, 0, 3.5, 0] for t in range(5000, 5100, 10)]
+    assert said(read_rows(f"{PLAIN},Capacity (Ah)", rows), "charge_unknown")
+
+
 def with_dates(per_second):
     return [[per_second * t, *discharge(t)[1:], START + timedelta(seconds=t)] for t in range(0, 800, 10)]
 

@@ -42,7 +42,17 @@ def interval_charges(
         slack = 0.02 * (ends[1] - ends[0])
         late &= (counted >= ends[0] - slack) & (counted <= ends[1] + slack)
         passed[late] = counted[late]
+        counted[gaps[_is_cleared_at_both_ends(counters, gaps)]] = np.nan
+    # With most rows missing, nothing has checked the counter.
+    if 2 * len(gaps) > len(steps):
+        counted = None
     return passed, counted
+
+
+def _is_cleared_at_both_ends(counters: Mapping[str, Array], gaps: Any) -> Any:
+    """A counter that starts again with each step forgets the steps within a gap."""
+    is_zero = np.all([counter == 0 for counter in counters.values()], axis=0)
+    return is_zero[gaps] & is_zero[gaps + 1] & (is_zero[1:] & ~is_zero[:-1]).any()
 
 
 def step_starts(time: Array, step_time: Array) -> Any:
@@ -50,11 +60,9 @@ def step_starts(time: Array, step_time: Array) -> Any:
     steps = np.diff(time)
     lost = steps - np.diff(step_time)
     # The two clocks may be rounded differently.
-    return np.flatnonzero(
-        (lost > 0.25 * np.minimum(steps, 4))
-        & (step_time[1:] <= 1.02 * steps + 0.01)
-        & (step_time[1:] <= np.maximum(step_time[:-1], steps / 2) + 0.02 * steps)
-    )
+    fell_behind = lost > 0.25 * np.minimum(steps, 0.2)
+    began_inside = step_time[1:] <= 1.02 * steps + 0.01
+    return np.flatnonzero(fell_behind & began_inside)
 
 
 def counter_ratio(time: Array, current: Array, gaps: Any, counter: Array) -> float | None:

@@ -264,7 +264,7 @@ def _gap_notices(log: Log, origin: float, kept: Array) -> Iterator[Notice]:
     yield Notice("gap", f"{file}: {message}")
     if guessed := sum(basis.is_guess for basis in bases):
         advice = "Export every row, or with an amp-hour counter."
-        if Basis.rest in bases or "soc" in log.channels:
+        if "step" not in log.support and (Basis.rest in bases or "soc" in log.channels):
             advice = (
                 "If the battery rested, say `gaps: rests`, or split the log with `drives: all` "
                 "(battherm read: --gaps, --drives)."
