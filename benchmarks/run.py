@@ -58,7 +58,11 @@ def _number(value: float) -> str:
 def _table(outcome: dict[str, Any]) -> str:
     rows = outcome["figures"]
     if not rows:
-        return f"  FAILED: {outcome['failure']}" if "failure" in outcome else "  Skipped: it needs --data."
+        return (
+            f"  FAILED: {outcome['failure']}"
+            if "failure" in outcome
+            else "  Skipped: it needs --data, or omc."
+        )
     width = max(len(row["label"]) for row in rows)
     lines = []
     for row in rows:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -29,6 +29,7 @@ def wrapper_text(
     description: str = "",
     within: str | None = None,
     tolerance: float = TOLERANCE,
+    body: Sequence[str] = (),
 ) -> str:
     """A model that extends `base_class` with `values`, whose arrays are at their full shape.
 
@@ -43,6 +44,7 @@ def wrapper_text(
         *([f"within {checked_name(within)};"] if within else []),
         f"model {name} {quoted(description)}" if description else f"model {name}",
         f"  extends {checked_name(base_class)}" + (f"(\n{modifiers});" if values else ";"),
+        *body,
         # A wrapper does not inherit this, and OpenModelica compiles it in.
         f"  annotation (experiment(Tolerance = {tolerance!r}));",
         f"end {name};",

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache as memoised
 from pathlib import Path
+from typing import Any
 
 from battherm import compilers
 from battherm.compilers import cache, dependencies, toolchain, wrapper
@@ -20,7 +21,6 @@ from battherm.compilers.openmodelica.session import Reply, run_calls
 from battherm.compilers.wrapper import checked_name, quoted, wrapper_text
 from battherm.errors import BatthermError, InputError
 from battherm.files.locations import cache_folder
-from battherm.quantities.values import Value
 
 # Without CVODE, co-simulation takes one Euler step a call. Directional derivatives stay off, because
 # their C does not compile where a function takes arrays, as table lookups do.
@@ -29,6 +29,7 @@ _OPTIONS = ("--fmiFlags=s:cvode", "--fmuRuntimeDepends=modelica")
 _TOLERANCE = 1e-10
 _CMAKE_SCRIPT = Path(__file__).with_name("c") / "battherm_build.cmake"
 _MOST_JOBS = 8
+_IDLE_STATE = ("  Real battherm_idle(start = 0, fixed = true);", "equation", "  der(battherm_idle) = 0;")
 
 
 class OpenModelicaCompiler:
@@ -62,7 +63,7 @@ class OpenModelicaCompiler:
     def describe_with_omc(self, source: ModelSource) -> ModelInfo:
         """From an FMU that is built for no platform, so that no C is compiled."""
         # An empty {} has no type, and omc then finds no function to match.
-        with _translated(source, {}, {}, 'fill("", 0)', {}) as (fmu, declared):
+        with _translated(source, BuildOptions(), 'fill("", 0)', {}) as (fmu, declared):
             info = read_info(archive.model_description(fmu, source.name))
         named = dataclasses.replace(info, name=source.name, description=instance.description(declared))
         return instance.with_structure(named, declared)
@@ -97,37 +98,43 @@ def _own_sources() -> tuple[str, str]:
 
 
 def _build(source: ModelSource, options: BuildOptions, target: Path, environment: Mapping[str, str]) -> None:
-    with _translated(source, options.values, options.inputs, '{"static"}', environment) as (fmu, declared):
-        archive.model_description(fmu, source.name)
-        archive.check_solver(fmu, source.name)
-        archive.finish(fmu, target, source.name, instance.description(declared), options.page)
+    # Without a state, its FMU has no solver to find events with, and fails at the first one.
+    for body in ((), _IDLE_STATE):
+        with _translated(source, options, '{"static"}', environment, body) as (fmu, declared):
+            found = archive.model_description(fmu, source.name)
+            if body or found.numberOfContinuousStates or not found.numberOfEventIndicators:
+                archive.check_solver(fmu, source.name)
+                archive.finish(fmu, target, source.name, instance.description(declared), options.page)
+                return
 
 
 @contextmanager
 def _translated(
     source: ModelSource,
-    values: Mapping[str, Value],
-    starts: Mapping[str, Value],
+    options: BuildOptions,
     platforms: str,
     environment: Mapping[str, str],
+    body: Sequence[str] = (),
 ) -> Iterator[tuple[Path, instance.Node]]:
-    """An FMU of the model with these values and start values of inputs, and the model's declarations."""
+    """An FMU of the model, and the model's declarations. `body` is added to its wrapper."""
     short = checked_name(source.name).rpartition(".")[2]
     name = short + WRAPPER_SUFFIX
-    modifiers = {**source.structure, **values, **{f"{key}.start": start for key, start in starts.items()}}
+    starts = {f"{key}.start": start for key, start in options.inputs.items()}
+    modifiers = {**source.structure, **options.values, **starts}
     # Left to itself, it starts 40 C compilers at once, and optimises a large model for minutes.
-    options = [
+    flags = [
         *_OPTIONS,
         f"-n={min(os.cpu_count() or 1, _MOST_JOBS)}",
         *["-d=gendebugsymbols"] * (not environment),
     ]
     calls = [
         *_load_calls(source.libraries),
-        *(f"setCommandLineOptions({quoted(option)})" for option in options),
-        f"loadString({quoted(wrapper_text(name, source.name, modifiers, tolerance=_TOLERANCE))})",
+        *(f"setCommandLineOptions({quoted(flag)})" for flag in flags),
+        f"loadString({quoted(wrapper_text(name, source.name, modifiers, tolerance=_TOLERANCE, body=body))})",
         f"checkModel({name})",
         f"getModelInstance({name})",
-        f'buildModelFMU({name}, version="2.0", fmuType="me_cs", fileNamePrefix={quoted(short)}, platforms={platforms})',
+        f'buildModelFMU({name}, version="2.0", fmuType="me_cs", fileNamePrefix={quoted(short)}, '
+        f"platforms={platforms})",
     ]
     with _calls_made(source.name, calls, environment) as (folder, replies):
         fmu, declared = folder / f"{short}.fmu", json.loads(replies[-2].value)
@@ -136,13 +143,13 @@ def _translated(
                 f"OpenModelica wrote no FMU of {source.name}. It needs a C compiler, CMake and zip."
             )
         # It drops the binding of a top-level input, which would then be zero wherever nothing sets it.
-        dropped = {
-            key: bound for key, bound in instance.input_bindings(declared).items() if key not in starts
-        }
-        if not dropped:
+        inputs: dict[str, Any] = {**instance.input_bindings(declared), **options.inputs}
+        if len(inputs) == len(options.inputs):
             yield fmu, declared
             return
-    with _translated(source, values, {**starts, **dropped}, platforms, environment) as again:
+    with _translated(
+        source, dataclasses.replace(options, inputs=inputs), platforms, environment, body
+    ) as again:
         yield again
 
 

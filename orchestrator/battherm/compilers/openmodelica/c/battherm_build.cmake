@@ -26,17 +26,18 @@ function(battherm_replace_step)
   endif()
 endfunction()
 
-# Most of a small model's build is OpenModelica's runtime, which is the same for every model.
+# Most of a small model's build is OpenModelica's runtime, which is the same for most models.
 function(battherm_share_runtime fmu)
   get_target_property(definitions ${fmu} COMPILE_DEFINITIONS)
   get_target_property(folders ${fmu} INCLUDE_DIRECTORIES)
-  # These few files come only with models that need them.
   set(shared ${FMU_RUNTIME_SOURCES})
-  list(FILTER shared EXCLUDE REGEX "/([lL]inear|nonlinear|mixed|newton)[A-Za-z_]*\\.c$")
   file(GLOB_RECURSE headers "${CMAKE_SOURCE_DIR}/*.h")
-  list(FILTER headers EXCLUDE REGEX "/${FMU_NAME}[^/]*\\.h$")
-  file(SHA256 "${CMAKE_CURRENT_FUNCTION_LIST_FILE}" made_from)
-  foreach(source IN LISTS shared headers)
+  list(FILTER headers EXCLUDE REGEX "/(${FMU_NAME}_[^/]*|omc_simulation_settings)\\.h$")
+  # Of the model's own settings, the runtime asks only whether a count, such as that of linear systems, is zero.
+  file(READ "${CMAKE_SOURCE_DIR}/omc_simulation_settings.h" made_from)
+  string(REGEX REPLACE "OMC_MODEL_PREFIX [^\n]*" "" made_from "${made_from}")
+  string(REGEX REPLACE " [1-9][0-9]*" " 1" made_from "${made_from}")
+  foreach(source IN LISTS shared headers CMAKE_CURRENT_FUNCTION_LIST_FILE)
     file(SHA256 "${source}" checksum)
     string(APPEND made_from "${checksum}")
   endforeach()
@@ -96,6 +97,7 @@ endfunction()
 
 function(battherm_adjust)
   if(FMU_RUNTIME_SOURCES AND TARGET "${FMU_NAME_HASH}")
+    set_property(GLOBAL PROPERTY RULE_MESSAGES OFF)
     battherm_optimise_little()
     battherm_share_runtime(${FMU_NAME_HASH})
     battherm_replace_step()
