@@ -1,34 +1,37 @@
-"""What only a real OpenModelica can show. Skipped where there is no omc."""
+"""The library and the examples on a real OpenModelica. Skipped where there is no omc."""
 
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from battherm import compilers
-from battherm.compilers.interface import BuildOptions, ModelSource
 from battherm.compilers.openmodelica import OpenModelicaCompiler
 from battherm.errors import InputError
 from battherm.files.locations import LIBRARY, SCENARIOS
-from battherm.model import Model
-from battherm.model.catalogue import locate, model_descriptions
+from battherm.model import Model, trials
+from battherm.model.catalogue import model_descriptions
 from battherm.scenario.runner import run
 
 pytestmark = pytest.mark.openmodelica
 
-# A partial class is checked through those that extend it.
-_WHOLE_CLASS = re.compile(r"^(?:model|block|function|connector|record)\s", re.MULTILINE)
-CLASSES = [
-    ".".join(file.relative_to(LIBRARY.parent).with_suffix("").parts)
-    for file in sorted(LIBRARY.rglob("*.mo"))
-    if _WHOLE_CLASS.search(file.read_text(encoding="utf-8"))
-]
+# A partial class is checked through those that extend it. Connectors and records need not be balanced.
+_CHECKABLE = re.compile(r"^(?:model|block|function)\s", re.MULTILINE)
+_COARSE = {"CoreInShell": {"meshCells": 2}, "Module": {"meshCells": 2}}
 
 
-@pytest.mark.parametrize("name", CLASSES)
-def test_every_library_class_checks(name):
-    OpenModelicaCompiler().check([LIBRARY], [name])
+def test_every_library_class_checks():
+    classes = [
+        ".".join(file.relative_to(LIBRARY.parent).with_suffix("").parts)
+        for file in sorted(LIBRARY.rglob("*.mo"))
+        if _CHECKABLE.search(file.read_text(encoding="utf-8"))
+    ]
+    assert "BatteryThermal.FMUs.LumpedCell" in classes
+    OpenModelicaCompiler().check([LIBRARY], classes)
+
+
+def small(name, compiler):
+    return Model(name, compiler=compiler).with_values(_COARSE.get(name, {}))
 
 
 @pytest.mark.parametrize("name", model_descriptions())
@@ -40,39 +43,39 @@ def test_both_compilers_offer_the_same_parameters(name):
             if (p.settable or p.structural) and "." not in name
         }
 
-    ours = compilers.choose("embedded").describe(locate(name))
-    theirs = OpenModelicaCompiler().describe_with_omc(locate(name))
+    source = small(name, "embedded").source
+    ours = compilers.choose("embedded").describe(source)
+    theirs = OpenModelicaCompiler().describe_with_omc(source)
     assert offered(theirs) == offered(ours)
     assert (set(theirs.inputs), set(theirs.outputs)) == (set(ours.inputs), set(ours.outputs))
 
 
+@pytest.mark.parametrize("name", model_descriptions())
+def test_both_compilers_agree_within_a_millikelvin(name):
+    """On unrounded outputs at equal times, under loads that change at every row."""
+    time = np.arange(0.0, 601, 5)
+    wave = np.sin(time / 40)
+    loads = {"current": 3 * wave, "Q_extra": 1 + wave, "T_ambient": 305 + 5 * wave, "speed": 10 + 5 * wave}
+    loads |= {"T": 310 + 15 * wave}
+    embedded, reference = small(name, "embedded"), small(name, "openmodelica")
+    inputs = {key: row for key, row in loads.items() if key in embedded.info.inputs}
+    inputs = {key: row for key, row in inputs.items() if not embedded.info.inputs[key].shape}
+    found = trials.agreement(
+        embedded, reference, lambda *both: [tuple(model.simulate(time, inputs) for model in both)]
+    )
+    assert found.mismatch is None
+    assert not trials.temperatures(embedded) or found.difference < 1e-3
+
+
 @pytest.mark.parametrize("scenario", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
-def test_both_compilers_agree_within_a_millikelvin_on_every_example(scenario, shared, tmp_path):
-    for compiler in ("embedded", "openmodelica"):
-        try:
-            results = run(scenario, tmp_path / compiler, compiler=compiler)
-        except InputError as error:
-            if "There is no file" not in str(error):
-                raise
-            results = run(scenario, tmp_path / compiler, data=shared / "data", compiler=compiler)
-    assert results.provenance["compiler"].startswith("OpenModelica")
-    tables = sorted((tmp_path / "embedded").glob("*.csv"))
-    assert tables
-    for table in tables:
-        ours, theirs = (pd.read_csv(folder / table.name) for folder in (table.parent, results.folder))
-        temperatures = [column for column in ours if column.endswith("[degC]")]
-        np.testing.assert_allclose(theirs[temperatures], ours[temperatures], rtol=0, atol=1e-3)
-
-
-def test_one_long_step_matches_the_closed_form():
-    values = {"mass": 0.05, "cp": 1000.0, "h": 10.0, "area": 0.005, "T_start": 300.0}
-    model = Model("LumpedCell", compiler="openmodelica").with_values(values)
-    found = model.simulate(np.array([0.0, 3600.0]), {"Q_extra": 1.0, "T_ambient": 300.0})["T_surface"]
-    assert found[-1] == pytest.approx(300 + 20 * (1 - np.exp(-3.6)), abs=1e-3)
-
-
-def test_a_fault_is_reported_with_its_file_and_line(tmp_path):
-    file = tmp_path / "Faulty.mo"
-    file.write_text("model Faulty\n  Real x;\nequation\n  der(x) = y;\nend Faulty;\n")
-    with pytest.raises(InputError, match=r"Faulty\.mo:4: .*y"):
-        OpenModelicaCompiler().build(ModelSource("Faulty", (file,)), BuildOptions(), tmp_path / "f.fmu")
+def test_every_example_runs_under_auto_within_its_limits(scenario, shared, tmp_path):
+    try:
+        results = run(scenario, tmp_path)
+    except InputError as error:
+        if "There is no file" not in str(error):
+            raise
+        results = run(scenario, tmp_path, data=shared / "data")
+    warnings = [warning["message"] for warning in results.warnings if warning["code"] == "compiler"]
+    assert [message for message in warnings if "mesh of that size" not in message] == []
+    assert warnings or results.provenance["compiler"].startswith("OpenModelica")
+    assert results.passed

@@ -22,7 +22,7 @@ def doctor() -> None:
     if tried["openmodelica"][0]:
         chosen = "openmodelica"
         auto = "OpenModelica builds and exports; the embedded compiler takes trial runs where the two agree"
-    elif compilers.choose("auto").name == "openmodelica" or compilers.obstacle():
+    elif compilers.choose("auto").name == "openmodelica" or compilers.fallback_reason():
         auto += ", with a warning, since OpenModelica is installed but cannot build"
     rows = [
         ("battherm", f"{battherm.__version__} on Python {sys.version.split()[0]}"),
@@ -51,7 +51,7 @@ def _try(name: str) -> tuple[bool, str]:
 
     try:
         # A build in the cache would hide a tool that has gone since.
-        if name == "openmodelica" and (reason := compilers.obstacle()):
+        if name == "openmodelica" and (reason := compilers.fallback_reason()):
             return False, reason
         model = Model("LumpedCell", compiler=name)
         model.simulate(np.array([0.0, 60.0]), {"Q_extra": 1.0})

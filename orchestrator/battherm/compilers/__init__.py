@@ -20,21 +20,40 @@ _Made = TypeVar("_Made")
 # OpenModelica writes C for each element of an array and solves with a dense matrix, so a mesh takes it minutes.
 _LARGEST_ARRAY = 500
 
-# Why `auto` does not ask an omc for a model again in this process, or None for a model that it has looked at.
-_passed_over: dict[str, str | None] = {}
+# By omc and model: why `auto` has fallen back to the embedded compiler in this process, or None if it has not.
+_fallback_reasons: dict[str, str | None] = {}
 
 
 def choose(
     name: str = "auto", options: BuildOptions = _SIMULATION, source: ModelSource | None = None
 ) -> Compiler:
-    """`auto` is OpenModelica where it is found and can do what is asked, else the embedded compiler."""
+    """The compiler that a choice stands for.
+
+    Parameters
+    ----------
+    name : {"auto", "embedded", "openmodelica"}
+        `auto` is OpenModelica where it is found and can do what is asked, and else the embedded compiler.
+    options : BuildOptions
+        What it must be able to build.
+    source : ModelSource, optional
+        The model, so that `auto` keeps to the embedded compiler once it has fallen back for it.
+
+    Returns
+    -------
+    Compiler
+
+    Raises
+    ------
+    InputError
+        If there is no such compiler, or it cannot build with `options`.
+    """
     from battherm.compilers.embedded import EmbeddedCompiler
     from battherm.compilers.openmodelica import OpenModelicaCompiler
 
     if name not in NAMES:
         raise InputError(f"There is no compiler '{name}'.{did_you_mean(name, NAMES)}")
     if name == "auto":
-        is_able = not OpenModelicaCompiler().refusal(options) and not obstacle(source)
+        is_able = not OpenModelicaCompiler().refusal(options) and not fallback_reason(source)
         name = "openmodelica" if is_able else "embedded"
     compiler: Compiler = EmbeddedCompiler() if name == "embedded" else OpenModelicaCompiler()
     if reason := compiler.refusal(options):
@@ -47,32 +66,32 @@ def choice_for_trials(name: str, source: ModelSource) -> str | None:
     return "embedded" if name == "auto" and choose(name, source=source).name != "embedded" else None
 
 
-def obstacle(source: ModelSource | None = None) -> str | None:
-    """Why an OpenModelica that is installed cannot build, or is passed over for `source`."""
+def fallback_reason(source: ModelSource | None = None) -> str | None:
+    """Why `auto` does not use an installed OpenModelica, at all or for `source`. None if it does."""
     from battherm.compilers.openmodelica import installation
 
     if (omc := installation.find_omc()) is None:
         return None
-    return installation.fault(omc) or _passed_over.get(repr((omc, source)))
+    return installation.fault(omc) or _fallback_reasons.get(repr((omc, source)))
 
 
 def attempt(
     name: str, source: ModelSource, work: Callable[[Compiler], _Made], options: BuildOptions = _SIMULATION
 ) -> _Made:
-    """`work` with the chosen compiler. Under `auto`, the embedded one steps in if OpenModelica cannot build."""
+    """`work` with the chosen compiler. `auto` falls back to the embedded one if OpenModelica cannot build."""
     from battherm.compilers.openmodelica.installation import BuildError, find_omc
 
     omc = find_omc() if name == "auto" else None
     try:
-        if omc and repr((omc, source)) not in _passed_over and not obstacle():
-            _passed_over[repr((omc, source))] = _too_large(source)
+        if omc and repr((omc, source)) not in _fallback_reasons and not fallback_reason():
+            _fallback_reasons[repr((omc, source))] = _too_large(source)
         return work(choose(name, options, source))
     except BuildError as error:
-        if not omc or obstacle(source):
+        if not omc or fallback_reason(source):
             raise
-        _passed_over[repr((omc, source))] = str(error)
+        _fallback_reasons[repr((omc, source))] = str(error)
     except InputError as error:
-        if omc and (reason := obstacle(source)):
+        if omc and (reason := fallback_reason(source)):
             raise InputError(f"{reason}\nThe embedded compiler cannot take its place: {error}") from error
         raise
     return attempt(name, source, work, options)
@@ -92,8 +111,9 @@ def _too_large(source: ModelSource) -> str | None:
     )
 
 
-def warn_of_obstacle(name: str, source: ModelSource) -> None:
-    if name == "auto" and (reason := obstacle(source)):
+def warn_of_fallback(name: str, source: ModelSource) -> None:
+    """Warns if `auto` uses the embedded compiler for `source` although OpenModelica is installed."""
+    if name == "auto" and (reason := fallback_reason(source)):
         usage.warn(f"The embedded compiler is used in place of OpenModelica. {reason}")
 
 
@@ -135,5 +155,6 @@ def build(compiler: Compiler, source: ModelSource, options: BuildOptions = _SIMU
 
 def _key(compiler: Compiler, source: ModelSource, *more: object) -> str:
     libraries = [cache.digest(library, "*.mo") for library in source.libraries]
-    libraries += map(dependencies.signature, dependencies.used_libraries(source.libraries))
+    libraries += map(dependencies.signature, dependencies.used_libraries(source.libraries, source.name))
+    libraries += map(dependencies.resources_signature, source.libraries)
     return cache.key(compiler.fingerprint(), source.name, sorted(source.structure.items()), libraries, *more)

@@ -17,7 +17,14 @@ ADAPTED_MARK = "solver steps by battherm"
 class ModelSource:
     """A Modelica class with its structural parameters fixed.
 
-    `libraries` are `.mo` files or package folders, in load order.
+    Attributes
+    ----------
+    name : str
+        The class's full name.
+    libraries : tuple of Path
+        `.mo` files or package folders, in load order. Installed libraries are found from these.
+    structure : mapping of str to int or bool
+        The structural parameters that differ from their defaults.
     """
 
     name: str
@@ -29,9 +36,22 @@ class ModelSource:
 class Variable:
     """A parameter, input or output. An array is one variable, named without subscripts.
 
-    `sizes` gives, for each dimension, the Integer parameter that it is declared with, or None where it
-    is a literal or an expression. A `structural` parameter changes the equations, so it needs a build.
-    One that is not `settable` is final, or computed from others.
+    Attributes
+    ----------
+    name, type, unit, description : str
+        As declared in the model.
+    default : float, int, bool, array or None
+        In `unit`. None if the model gives none, or computes it.
+    minimum, maximum : float or None
+        The declared bounds, in `unit`.
+    shape : tuple of int
+        Empty for a scalar.
+    sizes : tuple of str or None
+        For each dimension, the Integer parameter that it is declared with, or None for any other size.
+    structural : bool
+        Whether it changes the equations, so that a new value needs a new build.
+    settable : bool
+        False if it is final, or computed from others.
     """
 
     name: str
@@ -49,6 +69,18 @@ class Variable:
 
 @dataclass(frozen=True)
 class ModelInfo:
+    """A model's interface.
+
+    Attributes
+    ----------
+    name : str
+        The class's full name, or an FMU's model name.
+    description : str
+        Its description string.
+    parameters, inputs, outputs : mapping of str to Variable
+        By name.
+    """
+
     name: str
     description: str
     parameters: Mapping[str, Variable]
@@ -58,9 +90,18 @@ class ModelInfo:
 
 @dataclass(frozen=True)
 class BuildOptions:
-    """`values` and `inputs` become start values, and `page` the HTML inside the FMU: all for exports only.
+    """What an FMU is built with. The defaults give the one that battherm simulates.
 
-    `platforms` are linux64, win64, darwin64 and their like; empty means this machine.
+    Attributes
+    ----------
+    fmi : {2, 3}
+        The FMI version.
+    platforms : tuple of str
+        linux64, win64, darwin64 and their like. Empty means this machine.
+    values, inputs : mapping
+        Start values of parameters and of inputs, in SI units.
+    page : str
+        The HTML documentation inside the FMU.
     """
 
     fmi: Literal[2, 3] = 2
@@ -71,6 +112,8 @@ class BuildOptions:
 
 
 class Compiler(Protocol):
+    """Translates Modelica to FMUs. `name` is "embedded" or "openmodelica"."""
+
     name: str
 
     def version(self) -> str:

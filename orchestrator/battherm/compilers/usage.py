@@ -33,6 +33,8 @@ class CompilerCheck:
 
 @dataclass
 class Usage:
+    """The comparisons and warnings about compilers that a block of work gave rise to."""
+
     checks: list[CompilerCheck] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
@@ -53,6 +55,7 @@ def collecting() -> Iterator[Usage]:
 
 
 def note(check: CompilerCheck) -> None:
+    """Adds `check` to every open `collecting` block."""
     for usage in _open.get():
         usage.checks.append(check)
 

@@ -54,7 +54,7 @@ def check_fmu(file: str | Path) -> list[Check]:
 
     def attempt(name: str, function: Callable[..., Any], *arguments: Any) -> Check:
         nonlocal process
-        process = process if process.is_sound else _replaced(process)
+        process = process if process.is_usable else _replaced(process)
         try:
             runs[name] = process.call(Path(file).name, function, *arguments)
         except BatthermError as error:
@@ -73,7 +73,7 @@ def check_fmu(file: str | Path) -> list[Check]:
                 )
             )
         checks += [*skipped, *([_agreement(runs)] if len(runs) > 1 else [])]
-        status = process.finish() if process.is_sound else 1
+        status = process.finish() if process.is_usable else 1
         return [*checks, Check("teardown", status == 0, f"the process ended with status {status}")]
     finally:
         process.close()

@@ -62,7 +62,7 @@ def export_fmu(
             return compiler, options, compilers.build(compiler, source, options)
 
         compiler, options, built = compilers.attempt(model.compiler_choice, source, build, asked)
-        compilers.warn_of_obstacle(model.compiler_choice, source)
+        compilers.warn_of_fallback(model.compiler_choice, source)
         if compiler.name != model.compiler.name:
             notices.append(_other_compiler(model, compiler, asked))
     notices += used.notices

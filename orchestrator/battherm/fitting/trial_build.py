@@ -16,7 +16,10 @@ def on_trial_build(
     first: Recording,
     replay: Callable[[Model, Recording], Replay],
 ) -> FitResult:
-    """They must agree at the fitted values too, since an effect may be off at the starting ones."""
+    """Calls `fitted` with the faster build, or with `model` if the two builds differ on `first`.
+
+    They must agree at the fitted values too, since a term can be zero at the starting ones.
+    """
 
     def play_both(fast: Model, reference: Model) -> Iterator[tuple[trials.Outputs, trials.Outputs]]:
         one, other = replay(fast, first), replay(reference, first)

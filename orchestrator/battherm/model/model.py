@@ -67,7 +67,7 @@ class Model:
         built = compilers.attempt(
             self.compiler_choice, self.source, partial(compilers.build, source=self.source)
         )
-        compilers.warn_of_obstacle(self.compiler_choice, self.source)
+        compilers.warn_of_fallback(self.compiler_choice, self.source)
         return built
 
     @property

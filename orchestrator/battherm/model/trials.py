@@ -20,21 +20,36 @@ PlayBoth: TypeAlias = Callable[[Model, Model], Iterable[tuple[Outputs, Outputs]]
 
 TOLERANCE = 5e-3  # K
 # For outputs that are no temperatures: of their range over the run, and of their size.
-_SHARE_OF_RANGE = 1e-3
-_SHARE_OF_SIZE = 1e-6
+_FRACTION_OF_RANGE = 1e-3
+_FRACTION_OF_SIZE = 1e-6
 _TEMPERATURE_UNITS = ("K", "degC")
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """`difference` is the largest in any temperature, in K. `mismatch` words the first that is too large."""
+    """`difference` is the largest in any temperature, in K. `mismatch` describes the first over its limit."""
 
     difference: float | None
     mismatch: str | None
 
 
 def for_trials(model: Model, play_both: PlayBoth, played: str) -> Model:
-    """A faster build of `model` if there is one and it agrees on the run named `played`, and else `model`."""
+    """The build that takes the trial runs. The comparison is noted in `compilers.usage`.
+
+    Parameters
+    ----------
+    model : Model
+        The model, with its values, as the reference compiler builds it.
+    play_both : callable
+        Makes the run on which the two builds are compared.
+    played : str
+        That run's name, for the report.
+
+    Returns
+    -------
+    Model
+        A faster build if there is one and it agrees within `TOLERANCE`, and else `model` itself.
+    """
     choice = model.source and compilers.choice_for_trials(model.compiler_choice, model.source)
     if not choice:
         return model
@@ -64,27 +79,30 @@ def built_by(model: Model, choice: str) -> Model:
 
 
 def agreement(other: Model, reference: Model, play_both: PlayBoth) -> Agreement:
-    gaps: dict[str, float] = {}
-    ends: dict[str, tuple[float, float]] = {}
+    """How far two builds differ on one run. A build or run that fails is a mismatch."""
+    differences: dict[str, float] = {}
+    ranges: dict[str, tuple[float, float]] = {}
     try:
         other.fmu  # noqa: B018
         for theirs, ours in play_both(other, reference):
             for name, values in ours.items():
-                low, high = ends.get(name, (np.inf, -np.inf))
-                ends[name] = np.min(values, initial=low), np.max(values, initial=high)
-                gaps[name] = float(np.max(np.abs(theirs[name] - values), initial=gaps.get(name, 0.0)))
+                low, high = ranges.get(name, (np.inf, -np.inf))
+                ranges[name] = np.min(values, initial=low), np.max(values, initial=high)
+                differences[name] = float(
+                    np.max(np.abs(theirs[name] - values), initial=differences.get(name, 0.0))
+                )
     except BatthermError as error:
         return Agreement(None, str(error))
-    kelvins = [gaps[name] for name in temperatures(reference) if name in gaps]
+    kelvins = [differences[name] for name in temperatures(reference) if name in differences]
     difference = float(np.max(kelvins)) if kelvins else None
-    for name, gap in gaps.items():
-        unit, (low, high) = reference.info.outputs[name].unit, ends[name]
+    for name, largest in differences.items():
+        unit, (low, high) = reference.info.outputs[name].unit, ranges[name]
         is_temperature = unit in _TEMPERATURE_UNITS
-        relative = _SHARE_OF_RANGE * (high - low) + _SHARE_OF_SIZE * max(abs(low), abs(high), 1.0)
-        if not gap <= (allowed := TOLERANCE if is_temperature else relative):
+        relative = _FRACTION_OF_RANGE * (high - low) + _FRACTION_OF_SIZE * max(abs(low), abs(high), 1.0)
+        if not largest <= (allowed := TOLERANCE if is_temperature else relative):
             shown = " K" if is_temperature else f" {unit}".rstrip()
             return Agreement(
-                difference, f"{name} differs by {gap:.3g}{shown}, where {allowed:.3g}{shown} is allowed."
+                difference, f"{name} differs by {largest:.3g}{shown}, where {allowed:.3g}{shown} is allowed."
             )
     return Agreement(difference, None)
 

@@ -81,7 +81,7 @@ class Fmu:
                 process.call(self.binary.name, _begin, self.path, *arguments)
                 yield _RemoteRun(process, self.binary.name)
             finally:
-                if process.is_sound:
+                if process.is_usable:
                     process.call(self.binary.name, _end)
 
 

@@ -18,12 +18,12 @@ from battherm.errors import InputError
 from battherm.runtime import native, printed
 from battherm.runtime.binary import SimulationError
 
-PATIENCE_VARIABLE = "BATTHERM_FMU_TIMEOUT"
-_PATIENCE = 120.0
+TIMEOUT_VARIABLE = "BATTHERM_FMU_TIMEOUT"
+_DEFAULT_TIMEOUT = 120.0
 _HEARTBEAT = 0.25
 # Some FMUs leak with every instance, so a process that has grown by this many bytes is replaced.
-_MOST_GROWTH = 300e6
-_LAST_WORDS = 300
+_MAX_MEMORY_GROWTH = 300e6
+_OUTPUT_TAIL = 300
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _idle: list["Worker"] = []
@@ -34,19 +34,25 @@ class WorkerEnded(Exception):
     """The process ended before it replied. The text says how."""
 
 
-class WorkerSilent(Exception):
+class WorkerTimedOut(Exception):
     """The process did not reply in time."""
 
 
 class Worker:
-    """For one thread at a time, but any may `kill` it. With `longest_idle`, it ends when unused for so many seconds."""
+    """A child process that calls functions. For one thread at a time, but any may `kill` it.
 
-    def __init__(self, longest_idle: float | None = None) -> None:
-        self.is_sound = True
+    Parameters
+    ----------
+    idle_timeout : float, optional
+        Seconds without a call, after which the process exits.
+    """
+
+    def __init__(self, idle_timeout: float | None = None) -> None:
+        self.is_usable = True
         self._first_size: int | None = None
         self._output = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the process)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve({longest_idle})"],
+            [sys.executable, "-P", "-c", f"import {__name__} as worker; worker.serve({idle_timeout})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._output,
@@ -57,20 +63,20 @@ class Worker:
 
     def call(self, subject: str, function: Callable[..., Any], *arguments: Any) -> Any:
         """`subject` is what an error names. The call may take any time while an FMU takes steps."""
-        patience = _patience()
-        self.is_sound = False
+        timeout = _timeout()
+        self.is_usable = False
         self.send(function, [arguments])
         try:
-            failed, content = self.reply(patience, while_stepping=True)
-        except WorkerSilent:
+            failed, content = self.reply(timeout, while_stepping=True)
+        except WorkerTimedOut:
             raise SimulationError(
-                f"{subject} hangs: it took no step in {patience:g} s. If it is only slow, raise {PATIENCE_VARIABLE}."
+                f"{subject} hangs: it took no step in {timeout:g} s. If it is only slow, raise {TIMEOUT_VARIABLE}."
             ) from None
         except WorkerEnded as ending:
             raise SimulationError(
                 f"{subject} crashed ({ending}). Check its values, or export it again."
             ) from None
-        self.is_sound = True
+        self.is_usable = True
         if failed:
             raise content
         return content
@@ -91,7 +97,7 @@ class Worker:
                 left = None if seconds is None else max(0.0, since + seconds - time.monotonic())
                 kind, content = self._replies.get(timeout=left)
             except queue.Empty:
-                raise WorkerSilent from None
+                raise WorkerTimedOut from None
             if kind == "ended":
                 raise WorkerEnded(self._ending())
             if kind != "progress":
@@ -99,13 +105,13 @@ class Worker:
             since = time.monotonic() if while_stepping else since
 
     def has_grown(self) -> bool:
-        """By too much, since this was first asked."""
+        """Whether its memory has grown past the limit since this was first asked."""
         import psutil
 
         with suppress(psutil.Error):
             size = psutil.Process(self._process.pid).memory_info().rss
             self._first_size = self._first_size or size
-            return bool(size > self._first_size + _MOST_GROWTH)
+            return bool(size > self._first_size + _MAX_MEMORY_GROWTH)
         return False
 
     def finish(self) -> int:
@@ -133,9 +139,9 @@ class Worker:
         self.kill()
         status, output = self._process.returncode, printed.tail(self._output.fileno())
         plain = (line for line in output.splitlines() if not line.startswith(("LOG_", "|")))
-        last_words = printed.reason(output) or " ".join(" ".join(plain).split())[-_LAST_WORDS:]
+        detail = printed.reason(output) or " ".join(" ".join(plain).split())[-_OUTPUT_TAIL:]
         ending = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        return f"{ending}: {last_words}" if last_words else str(ending)
+        return f"{ending}: {detail}" if detail else str(ending)
 
 
 def _listen(pipe: Any, replies: queue.SimpleQueue[tuple[str, Any]]) -> None:
@@ -145,16 +151,17 @@ def _listen(pipe: Any, replies: queue.SimpleQueue[tuple[str, Any]]) -> None:
     replies.put(("ended", None))
 
 
-def _patience() -> float:
-    written = os.environ.get(PATIENCE_VARIABLE) or _PATIENCE
+def _timeout() -> float:
+    written = os.environ.get(TIMEOUT_VARIABLE) or _DEFAULT_TIMEOUT
     with suppress(ValueError):
         if 0 < float(written) < 1e9:
             return float(written)
-    raise InputError(f"{PATIENCE_VARIABLE} is '{written}'. Set it to a number of seconds, such as 600.")
+    raise InputError(f"{TIMEOUT_VARIABLE} is '{written}'. Set it to a number of seconds, such as 600.")
 
 
 @contextmanager
 def borrowed() -> Iterator[Worker]:
+    """A worker from the pool. It goes back unless it has failed or grown."""
     native.library()  # its first build must not count as a hang
     try:
         worker = _idle.pop()
@@ -163,13 +170,14 @@ def borrowed() -> Iterator[Worker]:
     try:
         yield worker
     finally:
-        if worker.is_sound and not worker.has_grown():
+        if worker.is_usable and not worker.has_grown():
             _idle.append(worker)
         else:
             worker.close()
 
 
 def call(subject: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """`function(*arguments)` in a worker, which may be this process. `subject` is what an error names."""
     if _is_worker:
         return function(*arguments)
     with borrowed() as worker:
@@ -192,7 +200,7 @@ def _close_idle() -> None:
         _idle.pop().close()
 
 
-def serve(longest_idle: float | None) -> None:
+def serve(idle_timeout: float | None) -> None:
     """The worker's side. What an FMU prints must not mix with the replies."""
     global _is_worker
     _is_worker = True
@@ -226,7 +234,7 @@ def serve(longest_idle: float | None) -> None:
         threading.Thread(target=task, daemon=True).start()
     while True:
         try:
-            function, calls = pickle.loads(requests.get(timeout=longest_idle))
+            function, calls = pickle.loads(requests.get(timeout=idle_timeout))
         except queue.Empty:
             os._exit(0)
         for arguments in calls:

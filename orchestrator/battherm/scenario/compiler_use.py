@@ -1,4 +1,4 @@
-"""Puts into the results which compiler did what, where more than one was at hand."""
+"""Puts into the results which compiler did what, where both were used."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping
@@ -13,6 +13,7 @@ _KEY = "compiler_checks"
 
 
 def added_to(outcome: Outcome, used: Usage) -> Outcome:
+    """A step's outcome with the compilers' warnings, and a table of their comparisons."""
     outcome = dataclasses.replace(outcome, notices=[*outcome.notices, *used.notices])
     if not used.checks:
         return outcome

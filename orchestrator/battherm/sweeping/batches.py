@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from battherm.errors import BatthermError, RunError
-from battherm.runtime.worker import Worker, WorkerEnded, WorkerSilent
+from battherm.runtime.worker import Worker, WorkerEnded, WorkerTimedOut
 from battherm.sweeping.portable import PortableFunction
 
 # On a cluster, nothing else would end the processes of a run that was killed.
@@ -38,7 +38,7 @@ class BatchRunner:
                 while len(results) < len(items):
                     raised, content = worker.reply(self._timeout)
                     results.append(_failed(content) if raised else content)
-            except WorkerSilent:
+            except WorkerTimedOut:
                 self._stop()
                 results.append(Failed(f"It was stopped after {self._timeout:g} s without a result."))
             except WorkerEnded as ending:

@@ -15,8 +15,8 @@ from battherm.compilers import cache, dependencies, toolchain, wrapper
 from battherm.compilers.description import read_info
 from battherm.compilers.interface import BuildOptions, ModelInfo, ModelSource
 from battherm.compilers.openmodelica import archive, installation, instance
+from battherm.compilers.openmodelica.diagnostics import WRAPPER_SUFFIX, raise_on_failure
 from battherm.compilers.openmodelica.installation import BuildError
-from battherm.compilers.openmodelica.judging import WRAPPER_SUFFIX, judge
 from battherm.compilers.openmodelica.session import Reply, run_calls
 from battherm.compilers.wrapper import checked_name, quoted, wrapper_text
 from battherm.errors import BatthermError, InputError
@@ -28,11 +28,13 @@ _OPTIONS = ("--fmiFlags=s:cvode", "--fmuRuntimeDepends=modelica")
 # At 1e-8, the state of charge drifts by 1e-4 over a drive cycle whose current changes every 0.1 s.
 _TOLERANCE = 1e-10
 _CMAKE_SCRIPT = Path(__file__).with_name("c") / "battherm_build.cmake"
-_MOST_JOBS = 8
+_MAX_JOBS = 8
 _IDLE_STATE = ("  Real battherm_idle(start = 0, fixed = true);", "equation", "  der(battherm_idle) = 0;")
 
 
 class OpenModelicaCompiler:
+    """The `Compiler` that runs the installed omc."""
+
     name = "openmodelica"
 
     def version(self) -> str:
@@ -80,7 +82,7 @@ class OpenModelicaCompiler:
         try:
             _build(source, options, target, environment)
         except BuildError as error:
-            # Our additions reach into omc's C, which another version may have changed.
+            # Our additions depend on omc's generated C, which another version may have changed.
             if not any(name in str(error) for name in (_CMAKE_SCRIPT.stem, archive.STEP)):
                 raise
             _build(source, options, target, {})
@@ -121,14 +123,14 @@ def _translated(
     name = short + WRAPPER_SUFFIX
     starts = {f"{key}.start": start for key, start in options.inputs.items()}
     modifiers = {**source.structure, **options.values, **starts}
-    # Left to itself, it starts 40 C compilers at once, and optimises a large model for minutes.
+    # By default it starts 40 C compilers at once, and optimises a large model for minutes.
     flags = [
         *_OPTIONS,
-        f"-n={min(os.cpu_count() or 1, _MOST_JOBS)}",
+        f"-n={min(os.cpu_count() or 1, _MAX_JOBS)}",
         *["-d=gendebugsymbols"] * (not environment),
     ]
     calls = [
-        *_load_calls(source.libraries),
+        *_load_calls(source.libraries, source.name),
         *(f"setCommandLineOptions({quoted(flag)})" for flag in flags),
         f"loadString({quoted(wrapper_text(name, source.name, modifiers, tolerance=_TOLERANCE, body=body))})",
         f"checkModel({name})",
@@ -153,9 +155,10 @@ def _translated(
         yield again
 
 
-def _load_calls(own: Sequence[Path]) -> list[str]:
+def _load_calls(own: Sequence[Path], model_name: str = "") -> list[str]:
     """We choose the installed libraries, so that both compilers get the same ones."""
-    libraries = [*dependencies.used_libraries([library for library in own if library.exists()]), *own]
+    present = [library for library in own if library.exists()]
+    libraries = [*dependencies.used_libraries(present, model_name), *own]
     files = (library / "package.mo" if library.is_dir() else library for library in libraries)
     return [f"loadFile({quoted(file.absolute().as_posix())}, uses=false)" for file in files]
 
@@ -170,5 +173,5 @@ def _calls_made(
         calls = [f"cd({quoted(folder.as_posix())})", *calls]
         replies = run_calls(installation.required_omc(), calls, folder, environment)
         for call, reply in zip(calls, replies, strict=False):
-            judge(subject, call, reply)
+            raise_on_failure(subject, call, reply)
         yield folder, replies

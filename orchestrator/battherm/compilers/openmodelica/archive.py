@@ -1,4 +1,4 @@
-"""Checks an FMU that omc wrote for the faults that it keeps quiet about, and gives it its name and our page."""
+"""Checks an FMU that omc wrote for faults that omc does not report, and sets its name and documentation."""
 
 import re
 import zipfile
@@ -20,6 +20,7 @@ _SHARED_SUNDIALS = re.compile(rb"(?:lib)?sundials_\w+\.(?:so(?:\.\d+)*|dll|(?:\d
 
 
 def model_description(fmu: Path, model: str) -> "ModelDescription":
+    """Raises `BuildError` if it is not valid."""
     import fmpy
 
     try:
@@ -33,6 +34,7 @@ def model_description(fmu: Path, model: str) -> "ModelDescription":
 
 
 def check_solver(fmu: Path, model: str) -> None:
+    """Raises `BuildError` unless the FMU has a binary, uses CVODE and holds the libraries for it."""
     with zipfile.ZipFile(fmu) as archive:
         names = archive.namelist()
         flags = b"".join(archive.read(name) for name in names if name.endswith("_flags.json"))
@@ -45,7 +47,7 @@ def check_solver(fmu: Path, model: str) -> None:
     if b"cvode" not in flags:
         raise BuildError(
             f"OpenModelica left CVODE out of its FMU of {model}, which would then be wrong at long steps. "
-            "Use OpenModelica 1.26 or later, or --compiler embedded."
+            "Use OpenModelica 1.25 or later, or --compiler embedded."
         )
     needed = {name.decode() for name in _SHARED_SUNDIALS.findall(own)}
     if missing := needed - {PurePosixPath(name).name for name in binaries}:
@@ -72,6 +74,7 @@ def finish(fmu: Path, target: Path, model: str, description: str, page: str) -> 
 
 
 def solver_warning(fmu: Path) -> str | None:
+    """A warning if the FMU's results can depend on the communication step."""
     with zipfile.ZipFile(fmu) as archive:
         if _has_our_step(archive):
             return None

@@ -75,4 +75,4 @@ def _asked_for_version(omc: Path) -> tuple[str, str]:
         if printed and not done.returncode:
             return printed.removeprefix("OpenModelica "), ""
         cause = done.stderr.decode(errors="replace").strip()[-300:] or f"exit status {done.returncode}"
-    return "", f"OpenModelica ({omc}) does not run: {cause.rstrip('.')}. Mend it, or install it again."
+    return "", f"OpenModelica ({omc}) does not run: {cause.rstrip('.')}. Repair it, or install it again."

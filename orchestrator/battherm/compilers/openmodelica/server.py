@@ -16,7 +16,7 @@ import OMPython
 import psutil
 
 
-def _leave_when_omc_dies() -> None:
+def _exit_when_omc_dies() -> None:
     started = False
     while True:
         time.sleep(0.1)
@@ -31,7 +31,7 @@ def _leave_when_omc_dies() -> None:
 
 def main(home: str, calls: str, replies: str) -> None:
     logging.disable()
-    threading.Thread(target=_leave_when_omc_dies, daemon=True).start()
+    threading.Thread(target=_exit_when_omc_dies, daemon=True).start()
     session = OMPython.OMCSessionLocal(omhome=home)
     with Path(replies).open("w", encoding="utf-8", buffering=1) as file:
         for call in json.loads(Path(calls).read_text(encoding="utf-8")):

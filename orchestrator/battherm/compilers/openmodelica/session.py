@@ -163,7 +163,7 @@ def _deadline() -> float:
 def _log_tail(folder: Path) -> str:
     logs = [*folder.glob("openmodelica.*.log"), folder / "client.log", folder / "script.log"]
     text = "\n".join(log.read_text("utf-8", "replace") for log in logs if log.is_file()).strip()
-    return f" Its last words:\n{text[-_LOG_TAIL:]}" if text else ""
+    return f" Its last output:\n{text[-_LOG_TAIL:]}" if text else ""
 
 
 def _unquoted(printed: str) -> str:

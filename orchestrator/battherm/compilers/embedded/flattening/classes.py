@@ -185,9 +185,7 @@ class Instance:
             modifying.check_names(of.modifiers, scope.names, definition.name)
         return scope
 
-    def _add(
-        self, scope: Scope, element: _Element, outer: list[Modifier]
-    ) -> None:
+    def _add(self, scope: Scope, element: _Element, outer: list[Modifier]) -> None:
         name = element.name
         reaching = modifying.for_member(self._outermost, name, self._element) + modifying.for_member(
             outer, name

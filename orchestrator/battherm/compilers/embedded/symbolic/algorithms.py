@@ -41,7 +41,9 @@ class Algorithms:
             try:
                 if after and isinstance(statement, syntax.If) and _may_leave([statement]):
                     # What follows goes inside each branch, where a loop's counter is still a number.
-                    branches = ([*body, *statements[index + 1 :]] for body in (statement.then, statement.otherwise))
+                    branches = (
+                        [*body, *statements[index + 1 :]] for body in (statement.then, statement.otherwise)
+                    )
                     then, otherwise = (partial(self.run, body, after=after) for body in branches)
                     self._either(self._evaluate(statement.condition, context), then, otherwise, context)
                     return

@@ -203,7 +203,9 @@ class Calls:
             raise Mistake(f"the function {function.definition.name} is partial. Redeclare it.")
         sections = [(scope, section) for scope in function.scopes for section in scope.definition.algorithms]
         if len(sections) > 1:
-            raise Unsupported(f"the function {function.definition.name}, which has several algorithm sections")
+            raise Unsupported(
+                f"the function {function.definition.name}, which has several algorithm sections"
+            )
         for scope, section in sections:
             self.algorithms.run(section, replace(context, scope=scope))
         return [assigned[each] for each in function.components() if "output" in each.prefixes]

@@ -7,11 +7,11 @@
 #include <string.h>
 
 /* In seconds. A step's cost grows with the square of the states, since CVODE's matrix is dense here. */
-#define BATTHERM_LONGEST_STEP fmax(1.0, pow(NUMBER_OF_STATES / 100.0, 2))
+#define BATTHERM_MAX_STEP fmax(1.0, pow(NUMBER_OF_STATES / 100.0, 2))
 /* Events that come closer than this wait for it, so that a switch that chatters cannot stall the run. */
 #define BATTHERM_EVENT_SPACING 1e-3
 #define BATTHERM_STEPS_AT_ONCE 500
-#define BATTHERM_MOST_SHORT_STEPS 1000000
+#define BATTHERM_MAX_STEP_COUNT 1000000
 
 /* OpenModelica owns and frees the block, and knows only its first member. */
 typedef struct {
@@ -46,8 +46,8 @@ static int battherm_set_up(ModelInstance *comp, CVODE_SOLVER *solver) {
     memory->time = NAN;
     memory->last_event = -INFINITY;
     solver->isInitialized = 1;
-    CVodeSetMaxStep(solver->cvode_mem, BATTHERM_LONGEST_STEP);
-    CVodeSetMaxNumSteps(solver->cvode_mem, BATTHERM_MOST_SHORT_STEPS);
+    CVodeSetMaxStep(solver->cvode_mem, BATTHERM_MAX_STEP);
+    CVodeSetMaxNumSteps(solver->cvode_mem, BATTHERM_MAX_STEP_COUNT);
     return CVodeRootInit(solver->cvode_mem, NUMBER_OF_EVENT_INDICATORS, battherm_indicators);
 }
 
@@ -56,7 +56,7 @@ static int battherm_advance(CVODE_SOLVER *solver, double end, double *time) {
     int flag = CVodeSetStopTime(solver->cvode_mem, end);
     while (flag >= 0 && flag != CV_ROOT_RETURN && *time < end) {
         const MemPoolState pool = omc_util_get_pool_state();
-        const double next = fmin(end, *time + BATTHERM_STEPS_AT_ONCE * BATTHERM_LONGEST_STEP);
+        const double next = fmin(end, *time + BATTHERM_STEPS_AT_ONCE * BATTHERM_MAX_STEP);
         flag = CVode(solver->cvode_mem, next, solver->y, time, CV_NORMAL);
         omc_util_restore_pool_state(pool);
     }

@@ -1,4 +1,4 @@
-"""Turns omc's many ways of failing into errors: a message, a bare false, a sentence, or a claim of success."""
+"""Turns omc's failures into errors. It reports them as a message, a bare false, a string, or not at all."""
 
 import re
 
@@ -11,11 +11,12 @@ WRAPPER_SUFFIX = "_battherm"
 
 _COUNTS = re.compile(r"has (\d+) equation\(s\) and (\d+) variable\(s\)")
 _LIBRARY_NOT_FOUND = re.compile(r"Failed to load package (\w+)|\b(Modelica)(?:\.[\w.]+)? not found in scope")
-_MOST_MESSAGES = 6
-_LONGEST_MESSAGE = 1200
+_MAX_MESSAGES = 6
+_MAX_MESSAGE_LENGTH = 1200
 
 
-def judge(subject: str, call: str, reply: Reply) -> None:
+def raise_on_failure(subject: str, call: str, reply: Reply) -> None:
+    """Raises `InputError` if the model is at fault, and `BuildError` if omc or its tools are."""
     function, _, arguments = call[:-1].partition("(")
     if function == "cd" and reply.value.startswith("Error"):
         raise BuildError(
@@ -33,11 +34,11 @@ def judge(subject: str, call: str, reply: Reply) -> None:
     said = {str(m).casefold(): f"  {_short(str(m))}" for m in errors_first if m.level in ("error", "warning")}
     if not said and function == "loadFile":
         raise InputError(f"OpenModelica cannot load {arguments}. Check that the file is there.")
-    reasons = "\n".join(list(said.values())[:_MOST_MESSAGES]) or f"  {function} failed and gave no reason."
+    reasons = "\n".join(list(said.values())[:_MAX_MESSAGES]) or f"  {function} failed and gave no reason."
     # A build that fails once the model has checked is more often the C toolchain's fault than the model's.
-    blames_the_model = any(message.file for message in reply.messages if message.level != "notification")
+    names_a_source = any(message.file for message in reply.messages if message.level != "notification")
     is_in_c = "Error building simulator" in reasons
-    if is_in_c or (function in ("setCommandLineOptions", "buildModelFMU") and not blames_the_model):
+    if is_in_c or (function in ("setCommandLineOptions", "buildModelFMU") and not names_a_source):
         raise BuildError(
             f"OpenModelica could not build {subject}:\n{reasons}\nIt needs a C compiler, CMake, make and zip."
         )
@@ -50,7 +51,7 @@ def judge(subject: str, call: str, reply: Reply) -> None:
 def _short(message: str) -> str:
     """A build's log is long, and what went wrong is in its lines about errors, or else at its end."""
     message = message.replace(WRAPPER_SUFFIX, "")
-    if len(message) <= _LONGEST_MESSAGE:
+    if len(message) <= _MAX_MESSAGE_LENGTH:
         return message
     errors = [line for line in message.splitlines() if re.search("error|not found", line, re.IGNORECASE)]
-    return "\n  ".join(errors)[:_LONGEST_MESSAGE] or message[-_LONGEST_MESSAGE:]
+    return "\n  ".join(errors)[:_MAX_MESSAGE_LENGTH] or message[-_MAX_MESSAGE_LENGTH:]
