@@ -70,7 +70,7 @@ def test_a_difference_of_temperatures_has_no_offset():
         ("0.5 V", "1", "bare number"),
     ],
 )
-def test_a_doubtful_quantity_is_refused(text, unit, words):
+def test_an_ambiguous_quantity_is_refused(text, unit, words):
     with pytest.raises(InputError, match=words):
         to_si(text, unit)
 

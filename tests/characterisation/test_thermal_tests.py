@@ -43,7 +43,7 @@ def test_the_interval_of_a_leaky_test_holds_the_truth_19_times_in_20():
 
 
 def test_a_cell_that_does_not_warm_is_refused():
-    with pytest.raises(InputError, match="does not climb"):
+    with pytest.raises(InputError, match="does not rise"):
         heat_capacity(heated(1e12, 40, noise=0.02))
 
 

@@ -68,7 +68,7 @@ def test_the_next_test_is_the_insulated_one_or_a_core_sensor():
     assert shrink["the power pulse test"] < 1.5
 
 
-def test_the_doubt_in_a_known_capacity_widens_the_inner_resistance():
+def test_the_uncertainty_of_a_known_capacity_widens_the_inner_resistance():
     known = {"Cth": Estimate(272.0, "J/K", ci95=(266.56, 277.44))}
     result = fitting.fit(network(Cth=272), network_pulse(), ["Rcond", "Rconv"], known=known)
     # The time constant is fixed, so 2 % of Cth is 2 % of Rcond + Rconv.

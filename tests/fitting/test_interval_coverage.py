@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from battherm.fitting.uncertainty import covariance
+from battherm.fitting.uncertainty.correlated_noise import gradient_covariance
 
 _spec = importlib.util.spec_from_file_location("study", Path(__file__).parents[2] / "benchmarks/intervals.py")
 study = importlib.util.module_from_spec(_spec)
@@ -24,16 +24,15 @@ def test_the_cells_intervals_hold_the_truth_and_are_not_much_wider_than_they_nee
     assert 0.55 < np.std(errors) < 1.35
 
 
-@pytest.mark.parametrize("memory", [0.0, 0.8, 0.97])
-def test_the_interval_of_a_slope_through_correlated_noise_holds_the_truth(memory):
+@pytest.mark.parametrize("autocorrelation", [0.0, 0.8, 0.97])
+def test_the_interval_of_a_slope_through_correlated_noise_holds_the_truth(autocorrelation):
     line = np.c_[np.ones(500), np.linspace(-1, 1, 500)]
     solver = np.linalg.pinv(line)
-    noises = lfilter([1], [1, -memory], np.random.default_rng(0).normal(size=(400, 1000)))[:, 500:]
-    held = [(solver @ y)[1] ** 2 < 1.96**2 * covariance(line, y - line @ solver @ y)[1, 1] for y in noises]
+    noises = lfilter([1], [1, -autocorrelation], np.random.default_rng(0).normal(size=(400, 1000)))[:, 500:]
+    inverse = np.linalg.inv(line.T @ line)
+    held = []
+    for noise in noises:
+        error = solver @ noise
+        covariance = inverse @ gradient_covariance(line, noise - line @ error, inverse, [[500]]) @ inverse
+        held.append(error[1] ** 2 < 1.96**2 * covariance[1, 1])
     assert 0.9 <= np.mean(held) <= 0.99
-
-
-def test_columns_that_are_alike_get_no_finite_variance():
-    ramp = np.linspace(0, 1, 50)
-    found = covariance(np.c_[ramp, 2 * ramp, np.ones(50)], np.random.default_rng(0).normal(size=50))
-    assert np.isinf(np.diag(found)[:2]).all()

@@ -93,7 +93,7 @@ def test_the_shipped_hev_sets_add_up_to_the_papers_table(name, totals):
     assert [pack.value(n).sum() for n in ("kAmbient", "kAmbientFan")] == pytest.approx(totals)
 
 
-def test_the_phev_campaign_recovers_the_papers_values_and_doubts_k_ab_most(tmp_path):
+def test_the_phev_campaign_recovers_the_papers_values_and_is_least_certain_of_k_ab(tmp_path):
     results = run(SCENARIOS / "pack_phev.yaml", tmp_path)
     to_air, to_cabin = (results.steps["fit"]["totals"][f"sum({name})"] for name in ("kAmbient", "kCabin"))
     assert results.parameters["Cth"].value == pytest.approx(84375, rel=0.03)

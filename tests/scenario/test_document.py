@@ -56,6 +56,6 @@ BOMB = "a0: &a0 [1, 1, 1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9
     ],
     ids=["twice", "object", "loop", "deep", "bomb", "tab", "empty"],
 )
-def test_unsafe_or_doubtful_yaml_is_refused(text, words):
+def test_unsafe_or_ambiguous_yaml_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         parse(text, "a.yaml")

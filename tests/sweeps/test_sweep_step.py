@@ -109,7 +109,7 @@ def test_a_changed_sweep_or_a_damaged_journal_starts_afresh(scenario, tmp_path):
     assert first_progress(changed, tmp_path / "out") == 0
 
 
-def test_draws_from_a_fit_spread_as_its_interval_does(scenario):
+def test_draws_from_a_fit_are_as_wide_as_its_interval(scenario):
     rig = "{noise: 0.05 K, every: 5 s, protocol: [{heat: 2 W, T_ambient: 20 degC, for: 600 s}]}"
     results, table = ran(scenario("draw_from: fit", before=f"  - fit: {{estimate: [cp, h], rig: {rig}}}\n"))
     low, high = results.parameters["h"].ci95

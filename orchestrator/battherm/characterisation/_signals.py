@@ -63,7 +63,7 @@ def held_integral(time: Array, load: Array) -> Array:
     return np.r_[0.0, np.cumsum(load[:-1] * np.diff(time))]
 
 
-def smooth_integral(time: Array, values: Array) -> Array:
+def trapezoid_integral(time: Array, values: Array) -> Array:
     return np.r_[0.0, np.cumsum((values[:-1] + values[1:]) / 2 * np.diff(time))]
 
 
@@ -73,24 +73,26 @@ def filled(test: Recording, channel: str) -> Array:
     known = np.isfinite(values)
     if not known.any():
         raise InputError(f"{test.name}: '{channel}' has no readings. Name another column under `columns`.")
-    return (
-        values
-        if known.all()
-        else np.where(known, values, np.interp(test.time, test.time[known], values[known]))
-    )
+    if known.all():
+        return values
+    return np.where(known, values, np.interp(test.time, test.time[known], values[known]))
 
 
 def noise(values: Array) -> float:
     """The standard deviation of the white noise on a signal that is smooth but for a few steps."""
-    bends = np.diff(values[np.isfinite(values)], 2)
-    return float(_SIGMA_PER_MAD * np.median(np.abs(bends)) / np.sqrt(6)) if len(bends) else 0.0
+    second_differences = np.diff(values[np.isfinite(values)], 2)
+    return (
+        float(_SIGMA_PER_MAD * np.median(np.abs(second_differences)) / np.sqrt(6))
+        if len(second_differences)
+        else 0.0
+    )
 
 
 def reading_error(values: Array) -> float:
     """`noise`, or the rounding of a sensor so coarse that most of its readings repeat."""
     steps = np.abs(np.diff(values[np.isfinite(values)]))
-    rounds = len(steps) and steps.any() and np.mean(steps == 0) > 0.2 and np.count_nonzero(steps) > 10
-    return max(noise(values), float(steps[steps > 0].min()) / np.sqrt(12) if rounds else 0.0)
+    is_quantised = len(steps) and steps.any() and np.mean(steps == 0) > 0.2 and np.count_nonzero(steps) > 10
+    return max(noise(values), float(steps[steps > 0].min()) / np.sqrt(12) if is_quantised else 0.0)
 
 
 def clusters(values: Array, gap: float) -> list[np.ndarray]:

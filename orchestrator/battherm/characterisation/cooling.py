@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.characterisation._balance import balance, redundancy
+from battherm.characterisation._energy_balance import autocorrelation_length, fit_energy_balance
 from battherm.characterisation._signals import (
     filled,
     held_integral,
     reading_error,
-    smooth_integral,
     stretches,
+    trapezoid_integral,
 )
 from battherm.errors import InputError
 from battherm.labdata.recording import Recording
@@ -63,7 +63,7 @@ def cooling_constants(test: Recording, heat: Array, rest: float | None = None) -
     time, surface = test.time, filled(test, "T_surface")
     excess = surface - filled(test, "T_ambient")
     read = np.isfinite(test["T_surface"][resting])
-    decay = balance(time[resting], surface[resting], [np.ones(len(read))], read, excess[resting])
+    decay = fit_energy_balance(time[resting], surface[resting], [np.ones(len(read))], read, excess[resting])
     k2, k2_error = decay.leak, decay.error(-1)
     if not k2 > 3 * k2_error:
         raise InputError(
@@ -71,26 +71,28 @@ def cooling_constants(test: Recording, heat: Array, rest: float | None = None) -
             "Check `T_ambient`, or use a larger current or a longer rest."
         )
     energy = float(held_integral(time[loaded], heat[loaded])[-1])
-    warmth = float(smooth_integral(time[loaded], excess[loaded])[-1])
-    stored = float(decay.coefficients[0] - surface[loaded][0]) + k2 * warmth
+    excess_integral = float(trapezoid_integral(time[loaded], excess[loaded])[-1])
+    stored = float(decay.coefficients[0] - surface[loaded][0]) + k2 * excess_integral
     if stored * energy <= 0:
         raise InputError(
             f"{test.name}: the load makes {energy:.3g} J of heat, which does not match how the cell warms. "
             "Check `ocv`, `capacity`, its `soc` and its `discharge` sign."
         )
-    scatter = max(reading_error(surface[loaded]), float(decay.residuals.std()))
-    summed = redundancy(decay.residuals) * np.sum((k2 * np.diff(time[loaded])) ** 2)
+    deviation = max(reading_error(surface[loaded]), float(decay.residuals.std()))
+    summed = autocorrelation_length(decay.residuals) * np.sum((k2 * np.diff(time[loaded])) ** 2)
 
     def with_interval(value: float, unit: str, sensitivity: list[float]) -> Estimate:
         """`sensitivity` is that of its logarithm to the decay's start and to k2."""
         from_decay = np.array(sensitivity) @ decay.covariance @ np.array(sensitivity)
-        factor = float(np.exp(Z95 * np.sqrt(from_decay + scatter**2 * (1 + summed) / stored**2)))
+        factor = float(np.exp(Z95 * np.sqrt(from_decay + deviation**2 * (1 + summed) / stored**2)))
         return Estimate(value, unit, ci95=(value / factor, value * factor))
 
     return Cooling(
-        with_interval(stored / energy, "K/J", [1 / stored, warmth / stored]),
-        Estimate(k2, "1/s", ci95=(k2 - Z95 * k2_error, k2 + Z95 * k2_error)),
-        with_interval(k2 * energy / stored, "W/K", [-1 / stored, 1 / k2 - warmth / stored]),
-        (float(time[loaded][0]), float(time[loaded][-1])),
-        (float(time[resting][0]), float(time[resting][-1])),
+        k1=with_interval(stored / energy, "K/J", [1 / stored, excess_integral / stored]),
+        k2=Estimate(k2, "1/s", ci95=(k2 - Z95 * k2_error, k2 + Z95 * k2_error)),
+        conductance=with_interval(
+            k2 * energy / stored, "W/K", [-1 / stored, 1 / k2 - excess_integral / stored]
+        ),
+        load=(float(time[loaded][0]), float(time[loaded][-1])),
+        rest=(float(time[resting][0]), float(time[resting][-1])),
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from battherm.characterisation._balance import redundancy
+from battherm.characterisation._energy_balance import autocorrelation_length
 from battherm.characterisation._signals import (
     clusters,
     noise,
@@ -130,28 +130,32 @@ def _coefficient(
     for _ in range(6):
         fitted = [_plateau(time[span], voltage[span], temperature[span], slope) for span in spans]
         plateaus = tuple(plateau for plateau, _, _ in fitted)
-        warmer = np.diff([plateau.temperature for plateau in plateaus])
-        higher = np.array(
+        temperature_steps = np.diff([plateau.temperature for plateau in plateaus])
+        voltage_steps = np.array(
             [
                 (b.voltage + b.drift * (a.end - b.time)) - (a.voltage + a.drift * (a.end - a.time))
                 for a, b in pairwise(plateaus)
             ]
         )
-        slope = float(higher @ warmer / (warmer @ warmer))
-    weight = np.r_[0.0, warmer / (warmer @ warmer), 0.0]
+        slope = float(voltage_steps @ temperature_steps / (temperature_steps @ temperature_steps))
+    weight = np.r_[0.0, temperature_steps / (temperature_steps @ temperature_steps), 0.0]
     variance = 0.0
     for k, (plateau, level_error, drift_error) in enumerate(fitted):
         began = plateaus[k - 1].end if k else 0.0
-        lever = weight[k] * (began - plateau.time) - weight[k + 1] * (plateau.end - plateau.time)
-        variance += ((weight[k] - weight[k + 1]) * level_error) ** 2 + (lever * drift_error) ** 2
-    doubt = Z95 * np.sqrt(variance)
-    if (spare := len(warmer) - 1) > 1:
-        misfit = higher - slope * warmer
-        doubt = max(doubt, student.ppf(0.975, spare) * np.sqrt(misfit @ misfit / spare / (warmer @ warmer)))
-    elif spare:
-        doubt = max(doubt, np.abs(higher / warmer - slope).max())
-    estimate = Estimate(slope, "V/K", ci95=(slope - float(doubt), slope + float(doubt)))
-    return estimate, plateaus, plateaus[0].voltage + np.r_[0.0, np.cumsum(higher)]
+        drift_sensitivity = weight[k] * (began - plateau.time) - weight[k + 1] * (plateau.end - plateau.time)
+        variance += ((weight[k] - weight[k + 1]) * level_error) ** 2 + (drift_sensitivity * drift_error) ** 2
+    half_width = Z95 * np.sqrt(variance)
+    if (degrees_of_freedom := len(temperature_steps) - 1) > 1:
+        misfit = voltage_steps - slope * temperature_steps
+        half_width = max(
+            half_width,
+            student.ppf(0.975, degrees_of_freedom)
+            * np.sqrt(misfit @ misfit / degrees_of_freedom / (temperature_steps @ temperature_steps)),
+        )
+    elif degrees_of_freedom:
+        half_width = max(half_width, np.abs(voltage_steps / temperature_steps - slope).max())
+    estimate = Estimate(slope, "V/K", ci95=(slope - float(half_width), slope + float(half_width)))
+    return estimate, plateaus, plateaus[0].voltage + np.r_[0.0, np.cumsum(voltage_steps)]
 
 
 def _plateau(time: Array, voltage: Array, temperature: Array, slope: float) -> tuple[Plateau, float, float]:
@@ -160,11 +164,20 @@ def _plateau(time: Array, voltage: Array, temperature: Array, slope: float) -> t
     tail = (time >= time[0] + 0.5 * length) & (time <= time[-1] - 0.02 * length)
     if tail.sum() < _FEWEST_SAMPLES:
         tail[:] = True
-    middle, warmth = float(time[tail].mean()), float(temperature[tail].mean())
+    middle, mean_temperature = float(time[tail].mean()), float(temperature[tail].mean())
     since = time[tail] - middle
-    steady = voltage[tail] - slope * (temperature[tail] - warmth)
+    steady = voltage[tail] - slope * (temperature[tail] - mean_temperature)
     drift, level = float(since @ steady / (since @ since)), float(steady.mean())
     residuals = steady - level - drift * since
-    scatter = max(float(residuals.std(ddof=2)) * np.sqrt(redundancy(residuals)), noise(voltage[tail]))
-    plateau = Plateau(float(time[0]), float(time[-1]), middle, warmth, level, drift)
-    return plateau, scatter / np.sqrt(len(since)), scatter / np.sqrt(since @ since)
+    deviation = max(
+        float(residuals.std(ddof=2)) * np.sqrt(autocorrelation_length(residuals)), noise(voltage[tail])
+    )
+    plateau = Plateau(
+        start=float(time[0]),
+        end=float(time[-1]),
+        time=middle,
+        temperature=mean_temperature,
+        voltage=level,
+        drift=drift,
+    )
+    return plateau, deviation / np.sqrt(len(since)), deviation / np.sqrt(since @ since)

@@ -9,7 +9,7 @@ from battherm.protocols.playing import one_c
 from battherm.quantities.values import Array
 
 _POINTS = 201
-_IMMOVABLE = 1e12
+_ISOTHERMAL_CAPACITY = 1e12
 """A heat capacity, or a specific heat, that holds the cell at its starting temperature."""
 
 
@@ -42,7 +42,7 @@ class HeatCurve:
         return self.mean(self.reaction) / self.mean(self.joule)
 
 
-def heat_store(model: Model) -> str | None:
+def heat_capacity_name(model: Model) -> str | None:
     """The parameter that sets how much heat the model stores."""
     return next((name for name in ("cp", "Cth") if name in model.info.parameters), None)
 
@@ -55,7 +55,7 @@ def heat_curve(model: Model, current: float, temperature: float, soh: float = 1.
             "soc_start": float(current > 0),
             "T_start": temperature,
             "measuredVoltage": False,
-            heat_store(model) or "cp": _IMMOVABLE,
+            heat_capacity_name(model) or "cp": _ISOTHERMAL_CAPACITY,
         }
     )
     time = np.linspace(0, 3600 * one_c(model) * soh / abs(current), _POINTS)
@@ -63,17 +63,23 @@ def heat_curve(model: Model, current: float, temperature: float, soh: float = 1.
     rising = slice(None, None, -1 if current > 0 else 1)
     soc = np.linspace(0, 1, _POINTS)
     return HeatCurve(
-        held, current, temperature, soh, soc, rows["Q_joule"][rising], rows["Q_reaction"][rising]
+        model=held,
+        current=current,
+        temperature=temperature,
+        soh=soh,
+        soc=soc,
+        joule=rows["Q_joule"][rising],
+        reaction=rows["Q_reaction"][rising],
     )
 
 
-def mean_heat_doubt(curve: HeatCurve, intervals: dict[str, tuple[Array, Array]]) -> float:
+def mean_heat_half_width(curve: HeatCurve, intervals: dict[str, tuple[Array, Array]]) -> float:
     """Half the 95 % interval of the mean heat. Each table moves as a whole, which errs on the wide side."""
-    halves = []
+    half_widths = []
     for name, ends in intervals.items():
         moved = [
             heat_curve(curve.model.with_values({name: end}), curve.current, curve.temperature, curve.soh)
             for end in ends
         ]
-        halves.append((moved[1].mean(moved[1].total) - moved[0].mean(moved[0].total)) / 2)
-    return float(np.linalg.norm(halves))
+        half_widths.append((moved[1].mean(moved[1].total) - moved[0].mean(moved[0].total)) / 2)
+    return float(np.linalg.norm(half_widths))

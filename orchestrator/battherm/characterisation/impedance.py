@@ -28,28 +28,29 @@ def ohmic_point(spectrum: Spectrum) -> OhmicPoint:
         raise InputError(f"{spectrum.name}: a spectrum needs two frequencies at least.")
     at = _crossing(impedance.imag)
     if at is None:
-        raise InputError(f"{spectrum.name}: {_why_not(frequency, impedance.imag)}")
+        raise InputError(f"{spectrum.name}: {_no_crossing_reason(frequency, impedance.imag)}")
     near = slice(max(at - 6, 0), at + 8)
     reactance = impedance.imag
     share = -reactance[at] / (reactance[at + 1] - reactance[at])
-    share_error = Z95 * _scatter(reactance[near]) / (reactance[at + 1] - reactance[at])
+    share_error = Z95 * _noise_level(reactance[near]) / (reactance[at + 1] - reactance[at])
 
-    def interpolated(values: np.ndarray, scatter: float) -> tuple[float, float]:
+    def interpolated(values: np.ndarray, noise_level: float) -> tuple[float, float]:
         step = values[at + 1] - values[at]
         value = values[at] + share * step
         around = slice(max(at - 1, 0), at + 3)
-        bend = 0.0
+        curvature_error = 0.0
         if len(reactance[around]) > 2 and (np.diff(reactance[around]) > 0).all():
-            bend = np.polynomial.Polynomial.fit(reactance[around], values[around], 2)(0.0) - value
-        return float(value), float(abs(bend) + np.hypot(share_error * step, Z95 * scatter))
+            curvature_error = np.polynomial.Polynomial.fit(reactance[around], values[around], 2)(0.0) - value
+        return float(value), float(abs(curvature_error) + np.hypot(share_error * step, Z95 * noise_level))
 
-    ohms, doubt = interpolated(impedance.real, _scatter(impedance.real[near]))
+    ohms, half_width = interpolated(impedance.real, _noise_level(impedance.real[near]))
     if ohms <= 0:
         raise InputError(f"{spectrum.name}: its real part is {ohms:.3g} ohm at the axis. Check its columns.")
-    log_hertz, spread = interpolated(np.log(frequency), 0.0)
-    low, hertz, high = np.exp(log_hertz + np.array([-1, 0, 1]) * min(spread, 20.0)).tolist()
+    log_hertz, log_half_width = interpolated(np.log(frequency), 0.0)
+    low, hertz, high = np.exp(log_hertz + np.array([-1, 0, 1]) * min(log_half_width, 20.0)).tolist()
     return OhmicPoint(
-        Estimate(ohms, "Ohm", ci95=(ohms - doubt, ohms + doubt)), Estimate(hertz, "Hz", ci95=(low, high))
+        Estimate(ohms, "Ohm", ci95=(ohms - half_width, ohms + half_width)),
+        Estimate(hertz, "Hz", ci95=(low, high)),
     )
 
 
@@ -58,16 +59,16 @@ def _crossing(reactance: np.ndarray) -> int | None:
     candidates = np.flatnonzero((reactance[:-1] <= 0) & (reactance[1:] >= 0) & (np.diff(reactance) > 0))
     if not len(candidates):
         return None
-    balance = np.cumsum(np.sign(reactance))[candidates]
-    return int(candidates[balance == balance.min()][-1])
+    sign_sum = np.cumsum(np.sign(reactance))[candidates]
+    return int(candidates[sign_sum == sign_sum.min()][-1])
 
 
-def _scatter(values: np.ndarray) -> float:
+def _noise_level(values: np.ndarray) -> float:
     """From fourth differences, so that the bend of a sparse but clean spectrum does not count."""
     return noise(np.diff(values, 2)) * np.sqrt(6 / 70) if len(values) > 4 else 0.0
 
 
-def _why_not(frequency: np.ndarray, reactance: np.ndarray) -> str:
+def _no_crossing_reason(frequency: np.ndarray, reactance: np.ndarray) -> str:
     never = f"it never crosses the real axis between {frequency[0]:.3g} and {frequency[-1]:.3g} Hz"
     if (reactance <= 0).all():
         return f"{never}, so it has no f0. It is capacitive throughout: measure to higher frequencies."

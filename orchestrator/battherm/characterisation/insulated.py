@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.characterisation._balance import balance
-from battherm.characterisation._signals import filled, held_integral, smooth_integral
+from battherm.characterisation._energy_balance import fit_energy_balance
+from battherm.characterisation._signals import filled, held_integral, trapezoid_integral
 from battherm.errors import InputError
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.quantities.estimates import Z95, Estimate
 from battherm.quantities.values import Array
 
-# A real surface trails the core at first, so this share of the heating is left out after each switch.
+# A real surface lags behind the core at first, so this share of the heating is left out after each switch.
 _SETTLING = 0.05
 _FEWEST_SAMPLES = 10
-_SURE = 3.0  # standard errors
+_SIGNIFICANT = 3.0  # standard errors
 _NOTABLE_LOSS = 0.005
 
 
@@ -57,27 +57,33 @@ def heat_capacity(test: Recording, inner_resistance: float = 0.0) -> InsulatedTe
     air = filled(test, "T_ambient") if "T_ambient" in test else initial
     rise = surface - initial
     offsets = [rows.astype(float) for rows in (heating, after) if rows.any()]
-    tight = balance(time, rise, [energy, offsets[0]], heating, None)
-    leaky = balance(time, rise, [energy, *offsets], heating | after, surface - air)
-    if tight.coefficients[0] < _SURE * tight.error(0) or leaky.coefficients[0] <= 0:
+    adiabatic = fit_energy_balance(time, rise, [energy, offsets[0]], heating, None)
+    with_leak = fit_energy_balance(time, rise, [energy, *offsets], heating | after, surface - air)
+    if adiabatic.coefficients[0] < _SIGNIFICANT * adiabatic.error(0) or with_leak.coefficients[0] <= 0:
         raise InputError(
-            f"{test.name}: T_surface does not climb with the heat. Check the columns and when the heat is on."
+            f"{test.name}: T_surface does not rise with the heat. Check the columns and when the heat is on."
         )
 
-    per_kelvin = 1 / float(leaky.coefficients[0])
-    conductance, conductance_error = leaky.leak * per_kelvin, leaky.error(-1) * per_kelvin
-    warmth = smooth_integral(time, surface - air)
-    lost = conductance * float(np.diff(np.interp([start, end], time, warmth))[0] / energy[-1])
-    leaks = conductance > _SURE * conductance_error and abs(lost) > 1e-6
-    chosen = leaky if leaks else tight
+    capacity_with_leak = 1 / float(with_leak.coefficients[0])
+    conductance, conductance_error = (
+        with_leak.leak * capacity_with_leak,
+        with_leak.error(-1) * capacity_with_leak,
+    )
+    excess_integral = trapezoid_integral(time, surface - air)
+    lost = conductance * float(np.diff(np.interp([start, end], time, excess_integral))[0] / energy[-1])
+    leaks = conductance > _SIGNIFICANT * conductance_error and abs(lost) > 1e-6
+    chosen = with_leak if leaks else adiabatic
     inner = 1 + inner_resistance * conductance if leaks else 1.0
     value = 1 / float(chosen.coefficients[0]) / inner
     # A leak too small to be seen could still be there, so the interval always allows for one.
-    doubt = Z95 * leaky.error(0) * per_kelvin**2
-    low, high = min(per_kelvin / inner - doubt, value), max(per_kelvin + doubt, value)
+    half_width = Z95 * with_leak.error(0) * capacity_with_leak**2
+    low, high = (
+        min(capacity_with_leak / inner - half_width, value),
+        max(capacity_with_leak + half_width, value),
+    )
 
     notices = []
-    uncorrected = 1 / float(tight.coefficients[0])
+    uncorrected = 1 / float(adiabatic.coefficients[0])
     if leaks and abs(lost) > _NOTABLE_LOSS:
         notices.append(
             Notice(
@@ -86,26 +92,26 @@ def heat_capacity(test: Recording, inner_resistance: float = 0.0) -> InsulatedTe
                 f"The slope alone gives {uncorrected:.4g} J/K; corrected, it is {value:.4g} J/K.",
             )
         )
-    elif conductance < -_SURE * conductance_error and lost < -2 * _NOTABLE_LOSS:
+    elif conductance < -_SIGNIFICANT * conductance_error and lost < -2 * _NOTABLE_LOSS:
         notices.append(
             Notice(
                 "misfit",
-                f"{test.name}: the climb steepens, which no leak explains. "
+                f"{test.name}: the temperature rises ever faster, which no leak explains. "
                 "Check when the heat is on, and that it and the air temperature are steady.",
             )
         )
     return InsulatedTest(
-        Estimate(value, "J/K", ci95=(low, high)),
-        uncorrected,
-        Estimate(
+        heat_capacity=Estimate(value, "J/K", ci95=(low, high)),
+        uncorrected=uncorrected,
+        leak=Estimate(
             conductance,
             "W/K",
             ci95=(conductance - Z95 * conductance_error, conductance + Z95 * conductance_error),
         ),
-        lost if leaks else 0.0,
-        time,
-        rise,
-        rise + (leaky.leak * warmth if leaks else 0.0),
-        np.where(heating, chosen.coefficients[0] * energy + chosen.coefficients[1], np.nan),
-        tuple(notices),
+        lost=lost if leaks else 0.0,
+        time=time,
+        rise=rise,
+        corrected=rise + (with_leak.leak * excess_integral if leaks else 0.0),
+        line=np.where(heating, chosen.coefficients[0] * energy + chosen.coefficients[1], np.nan),
+        notices=tuple(notices),
     )

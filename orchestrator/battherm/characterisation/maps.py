@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from battherm.characterisation._signals import clusters
-from battherm.characterisation.pairs import best_time_constants, charged, pair_resistances
-from battherm.characterisation.pulses import Pulse
-from battherm.characterisation.surfaces import (
-    FILLED_IN,
-    REACH,
+from battherm.characterisation.gridding import (
+    FILLED_IN_ERROR,
     SAME_TEMPERATURE,
-    binned_surface,
+    SOC_MARGIN,
+    binned_map,
     grid_of,
-    pulse_surface,
+    pulse_map,
 )
+from battherm.characterisation.pulses import Pulse
+from battherm.characterisation.rc_pairs import best_time_constants, pair_resistances, step_response
 from battherm.errors import InputError
 from battherm.messages.notices import Notice
 from battherm.quantities.estimates import Z95, Estimate
@@ -55,8 +55,8 @@ def resistance_maps(
     limit removes the large pulses. `pairs` is a count or time constants. The series resistance is what they
     leave of a pulse; `known_pairs` are their resistances on `grid`, if those are not to be found.
     """
-    sound = [pulse for pulse in pulses if pulse.complete and pulse.net_resistance > 0]
-    chosen = {sign: _of_one_size([p for p in sound if p.current * sign > 0], current) for sign in (1, -1)}
+    usable = [pulse for pulse in pulses if pulse.complete and pulse.net_resistance > 0]
+    chosen = {sign: _of_one_size([p for p in usable if p.current * sign > 0], current) for sign in (1, -1)}
     main = chosen[1] or chosen[-1]
     if not main:
         raise InputError(
@@ -75,22 +75,25 @@ def resistance_maps(
         found, in_pairs, pair_errors = None, known_pairs, np.zeros((len(taus), len(soc), len(temperature)))
     series = {}
     for sign, own in chosen.items():
-        some = own or main
-        total = pulse_surface(some, activation_energy).on(soc, temperature, activation_energy)
+        source_pulses = own or main
+        total = pulse_map(source_pulses, activation_energy).on(soc, temperature, activation_energy)
         whole = np.exp(total.logarithm)
-        taken = charged(float(np.median([p.duration for p in some])), taus)[:, None, None] * in_pairs
+        taken = (
+            step_response(float(np.median([p.duration for p in source_pulses])), taus)[:, None, None]
+            * in_pairs
+        )
         left = np.maximum(whole - taken.sum(axis=0), _LEAST_SERIES * whole)
         error = np.hypot(total.error, np.linalg.norm(taken * np.minimum(pair_errors, 1), axis=0) / whole)
-        series[sign] = _estimate(np.log(left), error if own else np.maximum(error, FILLED_IN))
+        series[sign] = _estimate(np.log(left), error if own else np.maximum(error, FILLED_IN_ERROR))
     return ResistanceMaps(
-        soc,
-        temperature,
-        series[1],
-        series[-1],
-        found if len(taus) else None,
-        taus,
-        (*chosen[1], *chosen[-1]),
-        tuple(_notices(pulses, sound, chosen)),
+        soc=soc,
+        temperature=temperature,
+        discharge=series[1],
+        charge=series[-1],
+        pairs=found if len(taus) else None,
+        time_constants=taus,
+        used=(*chosen[1], *chosen[-1]),
+        notices=tuple(_notices(pulses, usable, chosen)),
     )
 
 
@@ -98,21 +101,21 @@ def _pairs(
     pulses: Sequence[Pulse], taus: Array, soc: Array, temperature: Array, activation_energy: float
 ) -> Array:
     """ln R of each pair, and its error. They are mapped as shares of the pulse, so that they add up."""
-    total = pulse_surface(pulses, activation_energy).on(soc, temperature, activation_energy)
+    total = pulse_map(pulses, activation_energy).on(soc, temperature, activation_energy)
     found = np.zeros((2, len(taus), len(soc), len(temperature)))
     split = np.array([pair_resistances(pulse, taus) for pulse in pulses if len(taus)])
     for k in range(len(taus)):
         ohms, errors = split[:, :, k].T
-        share = binned_surface(pulses, np.log(ohms / [p.net_resistance for p in pulses]), errors / ohms)
+        share = binned_map(pulses, np.log(ohms / [p.net_resistance for p in pulses]), errors / ohms)
         share = share.on(soc, temperature)
         found[:, k] = total.logarithm + share.logarithm, np.hypot(total.error, share.error)
     return found
 
 
 def _estimate(logarithm: Array, error: Array) -> Estimate:
-    spread = Z95 * np.minimum(error, 3.0)
-    determined = tuple(bool(flag) for flag in np.ravel(error < FILLED_IN))
-    interval = np.exp(logarithm - spread), np.exp(logarithm + spread)
+    half_width = Z95 * np.minimum(error, 3.0)
+    determined = tuple(bool(flag) for flag in np.ravel(error < FILLED_IN_ERROR))
+    interval = np.exp(logarithm - half_width), np.exp(logarithm + half_width)
     return Estimate(np.exp(logarithm), "Ohm", ci95=interval, determined=all(determined) or determined)
 
 
@@ -128,9 +131,11 @@ def _of_one_size(pulses: Sequence[Pulse], current: float) -> list[Pulse]:
     return chosen
 
 
-def _notices(pulses: Sequence[Pulse], sound: Sequence[Pulse], chosen: dict[int, list[Pulse]]) -> list[Notice]:
+def _notices(
+    pulses: Sequence[Pulse], usable: Sequence[Pulse], chosen: dict[int, list[Pulse]]
+) -> list[Notice]:
     notices = []
-    if cut := len(pulses) - len(sound):
+    if cut := len(pulses) - len(usable):
         message = (
             f"{cut} of {len(pulses)} pulses were cut short, throttled or of an unusual length. "
             "They are in the table, but not in the maps."
@@ -145,9 +150,9 @@ def _notices(pulses: Sequence[Pulse], sound: Sequence[Pulse], chosen: dict[int, 
     ratios = [
         (other.net_resistance / pulse.net_resistance, other.current, pulse)
         for pulse in (*chosen[1], *chosen[-1])
-        for other in sound
+        for other in usable
         if other.name == pulse.name and other.current * pulse.current > 0
-        if abs(other.soc - pulse.soc) < REACH
+        if abs(other.soc - pulse.soc) < SOC_MARGIN
         and abs(other.temperature - pulse.temperature) < SAME_TEMPERATURE
         if abs(np.log(other.current / pulse.current)) > _SAME_CURRENT
     ]

@@ -59,33 +59,36 @@ def open_circuit_voltage(
     whole = down or up
     assert whole is not None
     capacity = float(whole.passed[-1])
-    curves, notices = _laid_over(down, up, capacity)
+    curves, notices = _on_common_soc(down, up, capacity)
     # Closer together towards the ends, where the curve bends.
     even = np.linspace(0, 1, points)
     soc = np.round((even + np.sin(np.pi * even / 2) ** 2) / 2, 9)
     sweeps = {name: sweep for name, sweep in (("discharge", down), ("charge", up)) if sweep}
-    scatter = max(noise(sweep.voltage) for sweep in sweeps.values())
-    on_grid = {name: _resampled(soc, *curve, scatter) for name, curve in curves.items()}
+    noise_level = max(noise(sweep.voltage) for sweep in sweeps.values())
+    on_grid = {name: _resampled(soc, *curve, noise_level) for name, curve in curves.items()}
     if len(curves) == 2:
         half_gap = _half_gap(soc, on_grid, curves["charge"][0])
-        voltage = on_grid["discharge"] + {"discharge": 0, "mean": 1, "charge": 2}[branch] * half_gap
-        below = {"discharge": 0, "mean": 1, "charge": 2}[branch] * np.abs(half_gap)
+        half_gaps_up = {"discharge": 0, "mean": 1, "charge": 2}[branch]
+        voltage = on_grid["discharge"] + half_gaps_up * half_gap
+        below = half_gaps_up * np.abs(half_gap)
         above = 2 * np.abs(half_gap) - below
     else:
         voltage = on_grid[branch]
         polarisation = np.full(points, 2 * whole.first_step)
         below, above = (0 * polarisation, polarisation) if down else (polarisation, 0 * polarisation)
-    if voltage[-1] < voltage[0] - 10 * scatter - 1e-6:
+    if voltage[-1] < voltage[0] - 10 * noise_level - 1e-6:
         raise InputError(f"{names}: the voltage rises as the cell discharges. Check the `discharge` sign.")
     notices += [_too_fast(s) for name, s in sweeps.items() if branch in (name, "mean") and _is_fast(s)]
     one_sample = float(np.median(np.diff(whole.passed)))
     return OcvCurve(
-        soc,
-        Estimate(voltage, "V", ci95=(voltage - below - Z95 * scatter, voltage + above + Z95 * scatter)),
-        Estimate(capacity, "C", ci95=(capacity - one_sample, capacity + one_sample)),
-        float(up.passed[-1]) / capacity if up and down else None,
-        curves,
-        tuple(notices),
+        soc=soc,
+        ocv=Estimate(
+            voltage, "V", ci95=(voltage - below - Z95 * noise_level, voltage + above + Z95 * noise_level)
+        ),
+        capacity=Estimate(capacity, "C", ci95=(capacity - one_sample, capacity + one_sample)),
+        returned=float(up.passed[-1]) / capacity if up and down else None,
+        branches=curves,
+        notices=tuple(notices),
     )
 
 
@@ -127,11 +130,16 @@ def _branch(test: Recording, parts: list[Stretch]) -> Branch | None:
     step = float(np.nan_to_num(abs(voltage[rows[0]] - voltage[before])))
     duration = float(passed[-1] / level)
     return Branch(
-        test.name, np.maximum.accumulate(passed[known]), voltage[rows][known], level, duration, step
+        name=test.name,
+        passed=np.maximum.accumulate(passed[known]),
+        voltage=voltage[rows][known],
+        current=level,
+        duration=duration,
+        first_step=step,
     )
 
 
-def _laid_over(
+def _on_common_soc(
     down: Branch | None, up: Branch | None, capacity: float
 ) -> tuple[dict[str, tuple[Array, Array]], list[Notice]]:
     """A charge that spans the discharge's voltages joins the same two states, whatever its counter says."""
@@ -145,10 +153,8 @@ def _laid_over(
         if down and share < _FULL_RETURN:
             margin = _SAME_VOLTAGE * np.ptp(down.voltage)
             if up.voltage[-1] < down.voltage[0] - margin / 10:
-                soc, how = (
-                    soc * share,
-                    "It stops short of full, so the last gap between them is held from there",
-                )
+                soc = soc * share
+                how = "It stops short of full, so the last gap between them is held from there"
             elif up.voltage[0] > np.interp(1 - share, *curves["discharge"]):
                 soc, how = 1 - share * (1 - soc), "It starts above empty, so the first gap is held below that"
         if abs(share - 1) > 1 - _FULL_RETURN:
@@ -158,12 +164,12 @@ def _laid_over(
     return curves, notices
 
 
-def _resampled(grid: Array, soc: Array, voltage: Array, scatter: float) -> Array:
+def _resampled(grid: Array, soc: Array, voltage: Array, noise_level: float) -> Array:
     """Interpolated, but for a local mean wherever that agrees within the noise and so only removes it."""
     plain = np.interp(grid, soc, voltage)
     reach = np.gradient(grid) / 4
     nearby = np.interp(grid[:, None] + reach[:, None] * np.linspace(-1, 1, 41), soc, voltage).mean(axis=1)
-    return np.where(np.abs(nearby - plain) <= 3 * scatter, nearby, plain)
+    return np.where(np.abs(nearby - plain) <= 3 * noise_level, nearby, plain)
 
 
 def _half_gap(grid: Array, on_grid: dict[str, Array], charged: Array) -> Array:

@@ -103,7 +103,7 @@ def _pulses(test: Recording, capacity: float, ocv: Curve | None, longest: float)
         )
     rested = np.array([before.last for before, _, _ in loads])
     open_circuit = np.interp(soc, *(ocv or _rest_curve(soc[rested], voltage[rested])))
-    jitter = np.hypot(reading_error(voltage), 1e-9), noise(current)
+    voltage_noise, current_noise = np.hypot(reading_error(voltage), 1e-9), noise(current)
     pulses = []
     for before, load, after in loads:
         first, last, rest = load.first, load.last, before.last
@@ -119,29 +119,28 @@ def _pulses(test: Recording, capacity: float, ocv: Curve | None, longest: float)
             last -= 1
             amperes = float(current[last])
         recent = np.arange(max(before.first, rest - _REST_SAMPLES + 1), rest + 1)
-        quiet = recent[np.abs(voltage[recent] - voltage[rest]) <= 3 * jitter[0]]
+        quiet = recent[np.abs(voltage[recent] - voltage[rest]) <= 3 * voltage_noise]
         overpotential = (open_circuit - open_circuit[rest]) - (voltage - voltage[quiet].mean())
         resistance = float((voltage[quiet].mean() - voltage[last]) / amperes)
         early = float(np.abs(current[first : first + max(3, (last - first) // 3)]).max())
         rows = slice(first, _end_of_rest(test, load, after))
+        step_error = voltage_noise * np.sqrt(1 + 1 / len(quiet))
         pulses.append(
             Pulse(
-                test.name,
-                start,
-                float(soc[rest]),
-                float(temperature[recent].mean()),
-                amperes,
-                float(time[load.last] - start),
-                resistance,
-                float(overpotential[last] / amperes),
-                float(
-                    np.hypot(jitter[0] * np.sqrt(1 + 1 / len(quiet)), resistance * jitter[1]) / abs(amperes)
-                ),
-                float(soc[last]),
-                float(temperature[max(first, last - 2) : last + 1].mean()),
-                interval,
-                abs(amperes) >= _TAPERED * min(early, 1.2 * abs(steady)) - 6 * jitter[1],
-                Response(time[rows] - start, overpotential[rows].copy()),
+                name=test.name,
+                start=start,
+                soc=float(soc[rest]),
+                temperature=float(temperature[recent].mean()),
+                current=amperes,
+                duration=float(time[load.last] - start),
+                resistance=resistance,
+                net_resistance=float(overpotential[last] / amperes),
+                error=float(np.hypot(step_error, resistance * current_noise) / abs(amperes)),
+                end_soc=float(soc[last]),
+                end_temperature=float(temperature[max(first, last - 2) : last + 1].mean()),
+                interval=interval,
+                complete=abs(amperes) >= _TAPERED * min(early, 1.2 * abs(steady)) - 6 * current_noise,
+                response=Response(time[rows] - start, overpotential[rows].copy()),
             )
         )
     if pulses and np.median([pulse.resistance for pulse in pulses]) <= 0:
@@ -159,7 +158,9 @@ def _rest_curve(soc: Array, voltage: Array) -> Curve:
     """Through the first pulse of each set, before which the cell has rested longest; straight beyond."""
     firsts = [0]
     for index in range(1, len(soc)):
-        if abs(soc[index] - soc[firsts[-1]]) > _SOC_STEP < abs(soc[index] - soc[index - 1]) * 3:
+        from_set_start = abs(soc[index] - soc[firsts[-1]])
+        from_last_pulse = abs(soc[index] - soc[index - 1])
+        if from_set_start > _SOC_STEP and 3 * from_last_pulse > _SOC_STEP:
             firsts.append(index)
     grid, where = np.unique(soc[firsts], return_index=True)
     volts = voltage[firsts][where]

@@ -34,7 +34,7 @@ def export(
         if model.lower().endswith((".yaml", ".yml")):
             stored = parameter_file.read(Path(model), compiler.value, library)
         else:
-            stored = parameter_file.Stored(Model(model, library, compiler.value), {})
+            stored = parameter_file.StoredParameters(Model(model, library, compiler.value), {})
         given = overridden(stored.model, assignments(overrides))
         chosen = stored.model.with_values({name: estimate.value for name, estimate in given.items()})
         if chosen.library and to.resolve().is_relative_to(chosen.library.resolve()) and to.exists():

@@ -11,7 +11,7 @@ from battherm.cosimulation.system import System
 from battherm.errors import InputError
 from battherm.messages.notices import Notice
 from battherm.quantities.values import Array
-from battherm.runtime.coupling import Member, Schedule, couple
+from battherm.runtime.coupling import CoupledFmu, CouplingSchedule, couple
 
 MOST_STEPS = 500_000_000
 MOST_ROWS = 5_000_000
@@ -42,7 +42,16 @@ def cosimulate(
     links, notices = system.ordered_links()
     members = [_member(system, name) for name in system.components]
     (time, coarse), (_, fine) = (
-        couple(members, links, Schedule(step / parts, steps * parts, keep * parts, method == "gauss-seidel"))
+        couple(
+            members,
+            links,
+            CouplingSchedule(
+                step=step / parts,
+                steps=steps * parts,
+                keep=keep * parts,
+                gauss_seidel=method == "gauss-seidel",
+            ),
+        )
         for parts in (1, 2)
     )
     outputs, errors = {}, {}
@@ -51,7 +60,7 @@ def cosimulate(
             outputs[f"{component}.{name}"] = values
             # Held inputs make the error proportional to the step, so halving it removes half.
             errors[f"{component}.{name}"] = 2 * float(np.abs(values - finer[name]).max())
-    return Cosimulation(time, outputs, errors, notices)
+    return Cosimulation(time=time, outputs=outputs, coupling_errors=errors, notices=notices)
 
 
 def step_counts(duration: float, step: float, every: float | None) -> tuple[int, int]:
@@ -67,7 +76,7 @@ def step_counts(duration: float, step: float, every: float | None) -> tuple[int,
     return round(duration / step), round(keep)
 
 
-def _member(system: System, component: str) -> Member:
+def _member(system: System, component: str) -> CoupledFmu:
     model = system.components[component]
     inputs = {
         name.partition(".")[2]: given if isinstance(given, tuple) else (np.zeros(1), np.array([float(given)]))
@@ -75,4 +84,4 @@ def _member(system: System, component: str) -> Member:
         if name.partition(".")[0] == component
     }
     outputs = [name for name, output in model.info.outputs.items() if not output.shape]
-    return Member(model.fmu.path, dict(model.values), inputs, outputs)
+    return CoupledFmu(fmu=model.fmu.path, parameters=dict(model.values), inputs=inputs, outputs=outputs)

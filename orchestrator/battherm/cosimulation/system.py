@@ -57,12 +57,12 @@ class System:
             ) from error
         place = list(self.components).index
         return Link(
-            place(source.partition(".")[0]),
-            gives.name,
-            place(target.partition(".")[0]),
-            takes.name,
-            scale,
-            offset,
+            source=place(source.partition(".")[0]),
+            output=gives.name,
+            target=place(target.partition(".")[0]),
+            input=takes.name,
+            scale=scale,
+            offset=offset,
         )
 
     def ordered_links(self) -> tuple[list[Link], list[Notice]]:
@@ -71,7 +71,7 @@ class System:
         notices = list(self._unit_notices())
         try:
             order = self._order(assume_all=True)
-        except graphlib.CycleError as doubt:
+        except graphlib.CycleError as possible_loop:
             try:
                 order = self._order(assume_all=False)
             except graphlib.CycleError as error:
@@ -79,9 +79,7 @@ class System:
                     f"these connections form an algebraic loop: {self._loop(error)}. Each output depends "
                     "directly on the input before it. Put a state, such as a heat capacity or a lag, into the loop."
                 ) from error
-            message = (
-                f"An FMU declares no dependencies, so this may be an algebraic loop: {self._loop(doubt)}."
-            )
+            message = f"An FMU declares no dependencies, so this may be an algebraic loop: {self._loop(possible_loop)}."
             notices.append(Notice("algebraic_loop", message))
         return [links[target] for target in order], notices
 

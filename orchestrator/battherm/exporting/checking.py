@@ -15,7 +15,7 @@ from battherm.runtime import worker
 
 _DURATION = 600.0
 _STEPS = (1.0, 60.0)
-_AGREEMENT = 1e-3  # of each output's swing
+_AGREEMENT = 1e-3  # of each output's range
 _ROUNDING = 1e-6  # of its size
 _MOST_OUTPUTS = 50
 # FMPy's solver for model exchange is dense.
@@ -101,7 +101,7 @@ def _simulate(
 ) -> dict[str, Array]:
     import fmpy
 
-    said: list[str] = []
+    logged: list[str] = []
     try:
         rows = fmpy.simulate_fmu(
             str(folder),
@@ -113,11 +113,11 @@ def _simulate(
             output_interval=step,
             relative_tolerance=1e-8 if kind == "ModelExchange" else None,
             output=outputs,
-            logger=lambda *message: said.append(message[-1].decode(errors="replace")),
+            logger=lambda *message: logged.append(message[-1].decode(errors="replace")),
         )
     except Exception as error:  # FMPy raises plain exceptions
         raise runtime.SimulationError(
-            re.sub(r"\s+", " ", " ".join([str(error), *said[-1:], worker.printed_reason()])).strip()
+            re.sub(r"\s+", " ", " ".join([str(error), *logged[-1:], worker.printed_reason()])).strip()
         ) from None
     # At an event there are two rows, and the later one counts.
     last = np.searchsorted(rows["time"], np.arange(0, _DURATION + 1, max(_STEPS)) + 1e-6) - 1
@@ -133,4 +133,4 @@ def _agreement(runs: Mapping[str, Mapping[str, Array]]) -> Check:
                 return Check(
                     "agreement", False, f"{output} differs by {gap:.3g} between '{first_name}' and '{name}'"
                 )
-    return Check("agreement", True, f"{len(first)} outputs agree within {_AGREEMENT:.1%} of their swing")
+    return Check("agreement", True, f"{len(first)} outputs agree within {_AGREEMENT:.1%} of their range")

@@ -69,12 +69,17 @@ def export_fmu(
     chosen = options.platforms
     if chosen and toolchain.host() not in chosen:
         notices.append(
-            Notice("not_run", "The FMU has no binary for this machine, so its twin that has was checked.")
+            Notice(
+                "not_run",
+                "The FMU has no binary for this machine, so the same model was built for this machine and checked.",
+            )
         )
-    twin = replace(options, platforms=())
+    for_this_machine = replace(options, platforms=())
     progress.announce("Checking the FMU")
     checks = check_fmu(
-        built if not chosen or toolchain.host() in chosen else compilers.build(compiler, source, twin)
+        built
+        if not chosen or toolchain.host() in chosen
+        else compilers.build(compiler, source, for_this_machine)
     )
     if failed := [f"{check.name}: {check.detail}" for check in checks if not check.passed]:
         raise RunError(
@@ -82,7 +87,9 @@ def export_fmu(
         )
     with replacing(Path(file)) as draft:
         shutil.copyfile(built, draft)
-    return Export(compiler.version(), chosen or (toolchain.host(),), checks, notices)
+    return Export(
+        compiler=compiler.version(), platforms=chosen or (toolchain.host(),), checks=checks, notices=notices
+    )
 
 
 def export_modelica(model: Model, file: str | Path, description: str = "") -> None:

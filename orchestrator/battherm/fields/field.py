@@ -49,4 +49,4 @@ def field_of(outputs: Mapping[str, Any]) -> Field | None:
         "core +y": whole(outputs["T_innerY"], 1),
         "shell +z": whole(outputs["T_outerZ"][:, :, 1], 1),
     }
-    return Field(x, y, z, whole(outputs["T"], 1, 2), planes)
+    return Field(x=x, y=y, z=z, cells=whole(outputs["T"], 1, 2), planes=planes)

@@ -68,10 +68,10 @@ def compared(replay: Replay, conditions: Conditions, values: Mapping[str, Value]
     found = replay.run(schedule, conditions, list(dict.fromkeys([*replay.channels, *heats, *state])), values)
     start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
     return Comparison(
-        recording.name,
-        replay.model.with_values({**values, **replay.settings, **start}),
-        replay.voltage,
-        recording.time,
+        name=recording.name,
+        model=replay.model.with_values({**values, **replay.settings, **start}),
+        voltage=replay.voltage,
+        time=recording.time,
         measured={name: recording[name] for name in replay.channels},
         predicted={name: found[name] for name in replay.channels},
         heats={name: found[name] for name in heats},
@@ -79,7 +79,7 @@ def compared(replay: Replay, conditions: Conditions, values: Mapping[str, Value]
         state={name: found[name] for name in state},
         errors={name: _error(found[name] - recording[name]) for name in replay.channels},
         gaps=recording.gaps,
-        notices=(*replay.notices, *_doubts(replay, conditions, found)),
+        notices=(*replay.notices, *_replay_notices(replay, conditions, found)),
         simulated=recording.simulated,
     )
 
@@ -89,7 +89,7 @@ def _error(residual: Array) -> Error:
     return Error(float(np.sqrt(np.mean(known**2))), float(np.abs(known).max()), float(known.mean()))
 
 
-def _doubts(replay: Replay, conditions: Conditions, found: Mapping[str, Array]) -> Iterator[Notice]:
+def _replay_notices(replay: Replay, conditions: Conditions, found: Mapping[str, Array]) -> Iterator[Notice]:
     name, model = replay.recording.name, replay.model
     if replay.gaps:
         lost = sum(replay.clock[gap + 1] - replay.clock[gap] for gap in replay.gaps)

@@ -8,16 +8,20 @@ import numpy as np
 from battherm.errors import InputError, RunError
 from battherm.fitting import diagnosis, grids, next_test, zones
 from battherm.fitting.comparison import Comparison, compared
-from battherm.fitting.intervals import entries
 from battherm.fitting.problem import Mapper, Problem
-from battherm.fitting.profile import profile_ends
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.fitting.result import FitResult, Sampler
-from battherm.fitting.search import THRESHOLDS, Solution, descend, explore
-from battherm.fitting.spread import Spread, held_in_doubt, spread
+from battherm.fitting.search import THRESHOLDS, LocalMinimum, local_search, multi_start_search
 from battherm.fitting.target import Target
 from battherm.fitting.threads import threads
 from battherm.fitting.trial_build import on_trial_build
+from battherm.fitting.uncertainty.covariance import (
+    FitUncertainty,
+    estimate_uncertainty,
+    uncertain_held_parameters,
+)
+from battherm.fitting.uncertainty.intervals import confidence_intervals
+from battherm.fitting.uncertainty.profile_likelihood import profile_ends
 from battherm.fitting.unknowns import name_of, unknowns
 from battherm.labdata.recording import Recording
 from battherm.messages import progress
@@ -27,7 +31,7 @@ from battherm.quantities.estimates import Z95, Estimate
 from battherm.quantities.values import Array
 
 _MOST_ROUNDS = 5
-_SETTLED = 0.1  # of a unit of chi-square
+_CONVERGED_COST_CHANGE = 0.1  # of a unit of chi-square
 _COARSEST = 0.03  # the short schedule's error, as a share of the signal
 
 
@@ -61,9 +65,9 @@ def fit(
     thermostat = any(name in THRESHOLDS for name in estimate)
     model = model.with_values({"thermostat": True}) if thermostat else model
     chosen = {"thermostat": Estimate(True, "", "given")} if thermostat else {}
-    # A logged fan is a fact, unless that would leave the thresholds with no effect on anything.
-    overruled = thermostat and all("fan" in log for log in logs)
-    replay = partial(Replay, voltage=voltage, channels=channels, use_thermostat=overruled)
+    # A logged fan is replayed as logged, unless the thresholds would then affect no recording.
+    ignore_logged_fan = thermostat and all("fan" in log for log in logs)
+    replay = partial(Replay, voltage=voltage, channels=channels, use_thermostat=ignore_logged_fan)
 
     def replays(build: Model) -> list[Replay]:
         build.fmu  # noqa: B018  (built and loaded once, before threads ask for it)
@@ -73,17 +77,17 @@ def fit(
         axes: dict[str, Array] = {}
         if grids.needs_grid(build, estimate):
             build, axes = grids.with_grid(build, replays(build))
-        settled = chosen | {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
+        fixed_by_fit = chosen | {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
         with threads() as mapper:
             targets = _targets(replays(build), fan_switches, mapper)
             problem = Problem(unknowns(build, estimate, bounds), targets, mapper)
             progress.announce("Fitting")
-            first, *others = explore(problem, starts, seed, map_starts)
-            best, comparisons = _settle(problem, first)
+            first, *others = multi_start_search(problem, starts, seed, map_starts)
+            best, comparisons = _refine_on_full_replay(problem, first)
             progress.announce("Estimating the uncertainty")
-            held = held_in_doubt(build, known or {}, [name_of(written) for written in estimate])
-            doubt = spread(problem, best.x, comparisons, held)
-            return _result(problem, best, others, comparisons, doubt, profile, settled)
+            held = uncertain_held_parameters(build, known or {}, [name_of(written) for written in estimate])
+            uncertainty = estimate_uncertainty(problem, best.x, comparisons, held)
+            return _result(problem, best, others, comparisons, uncertainty, profile, fixed_by_fit)
 
     return on_trial_build(fitted, model, logs[0], replay)
 
@@ -122,7 +126,7 @@ def _targets(replays: Sequence[Replay], fan_switches: int | Sequence[float], map
     return list(mapper(target, replays))
 
 
-def _settle(problem: Problem, solution: Solution) -> tuple[Solution, list[Comparison]]:
+def _refine_on_full_replay(problem: Problem, solution: LocalMinimum) -> tuple[LocalMinimum, list[Comparison]]:
     """Correct the short schedules by full replays, and refit, until that no longer moves the optimum."""
     if not np.isfinite(solution.cost):
         _compare(problem, solution.x)
@@ -131,48 +135,53 @@ def _settle(problem: Problem, solution: Solution) -> tuple[Solution, list[Compar
         x = zones.in_stable_order(problem, solution.x)
         comparisons = _compare(problem, x)
         values = problem.values(x)
-        for target, own, comparison in zip(problem.targets, problem.own, comparisons, strict=True):
-            while target.correct(values, x[own], comparison.predicted) > _COARSEST and target.blocks < len(
-                comparison.time
-            ):
+        for target, own, comparison in zip(problem.targets, problem.target_parts, comparisons, strict=True):
+            while target.correct(values, x[own], comparison.predicted) > _COARSEST:
+                if target.blocks >= len(comparison.time):
+                    break
                 target.divide(4 * target.blocks)
-        problem.weigh(x)
-        before = float(np.sum(problem.residuals(x, problem.map) ** 2) + np.sum((problem.pull() @ x) ** 2))
-        solution = descend(problem, x, problem.map)
-        if before - solution.cost < _SETTLED * min(1.0, before / 100) or rounds == _MOST_ROUNDS:
+        problem.update_weights(x)
+        penalty = np.sum((problem.regularisation() @ x) ** 2)
+        before = float(np.sum(problem.residuals(x, problem.map) ** 2) + penalty)
+        solution = local_search(problem, x, problem.map)
+        if before - solution.cost < _CONVERGED_COST_CHANGE * min(1.0, before / 100) or rounds == _MOST_ROUNDS:
             break
-    return Solution(x, before, solution.converged), comparisons
+    return LocalMinimum(x, before, solution.converged), comparisons
 
 
 def _compare(problem: Problem, x: Array) -> list[Comparison]:
     values = problem.values(x)
-    pairs = zip(problem.targets, problem.own, strict=True)
-    return list(problem.map(lambda p: compared(p[0].replay, p[0].conditions(x[p[1]]), values), pairs))
+
+    def compare_one(index: int) -> Comparison:
+        target = problem.targets[index]
+        return compared(target.replay, target.conditions(x[problem.target_parts[index]]), values)
+
+    return list(problem.map(compare_one, range(len(problem.targets))))
 
 
 def _result(
     problem: Problem,
-    best: Solution,
-    others: Sequence[Solution],
+    best: LocalMinimum,
+    others: Sequence[LocalMinimum],
     comparisons: Sequence[Comparison],
-    doubt: Spread,
+    uncertainty: FitUncertainty,
     profile: Collection[str],
     chosen: Mapping[str, Estimate],
 ) -> FitResult:
-    x, covariance, count = best.x, doubt.covariance, len(problem.labels)
+    x, covariance, count = best.x, uncertainty.covariance, len(problem.labels)
     wanted = set(map(name_of, profile))
-    pairs = zip(problem.unknowns, problem.parts, strict=True)
+    pairs = zip(problem.unknowns, problem.unknown_parts, strict=True)
     columns = [j for unknown, part in pairs if unknown.name in wanted for j in range(part.start, part.stop)]
-    found = entries(
-        problem, x, covariance, profile_ends(problem, x, doubt, columns), _rivals(problem, x, others, doubt)
-    )
+    profiled = profile_ends(problem, x, uncertainty, columns)
+    other_minima = _equally_good_minima(problem, x, others, uncertainty)
+    found = confidence_intervals(problem, x, covariance, profiled, other_minima)
     deviations = np.sqrt(np.diag(covariance))
     correlations = (covariance / np.outer(deviations, deviations))[:count, :count]
-    doubtful = diagnosis.doubtful_coordinates(problem, found)
-    advice = next_test.rank(problem, x, doubt, comparisons, doubtful)
+    undetermined = diagnosis.undetermined_coordinates(problem, found)
+    advice = next_test.rank(problem, x, uncertainty, comparisons, undetermined)
     notices = [
-        *diagnosis.unidentifiable(problem.labels, correlations, doubtful, advice),
-        *diagnosis.inherited(problem.labels, doubt, doubtful),
+        *diagnosis.unidentifiable(problem.labels, correlations, undetermined, advice),
+        *diagnosis.inherited(problem.labels, uncertainty, undetermined),
         *diagnosis.at_bounds(found),
         *diagnosis.misfit(comparisons),
         *(notice for comparison in comparisons for notice in comparison.notices),
@@ -183,38 +192,48 @@ def _result(
         )
     simulated = any(comparison.simulated for comparison in comparisons)
     return FitResult(
-        problem.targets[0].replay.model.with_values(problem.values(x)),
-        {**chosen, **{e.unknown.name: e.estimate(simulated) for e in found}},
-        tuple(notices),
-        tuple(comparisons),
-        tuple(problem.labels),
-        correlations,
-        {e.unknown.labels[0]: e.total(simulated) for e in found if e.unknown.labels[0].startswith("sum(")},
-        _fan_switches(problem, x, deviations),
-        tuple(advice),
-        best.converged,
-        Sampler(problem.unknowns, x, doubt),
+        model=problem.targets[0].replay.model.with_values(problem.values(x)),
+        estimates={**chosen, **{e.unknown.name: e.estimate(simulated) for e in found}},
+        notices=tuple(notices),
+        comparisons=tuple(comparisons),
+        labels=tuple(problem.labels),
+        correlations=correlations,
+        totals={
+            e.unknown.labels[0]: e.total(simulated) for e in found if e.unknown.labels[0].startswith("sum(")
+        },
+        fan_switches=_fan_switches(problem, x, deviations),
+        next_tests=tuple(advice),
+        converged=best.converged,
+        _sampler=Sampler(problem.unknowns, x, uncertainty),
     )
 
 
-def _rivals(problem: Problem, x: Array, others: Sequence[Solution], doubt: Spread) -> list[Array]:
+def _equally_good_minima(
+    problem: Problem, x: Array, others: Sequence[LocalMinimum], uncertainty: FitUncertainty
+) -> list[Array]:
     """Other optima that the data cannot reject."""
     if not others:
         return []
-    worst = np.sum(problem.residuals(x) ** 2) + Z95**2 * np.median(doubt.chi_square[: len(problem.labels)])
+    cost_of_one_chi_square = np.median(uncertainty.chi_square[: len(problem.labels)])
+    worst = np.sum(problem.residuals(x) ** 2) + Z95**2 * cost_of_one_chi_square
     ordered = (zones.in_stable_order(problem, other.x) for other in others)
     return [other for other in ordered if np.sum(problem.residuals(other) ** 2) < worst]
 
 
 def _fan_switches(problem: Problem, x: Array, deviations: Array) -> dict[str, Estimate]:
     found = {}
-    for target, own in zip(problem.targets, problem.own, strict=True):
+    for target, own in zip(problem.targets, problem.target_parts, strict=True):
         times = target.conditions(x[own]).fan_switches
         if len(times):
             order, recording = np.argsort(times), target.replay.recording
             half = Z95 * (deviations[own] * target.scale)[target.switches][order]
             interval = np.clip([times[order] - half, times[order] + half], 0, target.replay.clock[-1])
             found[recording.name] = Estimate(
-                times[order], "s", "fit", tuple(interval), True, recording.simulated
+                times[order],
+                "s",
+                source="fit",
+                ci95=tuple(interval),
+                determined=True,
+                simulated=recording.simulated,
             )
     return found

@@ -8,7 +8,7 @@ import numpy as np
 from battherm.errors import RunError
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.problem import Problem
-from battherm.fitting.spread import Spread
+from battherm.fitting.uncertainty.covariance import FitUncertainty
 from battherm.model import Model
 from battherm.quantities.values import Array, Value
 
@@ -16,7 +16,7 @@ _Inputs = dict[str, Array | float]
 
 _ROWS = 400
 _STEP = 1e-2
-_WARMING = 10.0  # K, where the recordings have no heat to go by
+_WARMING = 10.0  # K, where the recordings have no heat
 _INSULATION = {"Rconv": 1e4, "h": 1e-4}
 _EXTRA_SENSORS = {"T_core": "a core sensor", "T_zone": "a sensor in each zone", "T_cabin": "a cabin sensor"}
 _DAY = 86400.0
@@ -36,7 +36,7 @@ class Advice:
 
 
 @dataclass(frozen=True)
-class _Test:
+class _CandidateTest:
     """`settings` outrank the fitted values: an insulated cell has the insulation's loss, not its own."""
 
     name: str
@@ -47,26 +47,30 @@ class _Test:
 
 
 def rank(
-    problem: Problem, x: Array, spread: Spread, comparisons: Sequence[Comparison], doubtful: Sequence[int]
+    problem: Problem,
+    x: Array,
+    uncertainty: FitUncertainty,
+    comparisons: Sequence[Comparison],
+    undetermined: Sequence[int],
 ) -> list[Advice]:
     """Each test is simulated at the optimum, and read by sensors as good as those in the recordings."""
-    if not doubtful or "K" not in problem.noise:
+    if not undetermined or "K" not in problem.noise:
         return []
-    before = np.diag(np.linalg.inv(spread.normal_matrix))[doubtful]
+    before = np.diag(np.linalg.inv(uncertainty.normal_matrix))[undetermined]
 
-    def advice(test: _Test) -> Advice:
+    def advice(test: _CandidateTest) -> Advice:
         try:
             slopes = _sensitivities(problem, x, test) / problem.noise["K"]
         except RunError:
             return Advice(test.name, 1.0)
-        after = np.diag(np.linalg.inv(spread.normal_matrix + slopes.T @ slopes))[doubtful]
+        after = np.diag(np.linalg.inv(uncertainty.normal_matrix + slopes.T @ slopes))[undetermined]
         return Advice(test.name, float(np.exp(np.mean(np.log(before / after)) / 2)))
 
-    tests = [*_standard_tests(problem, comparisons), *_further_sensors(problem, x)]
+    tests = [*_standard_tests(problem, comparisons), *_tests_with_extra_sensors(problem, x)]
     return sorted(problem.map(advice, tests), key=lambda found: -found.shrink)
 
 
-def _sensitivities(problem: Problem, x: Array, test: _Test) -> Array:
+def _sensitivities(problem: Problem, x: Array, test: _CandidateTest) -> Array:
     model = problem.targets[0].replay.model
 
     def readings(moved: Array) -> Array:
@@ -81,7 +85,7 @@ def _sensitivities(problem: Problem, x: Array, test: _Test) -> Array:
     return np.pad(slopes, ((0, 0), (0, problem.size - len(steps))))
 
 
-def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iterator[_Test]:
+def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iterator[_CandidateTest]:
     """A current of alternating sign is a steady heat, here as strong as that of the recordings."""
     model = comparisons[0].model
     takes = model.info.inputs
@@ -99,15 +103,31 @@ def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iter
         days = np.linspace(0, 2 * _DAY, _ROWS)
         for state, fan in (("off", 0.0), ("on", 1.0)):
             step: _Inputs = {"T_ambient": air + 30.0 * (days < _DAY), "fan": fan}
-            yield _Test(f"the ambient step with the fan {state}", days, step, sensors, soaked)
-            yield _Test(
-                f"charge-sustaining pulses with the fan {state}", time, pulse | {"fan": fan}, sensors, soaked
+            yield _CandidateTest(
+                name=f"the ambient step with the fan {state}",
+                time=days,
+                inputs=step,
+                sensors=sensors,
+                settings=soaked,
+            )
+            yield _CandidateTest(
+                name=f"charge-sustaining pulses with the fan {state}",
+                time=time,
+                inputs=pulse | {"fan": fan},
+                sensors=sensors,
+                settings=soaked,
             )
         return
-    yield _Test("the power pulse test", time, pulse, sensors, soaked)
-    wrapped = {n: factor * model.value(n) for n, factor in _INSULATION.items() if n in model.info.parameters}
-    if wrapped:
-        yield _Test("the insulated test", time, pulse, sensors, soaked | wrapped)
+    yield _CandidateTest(
+        name="the power pulse test", time=time, inputs=pulse, sensors=sensors, settings=soaked
+    )
+    insulation = {
+        n: factor * model.value(n) for n, factor in _INSULATION.items() if n in model.info.parameters
+    }
+    if insulation:
+        yield _CandidateTest(
+            name="the insulated test", time=time, inputs=pulse, sensors=sensors, settings=soaked | insulation
+        )
     if "current" in takes and "capacity" in model.values:
         hours = np.linspace(0, 7200, _ROWS)
         discharge: _Inputs = {
@@ -115,24 +135,34 @@ def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iter
             "current": (hours < 3500) * float(model.value("capacity")) / 3600,
         }
         full = soaked | _accepted(model, {"soc_start": 1.0})
-        yield _Test("a full 1C discharge and its cool-down", hours, discharge, sensors, full)
+        yield _CandidateTest(
+            name="a full 1C discharge and its cool-down",
+            time=hours,
+            inputs=discharge,
+            sensors=sensors,
+            settings=full,
+        )
 
 
-def _further_sensors(problem: Problem, x: Array) -> Iterator[_Test]:
+def _tests_with_extra_sensors(problem: Problem, x: Array) -> Iterator[_CandidateTest]:
     """On a repeat of the recording whose temperature moves most."""
-    swings = [
+    temperature_ranges = [
         max((np.ptp(t.measured) for t in target.traces if t.unit == "K"), default=0)
         for target in problem.targets
     ]
-    index = int(np.argmax(swings))
+    index = int(np.argmax(temperature_ranges))
     target = problem.targets[index]
-    replay, conditions = target.replay, target.conditions(x[problem.own[index]])
+    replay, conditions = target.replay, target.conditions(x[problem.target_parts[index]])
     start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
     inputs = replay.inputs(target.schedule, conditions)
     for output, name in _EXTRA_SENSORS.items():
         if output in replay.model.info.outputs and output not in replay.channels:
-            yield _Test(
-                f"the same test with {name}", target.schedule.time, inputs, [output], replay.settings | start
+            yield _CandidateTest(
+                name=f"the same test with {name}",
+                time=target.schedule.time,
+                inputs=inputs,
+                sensors=[output],
+                settings=replay.settings | start,
             )
 
 

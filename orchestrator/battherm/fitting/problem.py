@@ -7,17 +7,18 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from battherm.errors import RunError
-from battherm.fitting.target import Target, Trace
+from battherm.fitting.target import ChannelSamples, Target
 from battherm.fitting.unknowns import Unknown
 from battherm.quantities.values import Array, Value
 
 Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-# A weak pull towards the start keeps what the data does not determine from running off to 3e-11.
-PULL_WIDTH = 3.0
+# Tikhonov regularisation towards the start keeps an undetermined parameter from drifting to an extreme value.
+# This is the standard deviation of that prior, in coordinates.
+PRIOR_WIDTH = 3.0
 _SEARCH_STEP = 1e-3
 _CENTRAL_STEP = 1e-2
-_FIRST_NOISE = 0.02  # of the signal, until there are residuals to go by
+_FIRST_NOISE = 0.02  # of the signal, until residuals are known
 _LEAST_NOISE = 2e-4  # of the signal: about what differences of simulations resolve
 _LEAST_SIGNAL = {"K": 0.1, "V": 0.01}
 
@@ -28,45 +29,49 @@ class Problem:
     def __init__(self, unknowns: Sequence[Unknown], targets: Sequence[Target], mapper: Mapper = map) -> None:
         self.unknowns, self.targets, self.map = unknowns, targets, mapper
         parts = consecutive([len(u.labels) for u in unknowns] + [len(t.origin) for t in targets])
-        self.parts, self.own = parts[: len(unknowns)], parts[len(unknowns) :]
+        self.unknown_parts, self.target_parts = parts[: len(unknowns)], parts[len(unknowns) :]
         self.labels = [label for unknown in unknowns for label in unknown.labels]
         self.size = parts[-1].stop
         limits = [unknown.limits() for unknown in unknowns] + [target.limits() for target in targets]
         self.lower, self.upper = (np.concatenate(side) for side in zip(*limits, strict=True))
         self.roughness = np.zeros((0, self.size))
-        for unknown, part in zip(unknowns, self.parts, strict=True):
+        for unknown, part in zip(unknowns, self.unknown_parts, strict=True):
             rows = np.zeros((len(unknown.roughness), self.size))
             rows[:, part] = unknown.roughness
             self.roughness = np.vstack([self.roughness, rows])
-        self.inflation = 1.0
+        self.variance_inflation = 1.0
         self.noise: dict[str, float] = {}
         self.least_noise: dict[str, float] = {}
-        self.weigh()
+        self.update_weights()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"map": map}
 
     @property
-    def traces(self) -> list[Trace]:
+    def traces(self) -> list[ChannelSamples]:
         return [trace for target in self.targets for trace in target.traces]
 
     def values(self, x: Array) -> dict[str, Value]:
-        return {u.name: u.value(x[part]) for u, part in zip(self.unknowns, self.parts, strict=True)}
+        return {u.name: u.value(x[part]) for u, part in zip(self.unknowns, self.unknown_parts, strict=True)}
 
-    def pull(self, width: float = PULL_WIDTH) -> Array:
+    def regularisation(self, prior_width: float = PRIOR_WIDTH) -> Array:
         """Rows that, times the coordinates, join the residuals. They also keep tables smooth."""
-        return np.sqrt(self.inflation) * np.vstack([np.eye(self.size) / width, self.roughness])
+        return np.sqrt(self.variance_inflation) * np.vstack([np.eye(self.size) / prior_width, self.roughness])
 
     def residuals(self, x: Array, mapper: Mapper = map, fixed: Mapping[str, Value] | None = None) -> Array:
         """NaN where the simulation fails, which makes the search step back."""
         values = {**self.values(x), **(fixed or {})}
-        return np.concatenate(list(mapper(lambda i: self._of(i, values, x), range(len(self.targets)))))
+        return np.concatenate(
+            list(mapper(lambda i: self._target_residuals(i, values, x), range(len(self.targets))))
+        )
 
     def jacobian(self, x: Array, residuals: Array, mapper: Mapper = map, *, central: bool = False) -> Array:
         """A target's own coordinates need only that target to be simulated."""
         rows = consecutive([sum(len(trace.time) for trace in target.traces) for target in self.targets])
         shared = range(len(self.labels))
-        jobs = [(i, j) for i, own in enumerate(self.own) for j in (*shared, *range(own.start, own.stop))]
+        jobs = [
+            (i, j) for i, own in enumerate(self.target_parts) for j in (*shared, *range(own.start, own.stop))
+        ]
         jacobian = np.zeros((len(residuals), self.size))
 
         def fill(job: tuple[int, int]) -> None:
@@ -75,7 +80,9 @@ class Problem:
             for step in self._steps(x, column, central):
                 moved = x.copy()
                 moved[column] += step
-                slope = (self._of(index, self.values(moved), moved) - residuals[rows[index]]) / step
+                slope = (
+                    self._target_residuals(index, self.values(moved), moved) - residuals[rows[index]]
+                ) / step
                 if np.isfinite(slope).all():
                     slopes.append(slope)
                     if not central:
@@ -89,7 +96,7 @@ class Problem:
         """A piece a trace."""
         return [residuals[part] for part in consecutive([len(trace.time) for trace in self.traces])]
 
-    def weigh(self, x: Array | None = None) -> None:
+    def update_weights(self, x: Array | None = None) -> None:
         """Kelvins and volts each count by the size of their residuals at `x`, or at first of their signal."""
         traces = self.traces
         errors = [] if x is None else self.split(self.residuals(x, self.map))
@@ -97,9 +104,11 @@ class Problem:
         for unit in {trace.unit for trace in traces}:
             alike = [index for index, trace in enumerate(traces) if trace.unit == unit]
             signal = max(*(float(np.std(traces[i].measured)) for i in alike), _LEAST_SIGNAL.get(unit, 1e-6))
-            left = _rms(np.concatenate([errors[i] for i in alike])) if errors else _FIRST_NOISE * signal
+            residual_rms = (
+                _rms(np.concatenate([errors[i] for i in alike])) if errors else _FIRST_NOISE * signal
+            )
             self.least_noise[unit] = _LEAST_NOISE * signal
-            self.noise[unit] = max(left, self.least_noise[unit])
+            self.noise[unit] = max(residual_rms, self.least_noise[unit])
         for target in self.targets:
             for trace in target.traces:
                 trace.weight = min(1.0, np.sqrt(target.blocks / len(trace.time))) / self.noise[trace.unit]
@@ -107,13 +116,13 @@ class Problem:
             scaled = np.concatenate(
                 [error * trace.weight for error, trace in zip(errors, traces, strict=True)]
             )
-            memory = np.clip(np.mean(scaled[1:] * scaled[:-1]), 0.0, 0.95)
-            self.inflation = float((1 + memory) / (1 - memory))
+            autocorrelation = np.clip(np.mean(scaled[1:] * scaled[:-1]), 0.0, 0.95)
+            self.variance_inflation = float((1 + autocorrelation) / (1 - autocorrelation))
 
-    def _of(self, index: int, values: Mapping[str, Value], x: Array) -> Array:
+    def _target_residuals(self, index: int, values: Mapping[str, Value], x: Array) -> Array:
         target = self.targets[index]
         try:
-            return target.residuals(values, x[self.own[index]])
+            return target.residuals(values, x[self.target_parts[index]])
         except RunError:
             return np.full(sum(len(trace.time) for trace in target.traces), np.nan)
 

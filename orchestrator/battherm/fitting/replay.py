@@ -8,7 +8,7 @@ import numpy as np
 
 from battherm.errors import InputError, did_you_mean
 from battherm.fitting import gaps
-from battherm.fitting.schedule import Schedule, held
+from battherm.fitting.input_schedule import InputSchedule, sample_and_hold
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.model import Model
@@ -56,11 +56,15 @@ class Replay:
         self.gaps = gaps.longest(recording, self.clock) if self._can_bridge() else []
         steady = [gap for gap in recording.gaps if gap in self.gaps or "charge" in recording]
         bridges = {gap: gaps.bridge(recording, self.clock, self.samples, gap) for gap in steady}
-        self.schedule = held(self.clock, self.samples, recording.channels.get("charge"), bridges)
+        self.schedule = sample_and_hold(self.clock, self.samples, recording.channels.get("charge"), bridges)
         self.settings = self._settings(use_thermostat)
 
     def run(
-        self, schedule: Schedule, conditions: Conditions, outputs: Sequence[str], values: Mapping[str, Value]
+        self,
+        schedule: InputSchedule,
+        conditions: Conditions,
+        outputs: Sequence[str],
+        values: Mapping[str, Value],
     ) -> dict[str, Array]:
         """Outputs at the schedule's readings, with trial `values`."""
         start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
@@ -68,7 +72,7 @@ class Replay:
         found = self.model.simulate(schedule.time, self.inputs(schedule, conditions), outputs, **trial)
         return {name: found[name][schedule.rows] for name in outputs}
 
-    def inputs(self, schedule: Schedule, conditions: Conditions) -> dict[str, Array]:
+    def inputs(self, schedule: InputSchedule, conditions: Conditions) -> dict[str, Array]:
         inputs = dict(schedule.inputs)
         if self.gaps:
             inputs["Q_extra"] = inputs.get("Q_extra", 0.0) + np.zeros(len(schedule.time))
@@ -77,8 +81,8 @@ class Replay:
             inputs["Q_extra"][first:end] += heat
         if len(conditions.fan_switches):
             times = np.append(np.sort(conditions.fan_switches), np.inf)
-            spells = zip(times[::2], times[1::2], strict=False)
-            inputs["fan"] = np.sum([schedule.share_within(on, off) for on, off in spells], axis=0)
+            on_periods = zip(times[::2], times[1::2], strict=False)
+            inputs["fan"] = np.sum([schedule.share_within(on, off) for on, off in on_periods], axis=0)
         return inputs
 
     def anchored(self) -> Conditions:
@@ -92,7 +96,7 @@ class Replay:
         def shifted(shift: Array) -> Conditions:
             return replace(guess, T_start=guess.T_start + shift[0], gap_heat=shift[1:])
 
-        def misses(shift: Array) -> Array:
+        def mean_errors(shift: Array) -> Array:
             found = self.run(head, shifted(shift), self.temperatures, {})
             errors = np.array([found[n] - self.recording[n][: len(head.rows)] for n in self.temperatures])
             return np.array(
@@ -100,11 +104,11 @@ class Replay:
             )
 
         steps = np.eye(len(windows))
-        miss = misses(np.zeros(len(windows)))
-        slopes = np.array([misses(step) - miss for step in steps]).T
-        shift = -np.linalg.lstsq(slopes, miss)[0]
+        first_errors = mean_errors(np.zeros(len(windows)))
+        slopes = np.array([mean_errors(step) - first_errors for step in steps]).T
+        shift = -np.linalg.lstsq(slopes, first_errors)[0]
         if self.gaps:
-            shift -= np.linalg.lstsq(slopes, misses(shift))[0]
+            shift -= np.linalg.lstsq(slopes, mean_errors(shift))[0]
         return shifted(shift)
 
     def _window(self, first: int) -> slice:
@@ -126,11 +130,8 @@ class Replay:
         return float(self.samples["T_ambient"][0]) if soaked else None
 
     def _can_bridge(self) -> bool:
-        return (
-            bool(self.temperatures)
-            and {"Q_extra"} <= set(self.model.info.inputs)
-            and ("T_start" in self.model.info.parameters)
-        )
+        info = self.model.info
+        return bool(self.temperatures) and "Q_extra" in info.inputs and "T_start" in info.parameters
 
     def _samples(self) -> dict[str, Array]:
         recording, takes = self.recording, self.model.info.inputs
@@ -169,10 +170,8 @@ class Replay:
         if _logged(recording, "voltage") and abs(current[0]) <= 0.05 * np.abs(current).max():
             cell = self.recording.filled("voltage")[0] / float(model.value("cellsInSeries"))
             curve = np.maximum.accumulate(np.asarray(model.value("ocv")))
-            soc, reason = (
-                float(np.interp(cell, curve, np.asarray(model.value("ocvGrid")))),
-                "its first voltage",
-            )
+            soc = float(np.interp(cell, curve, np.asarray(model.value("ocvGrid"))))
+            reason = "its first voltage"
         message = f"{recording.name}: no `soc` is given, so it starts at {soc:.3f}, from {reason}."
         self.notices.append(Notice("assumed", message))
         return soc

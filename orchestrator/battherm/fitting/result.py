@@ -9,7 +9,7 @@ from battherm.compilers.usage import CompilerCheck
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import consecutive
-from battherm.fitting.spread import Spread
+from battherm.fitting.uncertainty.covariance import FitUncertainty
 from battherm.fitting.unknowns import Unknown
 from battherm.messages.notices import Notice
 from battherm.model import Model
@@ -23,18 +23,22 @@ class Sampler:
 
     unknowns: Sequence[Unknown]
     optimum: Array
-    spread: Spread
+    uncertainty: FitUncertainty
 
     def __call__(self, count: int, seed: int) -> list[dict[str, Value]]:
         random = np.random.default_rng(seed)
         parts = consecutive([len(unknown.labels) for unknown in self.unknowns])
-        size, held = parts[-1].stop, self.spread.held
-        variances, directions = np.linalg.eigh(self.spread.own[:size, :size])
-        # A straight line is not followed far along a valley, whose floor curves away from it.
-        own = directions * np.sqrt(np.clip(variances, 0.0, 1.0))
+        size, held = parts[-1].stop, self.uncertainty.held
+        variances, directions = np.linalg.eigh(self.uncertainty.data_covariance[:size, :size])
+        # The linearisation holds only near the optimum, so the variance in each direction is capped.
+        factor = directions * np.sqrt(np.clip(variances, 0.0, 1.0))
         draws = []
         for normal in random.standard_normal((count, size + len(held))):
-            x = self.optimum[:size] + own @ normal[:size] + self.spread.carried[:size] @ normal[size:]
+            x = (
+                self.optimum[:size]
+                + factor @ normal[:size]
+                + self.uncertainty.propagated[:size] @ normal[size:]
+            )
             draws.append(
                 {parameter.name: parameter.value(z) for parameter, z in zip(held, normal[size:], strict=True)}
                 | {

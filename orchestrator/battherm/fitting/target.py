@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from battherm.fitting.input_schedule import Indices, condensed
 from battherm.fitting.replay import Conditions, Replay
-from battherm.fitting.schedule import Indices, condensed
 from battherm.quantities.values import Array, Value
 
 BLOCKS = 400
@@ -19,7 +19,7 @@ _GAP_KELVIN = 3.0
 
 
 @dataclass
-class Trace:
+class ChannelSamples:
     """One channel. Its `samples` are averaged in groups, the `block` of each; `time` is a group's middle."""
 
     channel: str
@@ -97,7 +97,7 @@ class Target:
             for trace in self.traces
         ]
 
-    def _trace(self, channel: str, starts: Indices, instants: Indices) -> Trace:
+    def _trace(self, channel: str, starts: Indices, instants: Indices) -> ChannelSamples:
         values, unit = self.replay.recording[channel], self.replay.model.info.outputs[channel].unit
         if unit == "K":
             samples = np.flatnonzero(np.isfinite(values))
@@ -105,7 +105,7 @@ class Target:
         else:
             samples = instants[np.isfinite(values[instants])]
             block = np.arange(len(samples))
-        trace = Trace(channel, unit, samples, block, *np.zeros((3, len(np.bincount(block)))))
+        trace = ChannelSamples(channel, unit, samples, block, *np.zeros((3, len(np.bincount(block)))))
         trace.time, trace.measured = trace.means(self.replay.clock), trace.means(values)
         return trace
 

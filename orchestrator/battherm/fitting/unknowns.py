@@ -127,7 +127,16 @@ def _unknown(model: Model, name: str, forms: list[str], bounds: tuple[float, flo
         basis = basis * (start > 0)[:, None]
     else:
         basis = basis * _TYPICAL_SIZE.get(variable.unit, np.abs(start).max() or 1.0)
-    return Unknown(variable, start, basis, tuple(labels), logarithmic, low, high, roughness)
+    return Unknown(
+        variable=variable,
+        start=start,
+        basis=basis,
+        labels=tuple(labels),
+        logarithmic=logarithmic,
+        low=low,
+        high=high,
+        roughness=roughness,
+    )
 
 
 def estimable(model: Model, name: str) -> Variable:
@@ -143,7 +152,7 @@ def estimable(model: Model, name: str) -> Variable:
 
 def _above_zero(name: str, start: Array, basis: Array, keep_zeros: bool) -> Array:
     if not start.any():
-        raise InputError(f"{name} is zero, which is no place to start from. Give it a rough value.")
+        raise InputError(f"{name} is zero, so the search cannot start from it. Give it a rough value.")
     lifted = (start <= 0) & basis.any(axis=1) & (not keep_zeros)
     return np.where(lifted, 0.01 * start.max(), start)
 
@@ -188,7 +197,7 @@ def _table_basis(model: Model, variable: Variable) -> tuple[Array, list[str], Ar
         if axis and axis not in model.values and not np.ptp(table, axis=index).any():
             factors.append(np.ones((length, 1)))  # one value given for a table is estimated as one
         elif axis and length > knots:
-            factors.append(_hats(np.asarray(model.value(axis)), knots))
+            factors.append(_hat_functions(np.asarray(model.value(axis)), knots))
         else:
             factors.append(np.eye(length))
     basis: Array = np.ones((1, 1))
@@ -205,6 +214,6 @@ def _table_basis(model: Model, variable: Variable) -> tuple[Array, list[str], Ar
     return basis, labels, np.vstack([np.zeros((0, basis.shape[1])), *steps])
 
 
-def _hats(grid: Array, count: int) -> Array:
+def _hat_functions(grid: Array, count: int) -> Array:
     knots = grid[np.round(np.linspace(0, len(grid) - 1, count)).astype(int)]
     return np.array([np.interp(grid, knots, unit) for unit in np.eye(count)]).T

@@ -18,7 +18,7 @@ def is_zoned(variable: Variable) -> bool:
 
 def in_stable_order(problem: Problem, x: Array) -> Array:
     """The mirror image of `x` if it fits just as well and has its better cooled end first, and else `x`."""
-    if _first_end_leads(problem.values(x)):
+    if _first_end_is_larger(problem.values(x)):
         return x
     mirrored = _mirrored(problem, x)
     same = np.allclose(problem.residuals(mirrored), problem.residuals(x), rtol=0, atol=0.05)
@@ -56,7 +56,7 @@ def _mirrored(problem: Problem, x: Array) -> Array:
 def _nearest(problem: Problem, x: Array, wanted: Mapping[str, Array]) -> Array:
     """The coordinates that come nearest to some arrays' values."""
     moved = x.copy()
-    for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
+    for unknown, part in zip(problem.unknowns, problem.unknown_parts, strict=True):
         target = wanted.get(unknown.name)
         if target is not None and unknown.logarithmic and unknown.start.all() and target.all():
             move = np.log(target / unknown.start)
@@ -64,7 +64,7 @@ def _nearest(problem: Problem, x: Array, wanted: Mapping[str, Array]) -> Array:
     return np.clip(moved, problem.lower, problem.upper)
 
 
-def _first_end_leads(values: Mapping[str, Value]) -> bool:
+def _first_end_is_larger(values: Mapping[str, Value]) -> bool:
     """By the first array that is estimated. One that is held is symmetric, or has fixed the order."""
     ordered = [np.asarray(values[name]) for name in _ZONED if np.ndim(values.get(name, 0.0))]
     return not ordered or bool(ordered[0][0] >= ordered[0][-1])

@@ -10,14 +10,14 @@ from battherm.messages.notices import Notice
 from battherm.model.model import Model
 from battherm.quantities.values import Array, Value
 
-_NUDGE = 0.1
-_NOTICEABLE = 2e-4  # of the temperature's swing; the solver's own scatter is far below this
+_PERTURBATION = 0.1
+_NOTICEABLE = 2e-4  # of the temperature's range; the solver's own error is far below this
 _LONGEST_PROBE = 600.0
 _MOST_PROBED_STATES = 200
 _LOADS = ("current", "power", "V_hold")
 _ELECTRICAL = ("capacity", "ocv", "Rdischarge", "Rcharge")
 _TYPICAL_DOCVDT = 1e-4
-# A step states where it starts, one cell is no guess, and an axis or a mesh is no physical value.
+# Start values, cell counts, axes and the mesh are no properties of the battery, so their defaults are not reported.
 _NOT_PHYSICAL = (
     "grading",
     "T_start",
@@ -47,11 +47,11 @@ def default_notices(
         return []
     if model.fmu.binary.description.numberOfContinuousStates > _MOST_PROBED_STATES:
         return _untried(model, candidates, is_loaded=any(np.any(inputs.get(name, 0.0)) for name in _LOADS))
-    probe = _Probe(model, inputs, duration)
-    shaping = probe.that_matter(candidates)
-    if not shaping:
+    probe = _SensitivityProbe(model, inputs, duration)
+    influential = probe.influential(candidates)
+    if not influential:
         return []
-    listed = ", ".join(_shown(parameter) for parameter in shaping)
+    listed = ", ".join(_shown(parameter) for parameter in influential)
     return [
         Notice(
             "default_parameter",
@@ -69,7 +69,7 @@ def _untried(model: Model, candidates: Sequence[Variable], is_loaded: bool) -> l
     return [Notice("default_parameter", message)] if names else []
 
 
-class _Probe:
+class _SensitivityProbe:
     def __init__(self, model: Model, inputs: Mapping[str, Array | float], duration: float) -> None:
         self.model = model
         self.is_steady = np.isinf(duration)
@@ -79,19 +79,19 @@ class _Probe:
         self.inputs = _extremes(columns)
         self.base = self._run({})
 
-    def that_matter(self, parameters: Sequence[Variable]) -> list[Variable]:
+    def influential(self, parameters: Sequence[Variable]) -> list[Variable]:
         """Halving spares the runs for whole families that are idle, such as the circuit without a current."""
         if self.base is None or not self.base.size:
             return []
-        # Unequal nudges, so that two parameters whose ratio counts do not cancel.
-        nudged = self._run({p.name: _nudged(p, 1 / (1 + i / 7)) for i, p in enumerate(parameters)})
+        # Unequal perturbations, so that two parameters whose ratio counts do not cancel.
+        perturbed = self._run({p.name: _perturbed(p, 1 / (1 + i / 7)) for i, p in enumerate(parameters)})
         floor = max(_NOTICEABLE * float(np.ptp(self.base)), 1e-6)
-        if nudged is not None and np.abs(nudged - self.base).max() <= floor:
+        if perturbed is not None and np.abs(perturbed - self.base).max() <= floor:
             return []
         if len(parameters) == 1:
             return list(parameters)
         half = len(parameters) // 2
-        return self.that_matter(parameters[:half]) + self.that_matter(parameters[half:])
+        return self.influential(parameters[:half]) + self.influential(parameters[half:])
 
     def _run(self, values: Mapping[str, Value]) -> Array | None:
         try:
@@ -120,15 +120,15 @@ def _extremes(columns: Mapping[str, Array]) -> dict[str, Array]:
     return probe
 
 
-def _nudged(parameter: Variable, strength: float) -> Value:
+def _perturbed(parameter: Variable, strength: float) -> Value:
     default = np.asarray(parameter.default, float)
     if parameter.name == "dOCVdT" and not default.any():
         return default + _TYPICAL_DOCVDT
     if parameter.unit == "K":
         return default + strength
-    larger = default * (1 + _NUDGE * strength)
+    larger = default * (1 + _PERTURBATION * strength)
     too_large = parameter.maximum is not None and (larger > parameter.maximum).any()
-    return default * (1 - _NUDGE * strength) if too_large else larger
+    return default * (1 - _PERTURBATION * strength) if too_large else larger
 
 
 def _shown(parameter: Variable) -> str:

@@ -67,16 +67,16 @@ def axes(info: ModelInfo, name: str) -> tuple[str | None, ...]:
 def sizes_implied(info: ModelInfo, values: Mapping[str, Value]) -> dict[str, int | bool]:
     """The structural parameters that `values` state, or imply by the lengths of their arrays."""
     found: dict[str, Any] = {name: v for name, v in values.items() if info.parameters[name].structural}
-    witness = {name: f"{name} is {size}" for name, size in found.items()}
+    size_origin = {name: f"{name} is {size}" for name, size in found.items()}
     for name, value in values.items():
         for size, length in zip(info.parameters[name].sizes, np.shape(value), strict=False):
             if size is None or size not in info.parameters or not info.parameters[size].structural:
                 continue
             if found.setdefault(size, length) != length:
                 raise ParameterError(
-                    name, f"{name} has {length} values where {witness[size]}. Give them the same length."
+                    name, f"{name} has {length} values where {size_origin[size]}. Give them the same length."
                 )
-            witness.setdefault(size, f"{name} has {length}")
+            size_origin.setdefault(size, f"{name} has {length}")
             _check_size(name, length, info.parameters[size])
     return found
 

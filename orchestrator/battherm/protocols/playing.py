@@ -38,7 +38,7 @@ def play(model: Model, protocol: Protocol, every: float, *, edges: bool = False)
     With `edges`, each change of segment is logged on both sides too, as a cycler does.
     """
     check_protocol(model, protocol, every)
-    model = _soaked(model, protocol)
+    model = _starting_at_ambient(model, protocol)
     player = _Player(model, protocol, every, edges)
     with model.start(player.first_inputs) as run:
         yield from player.play(run)
@@ -49,7 +49,7 @@ def play_both(
 ) -> Iterator[tuple[Rows, Rows]]:
     """Outputs of two builds at equal times: `leader` decides when each segment ends, and `follower` gets its inputs."""
     first_inputs = _Player(leader, protocol, every, edges=True).first_inputs
-    with _soaked(follower, protocol).start(first_inputs) as run:
+    with _starting_at_ambient(follower, protocol).start(first_inputs) as run:
         for rows in play(leader, protocol, every, edges=True):
             yield (
                 rows,
@@ -57,7 +57,7 @@ def play_both(
             )
 
 
-def _soaked(model: Model, protocol: Protocol) -> Model:
+def _starting_at_ambient(model: Model, protocol: Protocol) -> Model:
     ambient = first_ambient(protocol)
     if ambient is not None and "T_start" in model.info.parameters and "T_start" not in model.values:
         return model.with_values({"T_start": ambient})
@@ -123,14 +123,14 @@ class _Player:
         # A temperature per cell of a module is logged; a field is not.
         self.outputs = [n for n, output in model.info.outputs.items() if len(output.shape) < 2]
         self.now = 0.0
-        self.closing: Rows = {}
+        self.last_row: Rows = {}
         self.run: Any = None
 
     def play(self, run: Any) -> Iterator[Rows]:
         self.run = run
         yield from self._sequence(iter(self.protocol), [])
         if not self.edges:
-            yield self.closing
+            yield self.last_row
 
     def _sequence(self, items: Iterator[Segment | Repeat], outer: list[Stop]) -> Playing:
         """Returns the one of `outer` that cut it short, if any did."""
@@ -147,19 +147,23 @@ class _Player:
                 return stopped
         return None
 
-    def _take(self, segment: Segment) -> dict[str, float]:
+    def _apply_settings(self, segment: Segment) -> dict[str, float]:
         rested = {name: 0.0 if name in LOADS else value for name, value in self.held.items()}
         self.held = rested | segment.settings(self.one_c)
         return self.held
 
     def _fixed(self, segments: Sequence[Any], stops: list[Stop]) -> Playing:
-        rows = [self._take(segment) for segment in segments]
-        knots = _instants(self.now + np.cumsum([0.0] + [segment.duration for segment in segments]))
+        rows = [self._apply_settings(segment) for segment in segments]
+        switch_times = _instants(self.now + np.cumsum([0.0] + [segment.duration for segment in segments]))
         table = {name: np.array([row[name] for row in rows]) for name in self.held}
-        return (yield from self._table(knots[:-1], table, knots[-1], segments[0].every, stops, self.edges))
+        return (
+            yield from self._table(
+                switch_times[:-1], table, switch_times[-1], segments[0].every, stops, self.edges
+            )
+        )
 
     def _single(self, segment: Segment, outer: list[Stop]) -> Playing:
-        settings = self._take(segment)
+        settings = self._apply_settings(segment)
         offsets = segment.profile.time if segment.profile else np.zeros(1)
         table = {name: np.full(len(offsets), value) for name, value in settings.items()}
         table |= segment.profile.inputs if segment.profile else {}
@@ -171,8 +175,8 @@ class _Player:
         guards = list(_OUT_OF_CHARGE) if length is None and "soc" in self.outputs else []
         began = self.now
         end = _instants(began + (LONGEST_WAIT if length is None else length))
-        knots = _instants(began + offsets)
-        stopped = yield from self._table(knots, table, end, segment.every, stops + guards, False)
+        switch_times = _instants(began + offsets)
+        stopped = yield from self._table(switch_times, table, end, segment.every, stops + guards, False)
         if length is None and stopped not in stops:
             wanted = " or ".join(f"{until.output} = {until.level:g}" for until in segment.until)
             why = f"the state of charge reached {stopped.level:g}" if stopped else "30 days passed"
@@ -200,27 +204,35 @@ class _Player:
         return [Stop(until.output, until.level, rising)]
 
     def _table(
-        self, knots: Array, table: Rows, end: float, every: float | None, stops: list[Stop], both_sides: bool
+        self,
+        switch_times: Array,
+        table: Rows,
+        end: float,
+        every: float | None,
+        stops: list[Stop],
+        both_sides: bool,
     ) -> Playing:
-        """Play inputs that change at `knots`, from now until `end` or a stop."""
+        """Play inputs that change at `switch_times`, from now until `end` or a stop."""
         every = every or self.every
-        knots[0] = self.now
+        switch_times[0] = self.now
         while True:
-            first_knot = int(np.searchsorted(knots, self.now, "right"))
-            first_tick = np.floor(self.now / every)
-            until = min(end, _instants((first_tick + _ROWS_AT_ONCE) * every))
-            if first_knot + _ROWS_AT_ONCE < len(knots):
-                until = min(until, knots[first_knot + _ROWS_AT_ONCE])
-            ticks = _instants(np.arange(first_tick, np.ceil(until / every) + 1) * every)
-            ticks = ticks[(ticks >= self.now) & (ticks < until)]
-            changes = knots[np.searchsorted(knots, self.now) : np.searchsorted(knots, until)]
-            time = np.unique(np.r_[self.now, ticks, changes, until])
-            row = np.searchsorted(knots, time, "right") - 1
+            first_switch = int(np.searchsorted(switch_times, self.now, "right"))
+            first_log_index = np.floor(self.now / every)
+            until = min(end, _instants((first_log_index + _ROWS_AT_ONCE) * every))
+            if first_switch + _ROWS_AT_ONCE < len(switch_times):
+                until = min(until, switch_times[first_switch + _ROWS_AT_ONCE])
+            log_times = _instants(np.arange(first_log_index, np.ceil(until / every) + 1) * every)
+            log_times = log_times[(log_times >= self.now) & (log_times < until)]
+            changes = switch_times[
+                np.searchsorted(switch_times, self.now) : np.searchsorted(switch_times, until)
+            ]
+            time = np.unique(np.r_[self.now, log_times, changes, until])
+            row = np.searchsorted(switch_times, time, "right") - 1
             if both_sides:
                 before = np.flatnonzero(np.diff(row)) + 1
                 time, row = np.insert(time, before, time[before]), np.insert(row, before, row[before - 1])
             rows, stopped = self._advance(time, row, table, stops)
-            keep = np.ones(len(rows["time"]), bool) if self.edges else np.isin(rows["time"], ticks)
+            keep = np.ones(len(rows["time"]), bool) if self.edges else np.isin(rows["time"], log_times)
             keep[-1] = self.edges and (stopped is not None or until >= end)
             if keep.any():
                 yield {name: column[keep] for name, column in rows.items()}
@@ -241,7 +253,7 @@ class _Player:
         }
         self.now = float(trace.time[-1])
         self.held = {name: float(rows[name][-1]) for name in table}
-        self.closing = {name: column[-1:] for name, column in rows.items()}
+        self.last_row = {name: column[-1:] for name, column in rows.items()}
         return rows, trace.stopped
 
 

@@ -30,7 +30,7 @@ class Sensor:
     def read(self, time: Array, truth: Array, random: np.random.Generator, zero: float = 0.0) -> Array:
         reading = truth + self.noise * random.standard_normal(len(time))
         if self.drift:
-            reading += self.drift * _wander(time, self.drift_time, random)
+            reading += self.drift * _unit_drift(time, self.drift_time, random)
         if self.resolution:
             reading = zero + self.resolution * np.round((reading - zero) / self.resolution)
         return reading
@@ -123,16 +123,14 @@ class Rig:
         return received, tuple(np.flatnonzero(np.diff(np.cumsum(out)[received])).tolist())
 
 
-def _wander(time: Array, memory: float, random: np.random.Generator) -> Array:
+def _unit_drift(time: Array, correlation_time: float, random: np.random.Generator) -> Array:
     """An Ornstein-Uhlenbeck process of unit variance."""
     from scipy.signal import lfilter
 
-    points_per_memory = 50
-    grid = (
-        time[0]
-        + np.arange(int((time[-1] - time[0]) / memory * points_per_memory) + 2) * memory / points_per_memory
-    )
-    kept = np.exp(-1 / points_per_memory)
-    kicks = random.standard_normal(len(grid))
-    kicks[1:] *= np.sqrt(1 - kept**2)
-    return np.interp(time, grid, lfilter([1.0], [1.0, -kept], kicks))
+    points_per_time = 50
+    count = int((time[-1] - time[0]) / correlation_time * points_per_time) + 2
+    grid = time[0] + np.arange(count) * correlation_time / points_per_time
+    decay = np.exp(-1 / points_per_time)
+    innovations = random.standard_normal(len(grid))
+    innovations[1:] *= np.sqrt(1 - decay**2)
+    return np.interp(time, grid, lfilter([1.0], [1.0, -decay], innovations))

@@ -28,7 +28,7 @@ def sheet(protocol: Protocol, one_c: float) -> dict[str, list[Any]]:
 
     `start [s]` is when a step first begins. It is left empty once an `until` has made that unknown.
     """
-    writer = _Writer(one_c)
+    writer = _SheetWriter(one_c)
     writer.add(protocol)
     used = dict.fromkeys(header for row in writer.rows for header in row)
     others = [header for header in used if header not in _ORDER + _LAST]
@@ -37,7 +37,7 @@ def sheet(protocol: Protocol, one_c: float) -> dict[str, list[Any]]:
 
 
 @dataclass
-class _Writer:
+class _SheetWriter:
     one_c: float
     rows: list[dict[str, Any]] = field(default_factory=list)
     surroundings: dict[str, float] = field(default_factory=dict)
@@ -56,7 +56,8 @@ class _Writer:
         times = repeat.times
         # Surroundings persist, so a first pass that inherits them differs from the others.
         opening = self.rows[first - 1]
-        inherits = any(opening.get(key) == before.get(key) != last for key, last in self.surroundings.items())
+        changed = [key for key, last in self.surroundings.items() if before.get(key) != last]
+        inherits = any(opening.get(key) == before.get(key) for key in changed)
         if inherits and times > 1 and not repeat.until:
             first, began, times = len(self.rows) + 1, self.now, times - 1
             self.add(repeat.protocol)
@@ -109,9 +110,9 @@ def _action(settings: dict[str, float]) -> str:
     if settings.get("V_hold"):
         return "hold voltage"
     load = settings.get("current") or settings.get("power") or 0.0
-    return (
-        "discharge" if load > 0 else "charge" if load < 0 else "heat" if settings.get("Q_extra") else "rest"
-    )
+    if load:
+        return "discharge" if load > 0 else "charge"
+    return "heat" if settings.get("Q_extra") else "rest"
 
 
 def _level(output: str, level: float) -> str:

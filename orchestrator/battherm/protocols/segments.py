@@ -110,9 +110,10 @@ def fixed_duration(protocol: Protocol) -> float:
     for item in protocol:
         if item.until:
             continue
-        total += (
-            item.times * fixed_duration(item.protocol) if isinstance(item, Repeat) else longest(item) or 0.0
-        )
+        if isinstance(item, Repeat):
+            total += item.times * fixed_duration(item.protocol)
+        else:
+            total += longest(item) or 0.0
     return total
 
 

@@ -54,21 +54,21 @@ class ChargeSustainingPulses:
             if index and self.soak:
                 items.append(Segment(self.soak, T_ambient=air, fan=self.fan))
             for rate in self.rates:
-                items += self._rung(rate * one_c, air, watched)
+                items += self._pulses_at(rate * one_c, air, watched)
             if self.rest:
                 items.append(Segment(self.rest))
         return items
 
-    def _rung(self, current: float, air: float, watched: str) -> list[Repeat]:
+    def _pulses_at(self, current: float, air: float, watched: str) -> list[Repeat]:
         """The limit is looked at between whole pairs of pulses, so that a cut-back moves no net charge."""
         pairs = max(round(self.each / (2 * self.pulse)), 1)
         together = max(int(_LIMIT_WATCHED_EVERY / (2 * self.pulse)), 1)
         cut = CutBack(watched, self.limit, self.cut_back)
 
-        def burst(count: int) -> Segment:
+        def pulse_train(count: int) -> Segment:
             currents = np.append(np.tile([current, -current], count), -current)
             pulses = Profile(self.pulse * np.arange(2 * count + 1, dtype=float), {"current": currents})
             return Segment(T_ambient=air, fan=self.fan, profile=pulses, cut_back=cut)
 
-        bursts = [(pairs // together, together), (1, pairs % together)]
-        return [Repeat(times, [burst(count)]) for times, count in bursts if times and count]
+        trains = [(pairs // together, together), (1, pairs % together)]
+        return [Repeat(times, [pulse_train(count)]) for times, count in trains if times and count]

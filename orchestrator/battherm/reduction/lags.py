@@ -79,11 +79,10 @@ def _probes(
 def _exponentials(time: Array, curves: Array, count: int) -> tuple[Array, Array]:
     """Shared time constants, and each curve's weights, which sum to its first value."""
 
-    def weights_and_misses(log_constants: Array) -> tuple[Array, Array]:
+    def weights_and_residuals(log_constants: Array) -> tuple[Array, Array]:
         basis = np.exp(-time[:, None] / np.exp(log_constants))
-        rest = np.linalg.lstsq(basis[:, :-1] - basis[:, -1:], curves - basis[:, -1:] * curves[0], rcond=1e-6)[
-            0
-        ]
+        last = basis[:, -1:]
+        rest = np.linalg.lstsq(basis[:, :-1] - last, curves - last * curves[0], rcond=1e-6)[0]
         weights = np.vstack([rest, curves[0] - rest.sum(axis=0)])
         return weights, (basis @ weights - curves).ravel()
 
@@ -91,9 +90,11 @@ def _exponentials(time: Array, curves: Array, count: int) -> tuple[Array, Array]
     limits = np.log([_FIRST_SAMPLE, time[-1]])
     fits = (
         least_squares(
-            lambda x: weights_and_misses(x)[1], np.log(np.geomspace(slowest, fastest, count)), bounds=limits
+            lambda x: weights_and_residuals(x)[1],
+            np.log(np.geomspace(slowest, fastest, count)),
+            bounds=limits,
         )
         for fastest in (np.clip(slowest / ratio, 2 * _FIRST_SAMPLE, None) for ratio in (100, 1000))
     )
     best = np.sort(min(fits, key=lambda fit: fit.cost).x)
-    return np.exp(best), weights_and_misses(best)[0].T
+    return np.exp(best), weights_and_residuals(best)[0].T

@@ -49,7 +49,7 @@ def zone_values(module: Model, pack: Model) -> dict[str, Value]:
             )
         ]
 
-    def misses(x: Array) -> Array:
+    def residuals(x: Array) -> Array:
         try:
             return np.r_[(response(build, **values_of(x)) - wanted).ravel(), 1e-2 * (x - start)]
         except SimulationError:
@@ -58,6 +58,6 @@ def zone_values(module: Model, pack: Model) -> dict[str, Value]:
     # Zone 1 starts as the well-cooled inlet, and the last as the outlet.
     start = np.r_[np.zeros(zones), np.linspace(0.3, -0.3, zones), np.full(zones - 1, -3.0)]
     build = trials.for_trials(pack, both, "the steps in heat and air")
-    found = values_of(least_squares(misses, start, bounds=(-10, 10), jac="3-point").x)
+    found = values_of(least_squares(residuals, start, bounds=(-10, 10), jac="3-point").x)
     # The module has one flow, so the pack's fan changes nothing.
     return found | {"kAmbientFan": found["kAmbient"], "kZoneFan": found["kZone"]}

@@ -104,14 +104,14 @@ def _element_row(shown: _Shown, index: tuple[int, ...], description: str, is_fir
     undetermined = not shown.determined[index]
     placeholder = f"The model runs with the placeholder {number(shown.values[index])}" if undetermined else ""
     return Row(
-        shown.name + (f"[{','.join(str(i + 1) for i in index)}]" if index else ""),
-        shown.value(index),
-        shown.unit,
-        shown.interval(index),
-        shown.estimate.source,
-        shown.estimate.simulated,
-        undetermined,
-        _sentences(*([description, shown.estimate.note] if is_first else []), placeholder),
+        name=shown.name + (f"[{','.join(str(i + 1) for i in index)}]" if index else ""),
+        value=shown.value(index),
+        unit=shown.unit,
+        interval=shown.interval(index),
+        source=shown.estimate.source,
+        simulated=shown.estimate.simulated,
+        undetermined=undetermined,
+        remark=_sentences(*([description, shown.estimate.note] if is_first else []), placeholder),
     )
 
 
@@ -121,17 +121,17 @@ def _summary_row(shown: _Shown, description: str, detail: Sequence[Figure]) -> R
     missing = shown.values.size - known.size
     count = " × ".join(map(str, shown.values.shape)) + " values"
     return Row(
-        shown.name,
-        " … ".join(ends),
-        shown.unit,
-        "for each value" if shown.estimate.ci95 is not None else "",
-        shown.estimate.source,
-        shown.estimate.simulated,
-        missing > 0,
-        _sentences(
+        name=shown.name,
+        value=" … ".join(ends),
+        unit=shown.unit,
+        interval="for each value" if shown.estimate.ci95 is not None else "",
+        source=shown.estimate.source,
+        simulated=shown.estimate.simulated,
+        undetermined=missing > 0,
+        remark=_sentences(
             description, count + (f", {missing} {UNDETERMINED}" if missing else ""), shown.estimate.note
         ),
-        detail if len(ends) > 1 or missing or shown.estimate.ci95 is not None else (),
+        detail=detail if len(ends) > 1 or missing or shown.estimate.ci95 is not None else (),
     )
 
 

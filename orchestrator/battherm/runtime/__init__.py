@@ -2,6 +2,6 @@
 
 from battherm.runtime.binary import SimulationError
 from battherm.runtime.fmu import Fmu, load
-from battherm.runtime.stepping import Stop, Trace
+from battherm.runtime.stepping import OutputRows, Stop
 
-__all__ = ["Fmu", "SimulationError", "Stop", "Trace", "load"]
+__all__ = ["Fmu", "OutputRows", "SimulationError", "Stop", "load"]

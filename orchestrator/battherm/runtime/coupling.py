@@ -10,13 +10,13 @@ import numpy as np
 from battherm.quantities.values import Array, Value
 from battherm.runtime import native, worker
 from battherm.runtime.fmu import load
-from battherm.runtime.stepping import Instance
+from battherm.runtime.stepping import FmuInstance
 
 _STEPS_A_CALL = 20_000
 
 
 @dataclass(frozen=True)
-class Member:
+class CoupledFmu:
     """Each of `inputs` is times and values, and a value is held until the next."""
 
     fmu: Path
@@ -38,7 +38,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class CouplingSchedule:
     """`steps` of `step` seconds each, of which every `keep`th is recorded, and the last."""
 
     step: float
@@ -48,7 +48,7 @@ class Schedule:
 
 
 def couple(
-    members: Sequence[Member], links: Sequence[Link], schedule: Schedule
+    members: Sequence[CoupledFmu], links: Sequence[Link], schedule: CouplingSchedule
 ) -> tuple[Array, list[dict[str, Array]]]:
     """Times, and each member's outputs. `links` are passed on in their order at every step."""
     foreign = [binary.name for member in members if not (binary := load(member.fmu).binary).is_ours]
@@ -58,7 +58,7 @@ def couple(
 
 
 def _couple_here(
-    members: Sequence[Member], links: Sequence[Link], schedule: Schedule
+    members: Sequence[CoupledFmu], links: Sequence[Link], schedule: CouplingSchedule
 ) -> tuple[Array, list[dict[str, Array]]]:
     with ExitStack() as stack:
         runs = [
@@ -67,7 +67,7 @@ def _couple_here(
             )
             for m in members
         ]
-        blocks = native.Block(*(_block(link, runs) for link in links))
+        blocks = native.CStruct(*(_block(link, runs) for link in links))
         times, kept = [], []
         for first in range(0, max(schedule.steps, 1), _STEPS_A_CALL):
             numbers = np.arange(first, min(first + _STEPS_A_CALL, schedule.steps) + 1)
@@ -88,15 +88,15 @@ def _couple_here(
         ]
 
 
-def _block(link: Link, runs: Sequence[Instance]) -> native.Block:
+def _block(link: Link, runs: Sequence[FmuInstance]) -> native.CStruct:
     ports = runs[link.source].binary.ports([link.output]), runs[link.target].binary.ports([link.input])
-    return native.Block(link.source, link.target, *ports, np.array([link.scale, link.offset]))
+    return native.CStruct(link.source, link.target, *ports, np.array([link.scale, link.offset]))
 
 
 def _play(
-    members: Sequence[Member],
-    runs: Sequence[Instance],
-    links: native.Block,
+    members: Sequence[CoupledFmu],
+    runs: Sequence[FmuInstance],
+    links: native.CStruct,
     count: int,
     time: Array,
     gauss_seidel: bool,
@@ -111,8 +111,8 @@ def _play(
         written.append(np.empty((ports.value_count, len(time))))
         inputs.append(run.input_table(held, len(time)))
         outputs.append(native.table(ports, list(written[-1])))
-    lists = (native.Block(*items) for items in ([run.slave for run in runs], inputs, outputs))
-    coupling = native.Block(len(runs), count, int(gauss_seidel), *lists, links)
+    lists = (native.CStruct(*items) for items in ([run.slave for run in runs], inputs, outputs))
+    coupling = native.CStruct(len(runs), count, int(gauss_seidel), *lists, links)
     if failed := native.library().couple(coupling.address, time.ctypes.data, len(time)):
         runs[failed - 1].check(failed)
     return written

@@ -11,7 +11,7 @@ from battherm.compilers import cache
 from battherm.quantities.values import Array, Value
 from battherm.runtime import worker
 from battherm.runtime.binary import Binary
-from battherm.runtime.stepping import Instance, Stop, Trace
+from battherm.runtime.stepping import FmuInstance, OutputRows, Stop
 
 _loaded: dict[str, "Fmu"] = {}
 
@@ -30,7 +30,7 @@ class Fmu:
         self.binary = binary
         self.info = binary.info
         self.path = binary.path
-        self._idle: list[Instance] = []
+        self._idle: list[FmuInstance] = []
 
     def simulate(
         self, parameters: Mapping[str, Value], time: Array, inputs: Mapping[str, Any], outputs: Sequence[str]
@@ -43,7 +43,7 @@ class Fmu:
         return found
 
     def start(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float = 0.0) -> Any:
-        """A context that gives a run with `advance`, as `stepping.Instance` has it."""
+        """A context that gives a run with `advance`, as `stepping.FmuInstance` has it."""
         begin = self.start_here if self.binary.is_ours or worker.is_inside() else self._start_in_worker
         return begin(dict(parameters), dict(inputs), time)
 
@@ -58,13 +58,13 @@ class Fmu:
     @contextmanager
     def start_here(
         self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float
-    ) -> Iterator[Instance]:
+    ) -> Iterator[FmuInstance]:
         """Only our own FMUs are trusted to reset."""
         try:
             instance = self._idle.pop()
             instance.reset()
         except IndexError:
-            instance = Instance(self.binary)
+            instance = FmuInstance(self.binary)
         try:
             instance.initialise(parameters, inputs, time)
             yield instance
@@ -91,8 +91,8 @@ class _RemoteRun:
 
     def advance(
         self, time: Array, inputs: Mapping[str, Any], outputs: Sequence[str], stops: Sequence[Stop] = ()
-    ) -> Trace:
-        trace: Trace = self._process.call(self._name, _advance, time, dict(inputs), outputs, stops)
+    ) -> OutputRows:
+        trace: OutputRows = self._process.call(self._name, _advance, time, dict(inputs), outputs, stops)
         return trace
 
 
@@ -104,14 +104,14 @@ def _steady(path: Path, *arguments: Any) -> dict[str, Value]:
 
 # The run that a worker has open.
 _closing = ExitStack()
-_runs: list[Instance] = []
+_runs: list[FmuInstance] = []
 
 
 def _begin(path: Path, *arguments: Any) -> None:
     _runs[:] = [_closing.enter_context(load(path).start_here(*arguments))]
 
 
-def _advance(*arguments: Any) -> Trace:
+def _advance(*arguments: Any) -> OutputRows:
     return _runs[0].advance(*arguments)
 
 

@@ -39,7 +39,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 }
 
 
-class Block:
+class CStruct:
     """A C structure of sizes and pointers, which keeps alive what it points to."""
 
     def __init__(self, *fields: Any) -> None:
@@ -48,7 +48,7 @@ class Block:
         self.address = self._words.ctypes.data
 
 
-class Ports(Block):
+class Ports(CStruct):
     """Variables that are set or read together. `types` index Real, Integer and Boolean."""
 
     def __init__(self, references: Sequence[int], types: Sequence[int], value_count: int) -> None:
@@ -57,16 +57,16 @@ class Ports(Block):
         self.value_count = value_count
 
 
-def table(ports: Ports, columns: Sequence[Array]) -> Block:
+def table(ports: Ports, columns: Sequence[Array]) -> CStruct:
     """A column of one value stands for all rows."""
     strides = np.array([column.size > 1 for column in columns], np.uintp)
-    return Block(ports, Block(*columns), strides, np.empty(ports.value_count))
+    return CStruct(ports, CStruct(*columns), strides, np.empty(ports.value_count))
 
 
 def _word(field: Any) -> int:
     if isinstance(field, np.ndarray):
         return int(field.__array_interface__["data"][0])
-    return field.address if isinstance(field, Block) else field or 0
+    return field.address if isinstance(field, CStruct) else field or 0
 
 
 @memoised

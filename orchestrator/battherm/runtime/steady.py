@@ -14,7 +14,7 @@ from battherm.runtime import worker
 from battherm.runtime.binary import Binary, SimulationError
 
 _MOST_PASSES = 200
-_SETTLED = 1e-10
+_CONVERGED = 1e-10
 _LONG_ROW = 50
 # Of its column's largest entry. Thin layers make rows differ in scale, and swapping them fills the factors.
 _LEAST_PIVOT = 0.01
@@ -27,19 +27,19 @@ def steady_state(
     """The state of charge stays where it starts, as a discharge would never end."""
     from fmpy.fmi1 import FMICallException
 
-    model = _Exchange(binary)
+    model = _ModelExchange(binary)
     try:
         model.initialise(parameters, inputs)
         _solve(model)
         return {name: model.read(name) for name in outputs}
     except FMICallException as error:
-        said = worker.printed_reason() or model.said or error
-        raise SimulationError(f"{binary.name} has no steady state here: {said}") from error
+        logged = worker.printed_reason() or model.logged or error
+        raise SimulationError(f"{binary.name} has no steady state here: {logged}") from error
     finally:
         model.fmu.freeInstance()
 
 
-def _solve(model: "_Exchange") -> None:
+def _solve(model: "_ModelExchange") -> None:
     states = model.states()
     if not len(states):
         return
@@ -62,7 +62,7 @@ def _solve(model: "_Exchange") -> None:
             break
         # Short steps keep a model with radiation or Arrhenius terms from overshooting.
         states[free] -= change / max(1.0, size)
-        if size < _SETTLED or (last < 1e3 * _SETTLED and size >= last):
+        if size < _CONVERGED or (last < 1e3 * _CONVERGED and size >= last):
             if not model.switches(states):
                 return
             size = np.inf
@@ -74,13 +74,13 @@ def _solve(model: "_Exchange") -> None:
         )
 
 
-class _Exchange:
+class _ModelExchange:
     def __init__(self, binary: Binary) -> None:
         from fmpy import fmi2
 
         if binary.version != 2:
             raise InputError(f"{binary.path}: a steady state needs an FMI 2 FMU. Export it with `fmi: 2`.")
-        self.binary, self.said = binary, ""
+        self.binary, self.logged = binary, ""
         self.fmu = binary.load("ModelExchange")
         self._callbacks = fmi2.fmi2CallbackFunctions(
             fmi2.fmi2CallbackLoggerTYPE(self._log),
@@ -94,7 +94,7 @@ class _Exchange:
         self.state_names = [state.name for state in self._states]
 
     def _log(self, environment: Any, name: Any, status: int, category: Any, message: bytes) -> None:
-        self.said = message.decode(errors="replace") if status else self.said
+        self.logged = message.decode(errors="replace") if status else self.logged
 
     def initialise(self, parameters: Mapping[str, Value], inputs: Mapping[str, float]) -> None:
         self._set(parameters, "parameter")
@@ -102,7 +102,7 @@ class _Exchange:
         self.fmu.enterInitializationMode()
         self._set(inputs, "input")
         self.fmu.exitInitializationMode()
-        self._settle()
+        self._iterate_events()
 
     def read(self, name: str) -> Value:
         elements, shape = self.binary.elements(name), self.binary.variables[name][0]
@@ -120,7 +120,7 @@ class _Exchange:
         """Whether an event at these states changes the rates."""
         before = self.rates(states)
         self.fmu.enterEventMode()
-        self._settle()
+        self._iterate_events()
         return not np.array_equal(before, self.rates(states))
 
     def jacobian(self, states: Array) -> Any:
@@ -148,8 +148,8 @@ class _Exchange:
 
     def _response(self, states: Array, moved: Any) -> Array:
         if not self.binary.description.modelExchange.providesDirectionalDerivative:
-            nudge = 1e-6 * (1 + float(np.abs(states[moved]).max()))
-            return (self.rates(states + nudge * moved) - self.rates(states)) / nudge
+            perturbation = 1e-6 * (1 + float(np.abs(states[moved]).max()))
+            return (self.rates(states + perturbation * moved) - self.rates(states)) / perturbation
         rates = [unknown.variable.valueReference for unknown in self._unknowns]
         knowns = [self._states[i].valueReference for i in np.flatnonzero(moved)]
         return np.array(self.fmu.getDirectionalDerivative(rates, knowns, [1.0] * len(knowns)))
@@ -162,7 +162,7 @@ class _Exchange:
             setter = getattr(self.fmu, f"set{element.type.replace('Enumeration', 'Integer')}")
             setter([element.valueReference], [value if element.type == "Real" else int(value)])
 
-    def _settle(self) -> None:
+    def _iterate_events(self) -> None:
         while self.fmu.newDiscreteStates()[0]:
             pass
         self.fmu.enterContinuousTimeMode()

@@ -14,7 +14,7 @@ from battherm.quantities.values import Array, Value
 from battherm.runtime import native, worker
 from battherm.runtime.binary import Binary, SimulationError
 
-# Python hears of Ctrl-C only between calls, so a call covers about a second's work.
+# Python handles Ctrl-C only between calls, so a call covers about a second's work.
 _STATE_STEPS_A_CALL = 2_000_000
 
 
@@ -28,7 +28,7 @@ class Stop:
 
 
 @dataclass(frozen=True)
-class Trace:
+class OutputRows:
     """If a stop ended it, its last row is the instant of that stop."""
 
     time: Array
@@ -36,7 +36,7 @@ class Trace:
     stopped: Stop | None = None
 
 
-class Instance:
+class FmuInstance:
     def __init__(self, binary: Binary) -> None:
         self.binary = binary
         self._loop = native.library()
@@ -61,7 +61,7 @@ class Instance:
 
     def advance(
         self, time: Array, inputs: Mapping[str, Any], outputs: Sequence[str], stops: Sequence[Stop] = ()
-    ) -> Trace:
+    ) -> OutputRows:
         """At each time, sets that row of inputs and reads the outputs. Inputs are held until the next row."""
         time = np.ascontiguousarray(time, float)
         if not len(time) or not (time[1:] >= time[:-1]).all() or not np.isfinite(time[[0, -1]]).all():
@@ -80,9 +80,11 @@ class Instance:
         self.check(stop == native.FAILED)
         if stop != native.NO_STOP:
             time = np.append(time[: row.value - 1], self._loop.slave_time(self.slave))
-        return Trace(time, self.named(outputs, written[:, : row.value]), stops[stop] if stop >= 0 else None)
+        return OutputRows(
+            time, self.named(outputs, written[:, : row.value]), stops[stop] if stop >= 0 else None
+        )
 
-    def input_table(self, inputs: Mapping[str, Any], rows: int) -> native.Block:
+    def input_table(self, inputs: Mapping[str, Any], rows: int) -> native.CStruct:
         columns: list[Array] = []
         for name, given in inputs.items():
             if name not in self.binary.info.inputs:
@@ -109,20 +111,20 @@ class Instance:
 
     def check(self, failed: int) -> None:
         if failed:
-            said = re.sub(r"^fmi\d\w+: ", "", self._loop.slave_message(self.slave).decode(errors="replace"))
-            said = worker.printed_reason() or said
+            logged = re.sub(r"^fmi\d\w+: ", "", self._loop.slave_message(self.slave).decode(errors="replace"))
+            logged = worker.printed_reason() or logged
             time = self._loop.slave_time(self.slave)
             raise SimulationError(
-                f"{self.binary.name} failed at {time:.6g} s: {said or 'it gave no reason.'}"
+                f"{self.binary.name} failed at {time:.6g} s: {logged or 'it gave no reason.'}"
             )
 
     def _set(self, values: Mapping[str, Any], role: str) -> None:
         names, row = self.binary.settings(values, role)
         self.check(self._loop.slave_set(self.slave, self.binary.ports(names).address, row.ctypes.data))
 
-    def _watch(self, stops: Sequence[Stop]) -> native.Block:
+    def _watch(self, stops: Sequence[Stop]) -> native.CStruct:
         levels = np.array([stop.level for stop in stops], float)
         signs = np.array([1.0 if stop.rising else -1.0 for stop in stops])
-        return native.Block(
+        return native.CStruct(
             self.binary.ports(stop.output for stop in stops), levels, signs, np.empty(2 * len(stops))
         )

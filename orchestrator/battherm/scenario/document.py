@@ -51,7 +51,7 @@ class Document:
         return f"{self.name}:{self.lines.get(reached, 1)}"
 
     @contextmanager
-    def blaming(self, *place: str | int) -> Iterator[None]:
+    def locating_errors(self, *place: str | int) -> Iterator[None]:
         """Start the message of any `InputError` from the block with the file and line."""
         try:
             yield

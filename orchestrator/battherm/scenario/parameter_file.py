@@ -31,7 +31,7 @@ def _known_version(raw: Any) -> int:
 FormatVersion = Annotated[int, BeforeValidator(_known_version), WithJsonSchema({"const": VERSION})]
 
 
-class _Entry(Section):
+class _StoredEstimate(Section):
     value: Any
     unit: Text = ""
     source: Origin | None = None
@@ -41,7 +41,7 @@ class _Entry(Section):
     note: Text = ""
 
 
-class _File(Section):
+class _ParameterFile(Section):
     """`other` holds findings that are not parameters of this model, such as an impedance's R0."""
 
     version: FormatVersion
@@ -50,11 +50,11 @@ class _File(Section):
     library: str | None = None
     source: Origin = "given"
     parameters: RawValues = Field({})
-    other: dict[str, _Entry] = Field({})
+    other: dict[str, _StoredEstimate] = Field({})
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredParameters:
     """`model` carries the values."""
 
     model: Model
@@ -66,24 +66,24 @@ def load_model(file: str | Path, compiler: str = "auto") -> Model:
     return read(Path(file), compiler).model
 
 
-def read(path: Path, compiler: str = "auto", library: Path | None = None) -> Stored:
+def read(path: Path, compiler: str = "auto", library: Path | None = None) -> StoredParameters:
     """`library`, if given, stands in for the one that the file names."""
     document = load(path)
-    stored = document.validate(_File, document.data)
+    stored = document.validate(_ParameterFile, document.data)
     files = Files(path.parent, path.parent)
-    with document.blaming("library"):
+    with document.locating_errors("library"):
         library = library or (files.find(stored.library) if stored.library else None)
-    with document.blaming("model"):
+    with document.locating_errors("model"):
         name = files.find(stored.model).absolute() if stored.model.lower().endswith(".fmu") else stored.model
         model = Model(name, library, compiler)
     own = {
         name: _estimate(document, name, raw, model, stored.source) for name, raw in stored.parameters.items()
     }
-    with document.blaming(), at("parameters"):
+    with document.locating_errors(), at("parameters"):
         model = model.with_values({name: estimate.value for name, estimate in own.items()})
-    with document.blaming("other"):
+    with document.locating_errors("other"):
         other = {name: _from_entry(entry, entry.unit, stored.source) for name, entry in stored.other.items()}
-    return Stored(model, other | own)
+    return StoredParameters(model, other | own)
 
 
 def text(model: Model, estimates: Mapping[str, Estimate], title: str, folder: Path) -> str:
@@ -120,8 +120,8 @@ def _relative(path: Path, folder: Path) -> str:
 
 def _estimate(document: Document, name: str, raw: Any, model: Model, source: Origin) -> Estimate:
     """From the long form that a run writes, or the short one of a scenario."""
-    entry = document.validate(_Entry, raw, ("parameters", name)) if isinstance(raw, dict) else None
-    with document.blaming("parameters", name):
+    entry = document.validate(_StoredEstimate, raw, ("parameters", name)) if isinstance(raw, dict) else None
+    with document.locating_errors("parameters", name):
         variable = parameters.declared(model.info, name, model.name)
         if entry is None:
             return Estimate(parameters.convert(raw, variable, bare_is_si=False), variable.unit, source)
@@ -130,7 +130,7 @@ def _estimate(document: Document, name: str, raw: Any, model: Model, source: Ori
         return replace(estimate, value=value)
 
 
-def _from_entry(entry: _Entry, unit: str, source: Origin) -> Estimate:
+def _from_entry(entry: _StoredEstimate, unit: str, source: Origin) -> Estimate:
     if not entry.unit and not units.is_dimensionless(unit):
         raise InputError(f"the value has no `unit`. Add `unit: {unit}`.")
     scale, offset = units.converter(entry.unit, unit)
@@ -147,9 +147,9 @@ def _from_entry(entry: _Entry, unit: str, source: Origin) -> Estimate:
     return Estimate(
         entry.value if whole else in_si(entry.value, np.nan),
         unit,
-        entry.source or source,
-        interval,
-        entry.determined,
-        entry.simulated,
-        entry.note,
+        source=entry.source or source,
+        ci95=interval,
+        determined=entry.determined,
+        simulated=entry.simulated,
+        note=entry.note,
     )

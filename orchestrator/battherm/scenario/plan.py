@@ -17,7 +17,7 @@ from battherm.scenario import parameter_file
 from battherm.scenario.document import Document, load, parse
 from battherm.scenario.parameter_file import FormatVersion
 from battherm.scenario.publishing import check_outputs, staging_folder
-from battherm.step_support.context import Context, Place, StepOptions, Workspace, at, parameter_values
+from battherm.step_support.context import Place, StepContext, StepOptions, Workspace, at, parameter_values
 from battherm.step_support.options.types import Files, InputFile, RawValues, Section, Text
 
 MOST_STEPS = 1000
@@ -40,7 +40,7 @@ class Scenario(Section):
 
 
 @dataclass(frozen=True)
-class Step:
+class PlannedStep:
     kind: str
     name: str
     module: ModuleType
@@ -49,10 +49,10 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     document: Document
     workspace: Workspace
-    steps: list[Step]
+    steps: list[PlannedStep]
 
 
 def make_plan(
@@ -62,7 +62,7 @@ def make_plan(
     compiler: str,
     overrides: Mapping[str, Any],
     scheduler: str | None = None,
-) -> Plan:
+) -> RunPlan:
     document = load(path)
     if not isinstance(document.data, dict):
         raise InputError(f"{path}:1: is not a scenario, which starts with `version: 1` and has `steps`.")
@@ -71,20 +71,28 @@ def make_plan(
     files = Files(path.parent, data or path.parent, inputs=[path])
     scenario = document.validate(Scenario, document.data, context=files)
     planned = _steps(document, scenario, files)
-    workspace = Workspace(scenario.title or path.stem, None, None, compiler, files, out, staging_folder(out))
+    workspace = Workspace(
+        title=scenario.title or path.stem,
+        model_name=None,
+        library=None,
+        compiler=compiler,
+        files=files,
+        out=out,
+        staging=staging_folder(out),
+    )
     workspace.scheduler, workspace.kinds = scheduler, {step.name: step.kind for step in planned}
     _set_up(workspace, document, scenario, overrides)
     for step in planned:
-        with document.blaming(*step.place):
-            _check(step, Context(workspace, step.name, step.options))
+        with document.locating_errors(*step.place):
+            _check(step, StepContext(workspace, step.name, step.options))
     check_outputs(out, [*files.outputs, *(f"{step.name}.csv" for step in planned)], files.inputs)
     workspace.checksums[path.name] = _checksum(path)
     for named in filter(None, (scenario.parameters_from, scenario.library)):
         workspace.checksums[named.name] = _checksum(named.path)
-    return Plan(document, workspace, planned)
+    return RunPlan(document, workspace, planned)
 
 
-def _check(step: Step, context: Context) -> None:
+def _check(step: PlannedStep, context: StepContext) -> None:
     if step.options.parameters or step.options.model or step.options.needs_model():
         context.model  # noqa: B018  (opening it checks its name and parameters)
     step.options.precheck(context)
@@ -92,21 +100,21 @@ def _check(step: Step, context: Context) -> None:
         step.module.check(step.options, context)
 
 
-def _steps(document: Document, scenario: Scenario, files: Files) -> list[Step]:
+def _steps(document: Document, scenario: Scenario, files: Files) -> list[PlannedStep]:
     """A kind that is used again without a name is numbered: `fit`, `fit_2`."""
-    planned: list[Step] = []
+    planned: list[PlannedStep] = []
     for index, entry in enumerate(scenario.steps):
-        with document.blaming("steps", index):
+        with document.locating_errors("steps", index):
             kind, raw = _kind_and_options(entry)
         place = ("steps", index, kind)
         module = steps.module(kind)
-        options = document.validate(module.Options, raw, place, files)
+        options = document.validate(steps.options_class(kind), raw, place, files)
         taken = {step.name.casefold() for step in planned}
         numbered = (kind if n == 1 else f"{kind}_{n}" for n in range(1, MOST_STEPS + 2))
         name = options.name or next(name for name in numbered if name not in taken)
         if name.casefold() in taken:
             raise InputError(f"{document.where((*place, 'name'))}: two steps are named '{name}'. Rename one.")
-        planned.append(Step(kind, name, module, options, place))
+        planned.append(PlannedStep(kind=kind, name=name, module=module, options=options, place=place))
     return planned
 
 
@@ -134,16 +142,16 @@ def _set_up(
         stored = parameter_file.read(scenario.parameters_from.path, workspace.compiler, workspace.library)
         workspace.model_name = scenario.model or stored.model.name
         workspace.library = stored.model.library
-        workspace.learn(stored.estimates)
+        workspace.add_estimates(stored.estimates)
     if workspace.model_name or scenario.parameters or overrides:
-        with document.blaming("model" if scenario.model else "parameters_from"):
+        with document.locating_errors("model" if scenario.model else "parameters_from"):
             model = workspace.open_model(None, workspace.known)
         written = {n: raw for n, raw in (scenario.parameters or {}).items() if n not in overrides}
         given = overridden(model, overrides)
-        with document.blaming(), at("parameters"):
+        with document.locating_errors(), at("parameters"):
             given |= _estimates(model, written)
             model = model.with_values({name: estimate.value for name, estimate in given.items()})
-        workspace.learn(_labelled(given, scenario, document, overrides))
+        workspace.add_estimates(_labelled(given, scenario, document, overrides))
     workspace.given = dict(workspace.known)
 
 

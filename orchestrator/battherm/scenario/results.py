@@ -15,15 +15,15 @@ from battherm.model.parameters import axes
 from battherm.quantities.estimates import Estimate
 from battherm.scenario import compiler_use, parameter_file, publishing
 from battherm.scenario.plain import plain
-from battherm.scenario.plan import Plan, Step
+from battherm.scenario.plan import PlannedStep, RunPlan
 from battherm.step_support.context import Outcome
 
 VERSION = 1
 
 
 @dataclass(frozen=True)
-class Finished:
-    step: Step
+class FinishedStep:
+    step: PlannedStep
     outcome: Outcome
     simulated: bool
 
@@ -43,7 +43,7 @@ class Results:
         return f"Results({str(self.folder)!r}: {', '.join(self.steps)}; {len(self.warnings)} warnings)"
 
 
-def store(plan: Plan, finished: Sequence[Finished], stopped: str | None = None) -> Results:
+def store(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None = None) -> Results:
     workspace = plan.workspace
     try:
         results = _write_all(plan, finished, stopped)
@@ -55,7 +55,7 @@ def store(plan: Plan, finished: Sequence[Finished], stopped: str | None = None) 
     return results
 
 
-def _write_all(plan: Plan, finished: Sequence[Finished], stopped: str | None) -> Results:
+def _write_all(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None) -> Results:
     workspace, staging = plan.workspace, plan.workspace.staging
     model = _final_model(plan)
     results = _gather(plan, finished, model, stopped)
@@ -82,7 +82,7 @@ def _write_all(plan: Plan, finished: Sequence[Finished], stopped: str | None) ->
     return results
 
 
-def _final_model(plan: Plan) -> Model | None:
+def _final_model(plan: RunPlan) -> Model | None:
     """The scenario's model or, where only steps name one, the last of those."""
     named = [plan.workspace.model_name, *(step.options.model for step in reversed(plan.steps))]
     name = next(filter(None, named), None)
@@ -93,7 +93,9 @@ def _model_name(model: Model | None) -> str:
     return "" if model is None else model.file.name if model.file else model.name
 
 
-def _gather(plan: Plan, finished: Sequence[Finished], model: Model | None, stopped: str | None) -> Results:
+def _gather(
+    plan: RunPlan, finished: Sequence[FinishedStep], model: Model | None, stopped: str | None
+) -> Results:
     workspace = plan.workspace
     missed = [f"Step '{done.step.name}': {done.outcome.failure}" for done in finished if done.outcome.failure]
     steps = {
@@ -116,7 +118,14 @@ def _gather(plan: Plan, finished: Sequence[Finished], model: Model | None, stopp
     }
     parameters = _with_defaults(workspace.in_force(model), model) if model else dict(workspace.known)
     failure = "\n".join(filter(None, [stopped, *missed])) or None
-    return Results(workspace.out, parameters, steps, warnings, provenance, failure)
+    return Results(
+        folder=workspace.out,
+        parameters=parameters,
+        steps=steps,
+        warnings=warnings,
+        provenance=provenance,
+        failure=failure,
+    )
 
 
 def _compiler(model: Model | None) -> str:
@@ -134,33 +143,33 @@ def _with_defaults(known: Mapping[str, Estimate], model: Model) -> dict[str, Est
 
 
 def _write_report(
-    plan: Plan, finished: Sequence[Finished], results: Results, model: Model | None, stopped: bool
+    plan: RunPlan, finished: Sequence[FinishedStep], results: Results, model: Model | None, stopped: bool
 ) -> None:
     declared = model.info.parameters if model else {}
     contents = report.Report(
-        plan.workspace.title,
-        [_chapter(done) for done in finished],
-        _model_name(model),
-        results.parameters,
-        {name: parameter.description for name, parameter in declared.items()},
-        {name: axes(model.info, name) for name in declared} if model else {},
-        results.provenance,
-        results.failure,
-        stopped,
+        title=plan.workspace.title,
+        chapters=[_chapter(done) for done in finished],
+        model=_model_name(model),
+        parameters=results.parameters,
+        descriptions={name: parameter.description for name, parameter in declared.items()},
+        axes={name: axes(model.info, name) for name in declared} if model else {},
+        provenance=results.provenance,
+        failure=results.failure,
+        stopped=stopped,
     )
     write_text(plan.workspace.staging / publishing.REPORT, report.render(contents))
 
 
-def _chapter(done: Finished) -> report.Chapter:
+def _chapter(done: FinishedStep) -> report.Chapter:
     options, outcome = done.step.options, done.outcome
     return report.Chapter(
-        done.step.name,
-        done.step.kind,
-        outcome.summary,
-        outcome.figures,
-        outcome.found,
-        outcome.notices,
-        done.simulated,
-        outcome.failure is not None,
-        ({"model": options.model} if options.model else {}) | options.parameters,
+        name=done.step.name,
+        kind=done.step.kind,
+        summary=outcome.summary,
+        figures=outcome.figures,
+        found=outcome.found,
+        notices=outcome.notices,
+        simulated=done.simulated,
+        failed=outcome.failure is not None,
+        settings=({"model": options.model} if options.model else {}) | options.parameters,
     )

@@ -11,11 +11,11 @@ from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.quantities.estimates import Estimate, placeholder_notices
 from battherm.scenario import compiler_use, publishing
-from battherm.scenario.plan import Plan, Step, make_plan
-from battherm.scenario.results import Finished, Results, store
-from battherm.step_support.context import Context, Outcome, PlacedError
+from battherm.scenario.plan import PlannedStep, RunPlan, make_plan
+from battherm.scenario.results import FinishedStep, Results, store
+from battherm.step_support.context import Outcome, PlacedError, StepContext
 
-_SAID_ONCE = ("default_parameter", "placeholder", "compiler")
+_REPORTED_ONCE = ("default_parameter", "placeholder", "compiler")
 
 
 def run(
@@ -41,7 +41,7 @@ def run(
         path, folder, None if data is None else Path(data), compiler, parameters or {}, scheduler
     )
     publishing.open_folder(plan.workspace.staging)
-    finished: list[Finished] = []
+    finished: list[FinishedStep] = []
     try:
         for step in plan.steps:
             progress.announce(f"Step {len(finished) + 1} of {len(plan.steps)}: {step.name}")
@@ -49,20 +49,20 @@ def run(
             if on_step:
                 on_step(step.name, finished[-1].outcome.summary)
     except BaseException as error:
-        _store_what_there_is(plan, finished, error)
+        _store_partial_results(plan, finished, error)
         raise
     progress.announce("Writing the report")
     return store(plan, finished)
 
 
-def _run_step(plan: Plan, step: Step) -> Finished:
+def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
     workspace = plan.workspace
-    context = Context(workspace, step.name, step.options)
+    context = StepContext(workspace, step.name, step.options)
     try:
         with usage.collecting() as used:
             outcome = step.module.run(step.options, context)
         outcome = compiler_use.added_to(outcome, used)
-        _flow_on(context, step, outcome)
+        _check_found_values(context, step, outcome)
         inherited = _inherited_placeholders(context, step, outcome, workspace.given)
     except BatthermError as error:
         where = plan.document.where((*step.place, *(error.place if isinstance(error, PlacedError) else ())))
@@ -70,17 +70,17 @@ def _run_step(plan: Plan, step: Step) -> Finished:
         raise kind(f"{where}: step '{step.name}': {error}") from error
     simulated = context.simulated or any(estimate.simulated for estimate in outcome.found.values())
     found = {name: dataclasses.replace(e, simulated=simulated) for name, e in outcome.found.items()}
-    workspace.learn(found)
-    said = {n for done in workspace.earlier.values() for n in done.notices if n.code in _SAID_ONCE}
+    workspace.add_estimates(found)
+    said = {n for done in workspace.earlier.values() for n in done.notices if n.code in _REPORTED_ONCE}
     notices = tuple(
         n for n in dict.fromkeys([*context.notices, *outcome.notices, *inherited]) if n not in said
     )
     workspace.earlier[step.name] = dataclasses.replace(outcome, found=found, notices=notices)
     workspace.simulated_steps |= {step.name} if simulated else set()
-    return Finished(step, workspace.earlier[step.name], simulated)
+    return FinishedStep(step, workspace.earlier[step.name], simulated)
 
 
-def _flow_on(context: Context, step: Step, outcome: Outcome) -> None:
+def _check_found_values(context: StepContext, step: PlannedStep, outcome: Outcome) -> None:
     """A finding that the step's own model would refuse fails here, where its cause is, not in a later step."""
     if outcome.found and step.options.needs_model():
         takes = {n for n, p in context.model.info.parameters.items() if p.settable or p.structural}
@@ -91,7 +91,7 @@ def _flow_on(context: Context, step: Step, outcome: Outcome) -> None:
 
 
 def _inherited_placeholders(
-    context: Context, step: Step, outcome: Outcome, given: Mapping[str, Estimate]
+    context: StepContext, step: PlannedStep, outcome: Outcome, given: Mapping[str, Estimate]
 ) -> list[Notice]:
     """The run that left them undetermined said so, but this run's reader may never see that one."""
     if not step.options.needs_model():
@@ -101,7 +101,7 @@ def _inherited_placeholders(
     return placeholder_notices(kept, context.model.values)
 
 
-def _store_what_there_is(plan: Plan, finished: list[Finished], error: BaseException) -> None:
+def _store_partial_results(plan: RunPlan, finished: list[FinishedStep], error: BaseException) -> None:
     """An interrupted run never displaces complete results, and a failed one moves them to `previous/`."""
     workspace = plan.workspace
     interrupted = not isinstance(error, Exception)

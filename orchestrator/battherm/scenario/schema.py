@@ -20,7 +20,7 @@ class _WithoutDefaults(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     modules = {kind: steps.module(kind) for kind in steps.kinds()}
     kinds: dict[str, Any] = {
-        f"{kind}_step": (module.Options | None, Field(None, alias=kind)) for kind, module in modules.items()
+        f"{kind}_step": (steps.options_class(kind) | None, Field(None, alias=kind)) for kind in modules
     }
     step = create_model("Step", __base__=Section, **kinds)
     whole = create_model("Scenario", __base__=Scenario, steps=(list[step], ...))

@@ -33,11 +33,13 @@ def _contents() -> dict[Path, bytes]:
         for file in sorted(path for path in root.rglob("*") if path.is_file()):
             name = file.relative_to(root.parent)
             is_scenario = file.suffix == ".yaml" and re.search(rb"^steps:", file.read_bytes(), re.MULTILINE)
-            contents[name] = _wired(file, "../" * (len(name.parts) - 1)) if is_scenario else file.read_bytes()
+            contents[name] = (
+                _with_local_paths(file, "../" * (len(name.parts) - 1)) if is_scenario else file.read_bytes()
+            )
     return contents
 
 
-def _wired(scenario: Path, up: str) -> bytes:
+def _with_local_paths(scenario: Path, up: str) -> bytes:
     """The scenario, pointed at the schema and at the copy of the library."""
     text = scenario.read_text(encoding="utf-8")
     if not re.search(r"^library:", text, re.MULTILINE):

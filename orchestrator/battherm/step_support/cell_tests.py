@@ -14,7 +14,7 @@ from battherm.model import Model
 from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Value
-from battherm.step_support.context import Context
+from battherm.step_support.context import StepContext
 from battherm.step_support.options.measurements import DataOptions
 from battherm.step_support.options.types import Fraction
 
@@ -35,7 +35,7 @@ def require(model: Model, *names: str) -> None:
 
 def recordings(
     options: DataOptions,
-    context: Context,
+    context: StepContext,
     standard: Callable[[Any, Model], Protocol],
     *,
     every: float,
@@ -69,7 +69,7 @@ def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
     ]
 
 
-def with_air(test: Recording, context: Context) -> Recording:
+def with_ambient(test: Recording, context: StepContext) -> Recording:
     """A test that logs no air temperature is taken to start soaked."""
     if "T_ambient" in test:
         return test
@@ -79,7 +79,7 @@ def with_air(test: Recording, context: Context) -> Recording:
     return replace(test, channels={**test.channels, "T_ambient": np.full(len(test.time), first)})
 
 
-def known_capacity(context: Context) -> float:
+def known_capacity(context: StepContext) -> float:
     if "capacity" not in context.known:
         raise InputError(
             "the cell's capacity is needed to follow its state of charge. "

@@ -58,7 +58,7 @@ class StepOptions(Section):
         """False for a step that names its own models, so that the scenario need not name one."""
         return True
 
-    def precheck(self, context: "Context") -> None:
+    def precheck(self, context: "StepContext") -> None:
         """Checks that a family of steps shares. They run before the step's own `check`."""
 
 
@@ -68,7 +68,7 @@ class Outcome:
 
     `table` becomes `<step name>.csv`: headers with their units (see `labdata.display`) and columns.
     `failure` says that a stated limit was missed: later steps still run, and the exit status is 1.
-    `shared` is for later steps alone, through `Context.earlier`, and is not stored.
+    `shared` is for later steps alone, through `StepContext.earlier`, and is not stored.
     """
 
     summary: str
@@ -108,10 +108,10 @@ class Workspace:
         is_fmu = name.lower().endswith(".fmu")
         model = Model(self.files.find(name) if is_fmu else name, self.library, self.compiler)
         return model.with_values(
-            {n: e.value for n, e in _in_force(model, known).items() if n in _takes(model)}
+            {n: e.value for n, e in _in_force(model, known).items() if n in _settable_names(model)}
         )
 
-    def learn(self, found: Mapping[str, Estimate]) -> None:
+    def add_estimates(self, found: Mapping[str, Estimate]) -> None:
         """Later findings go to the end of `known`, whose order says which is newer."""
         self.known = {name: e for name, e in self.known.items() if name not in found} | dict(found)
 
@@ -119,7 +119,7 @@ class Workspace:
         return _in_force(model, self.known)
 
 
-def _takes(model: Model) -> set[str]:
+def _settable_names(model: Model) -> set[str]:
     return {name for name, p in model.info.parameters.items() if p.settable or p.structural}
 
 
@@ -141,7 +141,7 @@ def _in_force(model: Model, known: Mapping[str, Estimate]) -> dict[str, Estimate
     return {name: estimate for name, estimate in known.items() if name in kept}
 
 
-class Context:
+class StepContext:
     """One step's view of the run."""
 
     def __init__(self, workspace: Workspace, name: str, options: StepOptions) -> None:

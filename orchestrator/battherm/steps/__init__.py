@@ -8,6 +8,7 @@ describes it in the JSON Schema.
 import importlib
 import pkgutil
 from types import ModuleType
+from typing import Any, get_type_hints
 
 
 def kinds() -> list[str]:
@@ -16,3 +17,8 @@ def kinds() -> list[str]:
 
 def module(kind: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{kind}")
+
+
+def options_class(kind: str) -> Any:
+    """The class of a step's options, which is the annotation of the `options` argument of its `run`."""
+    return get_type_hints(module(kind).run)["options"]

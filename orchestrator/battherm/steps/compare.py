@@ -9,11 +9,11 @@ from battherm.errors import InputError, did_you_mean
 from battherm.messages.figures import Panel, Plot, Series, Table
 from battherm.protocols.segments import INPUT_OF
 from battherm.quantities import units
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.types import OneOrMore, Text
 
 
-class Options(StepOptions):
+class CompareOptions(StepOptions):
     steps: OneOrMore[Text] = Field(description="The names of `steady` steps.")
     against: str = Field(description="The parameter or input in which they differ.")
     outputs: OneOrMore[str]
@@ -24,7 +24,7 @@ class Options(StepOptions):
         return False
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: CompareOptions, context: StepContext) -> None:
     steady = [name for name, kind in context.kinds_before.items() if kind == "steady"]
     for key, names in (("steps", options.steps), ("minus", options.minus)):
         for index, name in enumerate(names):
@@ -46,16 +46,16 @@ def check(options: Options, context: Context) -> None:
                 raise InputError(f"'{place[-1]}' is not among `outputs`. Add it there.")
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: CompareOptions, context: StepContext) -> Outcome:
     with at("against"):
         x = [_setting(context.earlier[name], options.against) for name in options.steps]
     columns: dict[str, Any] = {}
     results, panels = {}, []
     for output in options.outputs:
         with at("outputs"):
-            values = _values(context, options.steps, output) - (
-                _values(context, options.minus, output) if options.minus else 0
-            )
+            values = _values(context, options.steps, output)
+            if options.minus:
+                values = values - _values(context, options.minus, output)
         unit = context.earlier[options.steps[0]].shared.info.outputs[output].unit
         results[output] = columns[f"{output} [{unit}]"] = values
         series = [Series("simulated", x, values)]
@@ -66,8 +66,8 @@ def run(options: Options, context: Context) -> Outcome:
                     for raw in options.published[output]
                 ]
             columns[f"{output}, published [{unit}]"] = figures
-            series.append(Series("published", x, figures, "points"))
-        panels.append(Panel(f"{'Gap in ' if options.minus else ''}{output} [{unit}]", series))
+            series.append(Series("published", x, figures, style="points"))
+        panels.append(Panel(f"{'Difference in ' if options.minus else ''}{output} [{unit}]", series))
     labels = [" − ".join(names) for names in zip(*filter(None, (options.steps, options.minus)), strict=True)]
     table = {"step": labels, options.against: x, **columns}
     rows = [
@@ -91,7 +91,7 @@ def _setting(step: Outcome, name: str) -> float:
     return float(value)
 
 
-def _values(context: Context, steps: list[str], output: str) -> Any:
+def _values(context: StepContext, steps: list[str], output: str) -> Any:
     found = [
         {n: v for n, v in context.earlier[name].results["outputs"].items() if not np.ndim(v)}
         for name in steps

@@ -13,7 +13,7 @@ from battherm.model import Model
 from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
 from battherm.step_support import cell_tests
-from battherm.step_support.context import Context, Outcome
+from battherm.step_support.context import Outcome, StepContext
 from battherm.step_support.options.measurements import DataOptions
 from battherm.step_support.options.types import Duration
 from battherm.step_support.outcomes import comparison_results, thermal_parameters
@@ -22,20 +22,20 @@ from battherm.step_support.outcomes import comparison_results, thermal_parameter
 _ROUNDS = 3
 
 
-class Options(DataOptions):
+class CoolingOptions(DataOptions):
     voltage: Literal["measured", "predicted"] | None = Field(
         None, description="Where the heat comes from. Default: the measured voltage, where it is logged."
     )
     rest: Duration | None = Field(None, description="How much of the rest to use. Default: all of it.")
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: CoolingOptions, context: StepContext) -> None:
     thermal_parameters.is_lumped(context.model)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: CoolingOptions, context: StepContext) -> Outcome:
     logs = options.recordings(context, _standard, need=("current", "T_surface"))
-    tests = [cell_tests.with_air(test, context) for test in logs]
+    tests = [cell_tests.with_ambient(test, context) for test in logs]
     model = context.model
     comparisons = [fitting.compare(model, test, options.voltage) for test in tests]
     for _ in range(_ROUNDS):
@@ -80,13 +80,15 @@ def _standard(truth: Model) -> Protocol:
     ]
 
 
-def _parameters(k1: Estimate, k2: Estimate, conductance: Estimate, context: Context) -> dict[str, Estimate]:
+def _parameters(
+    k1: Estimate, k2: Estimate, conductance: Estimate, context: StepContext
+) -> dict[str, Estimate]:
     if thermal_parameters.is_lumped(context.model):
         return {
-            "cp": thermal_parameters.per(
+            "cp": thermal_parameters.divided_by(
                 thermal_parameters.reciprocal(k1, "J/K"), "mass", "J/(kg.K)", context
             ),
-            "h": thermal_parameters.per(conductance, "area", "W/(m2.K)", context),
+            "h": thermal_parameters.divided_by(conductance, "area", "W/(m2.K)", context),
         }
     # The surface of a network shows its time constant and Rconv. Rcond is what the known Cth leaves.
     thermal_parameters.note_default("Cth", context)
@@ -99,8 +101,11 @@ def _parameters(k1: Estimate, k2: Estimate, conductance: Estimate, context: Cont
             f"{capacity.value:.4g} J/K. Check Cth, or use LumpedCell."
         )
     shares = [np.ptp(e.ci95) / 2 / e.value if e.ci95 else 0.0 for e in (k2, capacity, outer)]
-    doubt = float(np.linalg.norm(np.array(shares) * np.array([whole, whole, outer.value])))
-    return {"Rconv": outer, "Rcond": Estimate(inner, "K/W", ci95=(max(inner - doubt, 0.0), inner + doubt))}
+    half_width = float(np.linalg.norm(np.array(shares) * np.array([whole, whole, outer.value])))
+    return {
+        "Rconv": outer,
+        "Rcond": Estimate(inner, "K/W", ci95=(max(inner - half_width, 0.0), inner + half_width)),
+    }
 
 
 def _each(names: Sequence[str], each: Sequence[Cooling]) -> list[dict[str, object]]:

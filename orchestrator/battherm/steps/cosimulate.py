@@ -15,7 +15,7 @@ from battherm.messages.figures import Panel, Plot, Series, Table
 from battherm.messages.notices import Notice
 from battherm.quantities import units
 from battherm.quantities.values import Array
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.data_files import DataEntry
 from battherm.step_support.options.protocol import input_values
 from battherm.step_support.options.types import Duration, OutputFile, RawValues, Section, TemperatureStep
@@ -23,7 +23,7 @@ from battherm.step_support.options.types import Duration, OutputFile, RawValues,
 _CHANNEL_OF = {"Q_extra": "heat"}
 
 
-class Component(Section):
+class ComponentOptions(Section):
     model: str = Field(description="A model's name, or the path of an .fmu file.")
     parameters: RawValues = Field({}, description="Values on top of the scenario's.")
 
@@ -32,9 +32,9 @@ def _constant_or_file(raw: Any, info: ValidationInfo) -> Any:
     return DataEntry.model_validate(raw, context=info.context) if isinstance(raw, dict) else raw
 
 
-class Options(StepOptions):
-    components: dict[Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]{0,60}$")], Component] = Field(
-        min_length=1, max_length=100, description="In the order in which Gauss-Seidel steps them."
+class CosimulateOptions(StepOptions):
+    components: dict[Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]{0,60}$")], ComponentOptions] = (
+        Field(min_length=1, max_length=100, description="In the order in which Gauss-Seidel steps them.")
     )
     connections: dict[str, str] = Field({}, description="`component.input: component.output`.")
     inputs: dict[str, Annotated[Any, PlainValidator(_constant_or_file)]] = Field(
@@ -51,11 +51,11 @@ class Options(StepOptions):
         return False
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: CosimulateOptions, context: StepContext) -> None:
     _prepare(options, context)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: CosimulateOptions, context: StepContext) -> Outcome:
     system, duration = _prepare(options, context)
     with at("connections"):
         done = cosimulate(system, duration, options.step, every=options.every, method=options.method)
@@ -82,19 +82,19 @@ def run(options: Options, context: Context) -> Outcome:
                 "Coupling errors",
                 ["Output", "Largest error", "Unit"],
                 errors,
-                "Twice the change when the step is halved.",
+                caption="Twice the change when the step is halved.",
             ),
         ],
         notices=[
             *done.notices,
-            *_idle_air(system),
+            *_unset_ambient_notices(system),
             *(write_ssp(system, context.output(options.ssp), duration) if options.ssp else ()),
         ],
         failure=f"{verdict}; the limit is {options.limit:g} K. Shorten `step`." if is_missed else None,
     )
 
 
-def _prepare(options: Options, context: Context) -> tuple[System, float]:
+def _prepare(options: CosimulateOptions, context: StepContext) -> tuple[System, float]:
     models = {}
     for name, component in options.components.items():
         with at("components", name, "model"):
@@ -128,13 +128,13 @@ def _prepare(options: Options, context: Context) -> tuple[System, float]:
     return system, duration
 
 
-def _profile(context: Context, entry: DataEntry, channel: str, unit: str) -> tuple[Array, Array]:
+def _profile(context: StepContext, entry: DataEntry, channel: str, unit: str) -> tuple[Array, Array]:
     log = context.read(entry.source(), [channel])
     scale, offset = units.converter(si_unit(channel) or unit, unit) if unit else (1.0, 0.0)
     return log.time - log.time[0], log.filled(channel) * scale + offset
 
 
-def _idle_air(system: System) -> list[Notice]:
+def _unset_ambient_notices(system: System) -> list[Notice]:
     return [
         Notice("default_parameter", f"Nothing sets {name}.T_ambient, so it keeps its start value.")
         for name, model in system.components.items()

@@ -11,13 +11,13 @@ from battherm.characterisation.impedance import OhmicPoint, ohmic_point
 from battherm.labdata.spectra import Spectrum
 from battherm.messages.figures import Panel, Plot, Series
 from battherm.step_support import cell_tests
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.data_files import DataEntry
 from battherm.step_support.options.spectrum_rig import SpectrumRig
 from battherm.step_support.options.types import OneOrMore
 
 
-class Options(StepOptions):
+class EisOptions(StepOptions):
     data: OneOrMore[DataEntry] = Field([], description="Lab files.")
     rig: OneOrMore[SpectrumRig] = Field([], description="The virtual rig, in place of `data`.")
 
@@ -28,12 +28,12 @@ class Options(StepOptions):
         return self
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: EisOptions, context: StepContext) -> None:
     for index, rig in enumerate(options.rig):
         cell_tests.require(rig.truth(context, index), "nPairs")
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: EisOptions, context: StepContext) -> Outcome:
     spectra, points = [], []
     for index, entry in enumerate(options.data):
         with at("data", index):
@@ -81,9 +81,9 @@ def _nyquist(spectra: Sequence[Spectrum], points: Sequence[OhmicPoint]) -> Plot:
     series = [Series(s.name, 1e3 * s.impedance.real, -1e3 * s.impedance.imag) for s in spectra]
     # From zero, or a spectrum that is nearly upright would show nothing but its noise.
     series.append(
-        Series("real axis", [0, 1e3 * max(s.impedance.real.max() for s in spectra)], [0, 0], "dashed")
+        Series("real axis", [0, 1e3 * max(s.impedance.real.max() for s in spectra)], [0, 0], style="dashed")
     )
     series.append(
-        Series("R0", [1e3 * float(p.resistance.value) for p in points], np.zeros(len(points)), "points")
+        Series("R0", [1e3 * float(p.resistance.value) for p in points], np.zeros(len(points)), style="points")
     )
     return Plot("Impedance", "Re Z [mΩ]", [Panel("−Im Z [mΩ]", series)])

@@ -15,7 +15,7 @@ from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Array
 from battherm.step_support import cell_tests
-from battherm.step_support.context import Context, Outcome
+from battherm.step_support.context import Outcome, StepContext
 from battherm.step_support.options.measurements import DataOptions, RigOptions
 from battherm.step_support.options.types import Fraction, OneOrMore, Temperature, quantity
 from battherm.step_support.outcomes.regridding import regridded
@@ -28,26 +28,28 @@ _HALF_WIDTH = 0.005  # of the table that holds a single point
 class EntropicRig(RigOptions):
     temperatures: Annotated[list[Temperature], Field(min_length=2)] = Field(_CYCLE, description="In turn.")
     socs: OneOrMore[Fraction] = Field([k / 8 for k in range(9)], description="Where to run the cycle.")
-    self_discharge: Annotated[float, quantity("V/s")] = Field(0.0, description="How fast the voltage sinks.")
+    self_discharge: Annotated[float, quantity("V/s")] = Field(0.0, description="How fast the voltage falls.")
 
 
-class Options(DataOptions):
+class EntropicOptions(DataOptions):
     rig: OneOrMore[EntropicRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
     soh: cell_tests.Health = Field(1.0, description="Below 1, the cell is aged, and `dOCVdTAged` is set.")
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: EntropicOptions, context: StepContext) -> None:
     cell_tests.require(context.model, "dOCVdT", "dOCVdTAged", "dOCVdTGrid")
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: EntropicOptions, context: StepContext) -> Outcome:
     truth = {"soh": options.soh, "entropicShift": True}
     tests = cell_tests.recordings(
         options, context, _standard, every=60.0, truth=truth, need=("voltage", "T_surface")
     )
     for index, rig in enumerate(options.rig):
-        sinking = tests[index]["voltage"] - rig.self_discharge * tests[index].time
-        tests[index] = replace(tests[index], channels={**tests[index].channels, "voltage": sinking})
+        with_self_discharge = tests[index]["voltage"] - rig.self_discharge * tests[index].time
+        tests[index] = replace(
+            tests[index], channels={**tests[index].channels, "voltage": with_self_discharge}
+        )
     tests = cell_tests.cell_recordings(tests, context.model)
     capacity = float(context.known["capacity"].value) * options.soh if "capacity" in context.known else None
     points = sorted((p for test in tests for p in entropic_points(test, capacity)), key=lambda p: p.soc)
@@ -89,7 +91,9 @@ def _standard(rig: EntropicRig, truth: Model) -> Protocol:
     return protocol
 
 
-def _found(soc: Array, table: Estimate, options: Options, context: Context) -> dict[str, Estimate]:
+def _found(
+    soc: Array, table: Estimate, options: EntropicOptions, context: StepContext
+) -> dict[str, Estimate]:
     """The new and the aged table share one axis, which keeps the points of both."""
     name, other = ("dOCVdTAged", "dOCVdT") if options.soh < 1 else ("dOCVdT", "dOCVdTAged")
     grid = soc if len(soc) > 1 else soc + np.array([-_HALF_WIDTH, _HALF_WIDTH])
@@ -106,7 +110,7 @@ def _found(soc: Array, table: Estimate, options: Options, context: Context) -> d
 def _curve(soc: Array, values: Array, low: Array, high: Array) -> Plot:
     series = [
         Series("dOCV/dT", 100 * soc, 1e6 * values, band=(1e6 * low, 1e6 * high)),
-        Series("tests", 100 * soc, 1e6 * values, "points"),
+        Series("tests", 100 * soc, 1e6 * values, style="points"),
     ]
     panels = [Panel("dOCV/dT [µV/K]", series)]
     return Plot("Entropic coefficient", "State of charge [%]", panels, caption="With its 95 % band.")
@@ -118,7 +122,7 @@ def _plateaus(points: Sequence[EntropicPoint]) -> Plot:
             f"{point.soc:.0%}",
             [plateau.temperature - 273.15 for plateau in point.plateaus],
             1e3 * (point.levels - point.levels.mean()),
-            "points",
+            style="points",
         )
         for point in points
     ]
@@ -139,7 +143,11 @@ def _logs(tests: Sequence[Recording], points: Sequence[EntropicPoint]) -> Iterat
         }
         panels = [
             Panel(
-                label, [Series("log", hours, logged, "measured"), Series("plateaus", when, levels, "points")]
+                label,
+                [
+                    Series("log", hours, logged, style="measured"),
+                    Series("plateaus", when, levels, style="points"),
+                ],
             )
             for label, (logged, levels) in shown.items()
         ]

@@ -11,17 +11,17 @@ from battherm.errors import InputError
 from battherm.exporting.writing import class_name, source_of
 from battherm.messages.figures import Table
 from battherm.quantities.estimates import placeholder_notices
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.types import OneOrMore, OutputFile
 
 
-class Options(StepOptions):
+class ExportOptions(StepOptions):
     file: OutputFile = Field(description="A name that ends in .fmu or .mo.")
     fmi: Literal[2, 3] = 2
     platforms: OneOrMore[str] = Field([], description="Default: all that the compiler can build.")
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: ExportOptions, context: StepContext) -> None:
     source_of(context.model)
     with at("file"):
         if options.file.endswith(".mo"):
@@ -32,7 +32,7 @@ def check(options: Options, context: Context) -> None:
         compilers.choose(context.model.compiler_choice, BuildOptions(options.fmi, tuple(options.platforms)))
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: ExportOptions, context: StepContext) -> Outcome:
     target = context.output(options.file)
     if options.file.endswith(".mo"):
         is_simulated = any(estimate.simulated for estimate in context.known.values())
@@ -57,11 +57,17 @@ def run(options: Options, context: Context) -> Outcome:
     )
 
 
-def pedigree(context: Context) -> exporting.Pedigree:
+def pedigree(context: StepContext) -> exporting.Pedigree:
     errors = [
         {**error, "step": name, "simulated": name in context.simulated_steps}
         for name, outcome in context.earlier.items()
         for error in outcome.results.get("errors", ())
     ]
     warnings = [notice.message for outcome in context.earlier.values() for notice in outcome.notices]
-    return exporting.Pedigree(context.title, context.known, errors, warnings, context.checksums)
+    return exporting.Pedigree(
+        title=context.title,
+        estimates=context.known,
+        errors=errors,
+        warnings=warnings,
+        checksums=context.checksums,
+    )

@@ -15,18 +15,18 @@ from battherm.fitting.unknowns import estimable, name_of
 from battherm.messages.figures import Figure, Panel, Plot, Series, Table
 from battherm.model import parameters
 from battherm.quantities.estimates import Estimate
-from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.types import Count, OneOrMore, Seed, Time
 from battherm.step_support.outcomes import comparison_results
 
 _MOST_CORRELATED = 16
 
 
-class Options(comparison_results.ComparisonOptions):
+class FitOptions(comparison_results.ComparisonOptions):
     estimate: OneOrMore[str] = Field(
         description="Names, entries such as `kZone[2]`, or `sum(kAmbient)` to keep an array's proportions."
     )
-    keep: OneOrMore[str] = Field([], description="Those estimates that flow on to later steps. Default: all.")
+    keep: OneOrMore[str] = Field([], description="Those estimates that later steps use. Default: all.")
     bounds: dict[str, tuple[Any, Any]] = Field(
         {}, description="Lowest and highest values, within the model's."
     )
@@ -42,7 +42,7 @@ class Options(comparison_results.ComparisonOptions):
     )
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: FitOptions, context: StepContext) -> None:
     """Only names: an earlier step may yet change the values and sizes."""
     estimated = [name_of(written) for written in options.estimate]
     for index, name in enumerate(estimated):
@@ -56,7 +56,7 @@ def check(options: Options, context: Context) -> None:
     _bounds(options, context)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: FitOptions, context: StepContext) -> Outcome:
     bounds = _bounds(options, context)
     with at("estimate"):
         estimation.check(context.model, options.estimate, bounds, options.profile, options.fan_switches)
@@ -106,7 +106,7 @@ def _on_cluster(scheduler: str) -> Mapper:
     return partial(sweeping.map_each, scheduler=scheduler)
 
 
-def _bounds(options: Options, context: Context) -> dict[str, tuple[float, float]]:
+def _bounds(options: FitOptions, context: StepContext) -> dict[str, tuple[float, float]]:
     found = {}
     for name, ends in options.bounds.items():
         with at("bounds", name):
@@ -150,11 +150,18 @@ def _figures(result: fitting.FitResult) -> Iterator[Figure]:
     if 1 < len(result.labels) <= _MOST_CORRELATED:
         pairs = zip(result.labels, np.round(result.correlations, 3).tolist(), strict=True)
         matrix = [[label, *row] for label, row in pairs]
-        yield Table("Correlations", ["", *result.labels], matrix, "Near 1 or −1, two parameters trade off.")
+        yield Table(
+            "Correlations",
+            ["", *result.labels],
+            matrix,
+            caption="Near 1 or −1, the data cannot separate two parameters.",
+        )
     if result.next_tests:
         ranked: list[list[Any]] = [[advice.test, advice.factor] for advice in result.next_tests]
         caption = "Calculated from the model's sensitivities, for the parameters that are not determined."
-        yield Table("What to run next", ["Test", "Narrows the doubt by a factor of"], ranked, caption)
+        yield Table(
+            "What to run next", ["Test", "Narrows the intervals by a factor of"], ranked, caption=caption
+        )
 
 
 def _row(label: str, value: Any, ends: Any, unit: str) -> list[Any]:

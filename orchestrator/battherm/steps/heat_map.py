@@ -7,28 +7,28 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from battherm.characterisation.heat_map import HeatCurve, heat_curve, heat_store, mean_heat_doubt
+from battherm.characterisation.heat_map import HeatCurve, heat_capacity_name, heat_curve, mean_heat_half_width
 from battherm.errors import InputError
 from battherm.messages.figures import Figure, Panel, Plot, Series, Table
 from battherm.messages.notices import Notice
 from battherm.model import validity
 from battherm.protocols.playing import one_c
 from battherm.step_support import cell_tests
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.types import Current, CurrentOrRate, OneOrMore, Temperature
 
 _MOST_CASES = 500
 _TABLES = ("Rdischarge", "Rcharge", "dOCVdT")
 
 
-class Options(StepOptions):
+class HeatMapOptions(StepOptions):
     currents: OneOrMore[CurrentOrRate] = Field([Current(c_rate=1)], description="Positive on discharge.")
     temperatures: OneOrMore[Temperature] = Field([cell_tests.ROOM], description="At which the cell is held.")
     soh: OneOrMore[cell_tests.Health] = Field([], description="States of health. Default: the model's.")
 
 
-def check(options: Options, context: Context) -> None:
-    cell_tests.require(context.model, "capacity", "soh", heat_store(context.model) or "Cth", *_TABLES)
+def check(options: HeatMapOptions, context: StepContext) -> None:
+    cell_tests.require(context.model, "capacity", "soh", heat_capacity_name(context.model) or "Cth", *_TABLES)
     for index, current in enumerate(options.currents):
         with at("currents", index):
             if current.at(1.0) == 0:
@@ -38,12 +38,12 @@ def check(options: Options, context: Context) -> None:
         raise InputError(f"these make {count} cases, and {_MOST_CASES} can be shown. List fewer.")
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: HeatMapOptions, context: StepContext) -> Outcome:
     model = context.model
     cases = product(options.currents, options.temperatures, options.soh or [float(model.value("soh"))])
     curves = [heat_curve(model, current.at(one_c(model)), kelvin, soh) for current, kelvin, soh in cases]
     intervals = _intervals(context)
-    rows = [_row(curve, mean_heat_doubt(curve, intervals) if intervals else None) for curve in curves]
+    rows = [_row(curve, mean_heat_half_width(curve, intervals) if intervals else None) for curve in curves]
     means = " to ".join(dict.fromkeys(f"{pick(row['mean_heat'] for row in rows):.4g}" for pick in (min, max)))
     return Outcome(
         summary=f"Mean heat of {means} W over {len(rows)} case{'s' * (len(rows) > 1)}.",
@@ -54,21 +54,21 @@ def run(options: Options, context: Context) -> Outcome:
     )
 
 
-def _intervals(context: Context) -> dict[str, Any]:
+def _intervals(context: StepContext) -> dict[str, Any]:
     names = [*_TABLES, *(f"{name}Aged" for name in _TABLES), "Rpair"]
     known = {name: context.known[name] for name in names if name in context.known}
     context.simulated |= any(estimate.simulated for estimate in known.values())
     return {name: e.ci95 for name, e in known.items() if e.ci95 and np.isfinite(e.ci95).all()}
 
 
-def _row(curve: HeatCurve, doubt: float | None) -> dict[str, Any]:
+def _row(curve: HeatCurve, half_width: float | None) -> dict[str, Any]:
     mean = curve.mean(curve.total)
     return {
         "current": curve.current,
         "temperature": curve.temperature,
         "soh": curve.soh,
         "mean_heat": mean,
-        "ci95": None if doubt is None else (mean - doubt, mean + doubt),
+        "ci95": None if half_width is None else (mean - half_width, mean + half_width),
         "mean_joule": curve.mean(curve.joule),
         "mean_reaction": curve.mean(curve.reaction),
         "mean_ratio": curve.mean_ratio,
@@ -95,8 +95,8 @@ def _means(rows: Sequence[dict[str, Any]]) -> Table:
         + [round(100 * row[f"{which}_ratio"], 1) for which in ("max", "min", "mean")]
         for row in rows
     ]
-    caption = "A ratio is reaction heat over Joule heat. The mean ratio is that of their means."
-    return Table("Mean heat", header, cells, caption)
+    caption = "A ratio is reversible heat over irreversible heat. The mean ratio is that of their means."
+    return Table("Mean heat", header, cells, caption=caption)
 
 
 def _plots(curves: Sequence[HeatCurve]) -> Iterator[Figure]:
@@ -105,10 +105,10 @@ def _plots(curves: Sequence[HeatCurve]) -> Iterator[Figure]:
             f"{c.temperature - 273.15:g} °C, health {c.soh:.0%}": c for c in curves if c.current == current
         }
         parts = {
-            "Joule [W]": "joule",
-            "Reaction [W]": "reaction",
+            "Irreversible (Joule) [W]": "joule",
+            "Reversible (reaction) [W]": "reaction",
             "Total [W]": "total",
-            "Reaction / Joule": "ratio",
+            "Reversible / irreversible": "ratio",
         }
         panels = [
             Panel(label, [Series(name, 100 * c.soc, getattr(c, part)) for name, c in chosen.items()])
@@ -118,12 +118,12 @@ def _plots(curves: Sequence[HeatCurve]) -> Iterator[Figure]:
         yield Plot(title, "State of charge [%]", panels)
 
 
-def _defaults(curves: Sequence[HeatCurve], context: Context) -> Iterator[Notice]:
+def _defaults(curves: Sequence[HeatCurve], context: StepContext) -> Iterator[Notice]:
     used = dict.fromkeys(
         f"{name}{age}"
         for curve in curves
         for name in ("Rdischarge" if curve.current > 0 else "Rcharge", "dOCVdT")
-        for age in ["", "Aged"][: 1 + (curve.soh < 1)]
+        for age in (("", "Aged") if curve.soh < 1 else ("",))
     )
     if missing := [name for name in used if name not in context.known]:
         message = f"The heat rests on defaults that do not describe your cell: {', '.join(missing)}."

@@ -17,7 +17,7 @@ from battherm.protocols import Protocol, Segment, Until
 from battherm.protocols.playing import one_c
 from battherm.quantities.estimates import Estimate
 from battherm.step_support import cell_tests
-from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.measurements import DataOptions, RigOptions
 from battherm.step_support.options.types import (
     Current,
@@ -41,7 +41,7 @@ class PulseRig(RigOptions):
     limits: tuple[Voltage, Voltage] | None = Field(None, description="The voltages that cut a pulse short.")
 
 
-class Options(DataOptions):
+class HppcOptions(DataOptions):
     rig: OneOrMore[PulseRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
     current: CurrentOrRate = Field(
         Current(c_rate=1), description="Pulses nearest to this size make the maps."
@@ -53,7 +53,7 @@ class Options(DataOptions):
     soh: cell_tests.Health = Field(1.0, description="Below 1, the cell is aged, and the aged maps are set.")
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: HppcOptions, context: StepContext) -> None:
     cell_tests.require(context.model, "capacity", *_MAPS)
     with at("current"):
         if options.current.at(1.0) == 0:
@@ -65,7 +65,7 @@ def check(options: Options, context: Context) -> None:
             raise InputError("the time constants must rise from each to the next.")
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: HppcOptions, context: StepContext) -> Outcome:
     model, capacity = context.model, cell_tests.known_capacity(context)
     curve = np.asarray(model.value("ocvGrid")), np.asarray(model.value("ocv"))
     ocv = curve if np.ptp(curve[1]) else None
@@ -84,11 +84,11 @@ def run(options: Options, context: Context) -> Outcome:
         activation_energy=float(model.value("activationEnergy")),
         **settings,
     )
-    warmth = maps.temperature - 273.15
+    in_celsius = maps.temperature - 273.15
     return Outcome(
         summary=(
             f"{len(pulses)} pulses, {len(maps.used)} of them in maps of {len(maps.soc)} states of charge at "
-            f"{', '.join(f'{celsius:.0f}' for celsius in warmth)} °C."
+            f"{', '.join(f'{celsius:.0f}' for celsius in in_celsius)} °C."
         ),
         found=_found(maps, options, context, keeps_grid="grid" in settings),
         results={"pulses": len(pulses), "complete": sum(p.complete for p in pulses), "used": len(maps.used)},
@@ -98,7 +98,7 @@ def run(options: Options, context: Context) -> Outcome:
     )
 
 
-def _recordings(options: Options, context: Context) -> list[Recording]:
+def _recordings(options: HppcOptions, context: StepContext) -> list[Recording]:
     truth = {"soh": options.soh}
     tests = cell_tests.recordings(
         options, context, _standard, every=60.0, truth=truth, need=("current", "voltage")
@@ -129,7 +129,9 @@ def _standard(rig: PulseRig, truth: Model) -> Protocol:
     return protocol
 
 
-def _found(maps: ResistanceMaps, options: Options, context: Context, keeps_grid: bool) -> dict[str, Estimate]:
+def _found(
+    maps: ResistanceMaps, options: HppcOptions, context: StepContext, keeps_grid: bool
+) -> dict[str, Estimate]:
     suffix = "Aged" if options.soh < 1 else ""
     found = {f"Rdischarge{suffix}": maps.discharge, f"Rcharge{suffix}": maps.charge}
     if not keeps_grid:
@@ -167,7 +169,7 @@ def _table(pulses: Sequence[Pulse]) -> dict[str, Any]:
 
 def _figures(pulses: Sequence[Pulse], maps: ResistanceMaps) -> Iterator[Figure]:
     def points(label: str, some: Sequence[Pulse]) -> Series:
-        return Series(label, [100 * p.soc for p in some], [1e3 * p.resistance for p in some], "points")
+        return Series(label, [100 * p.soc for p in some], [1e3 * p.resistance for p in some], style="points")
 
     def curves(estimate: Estimate, *index: int) -> list[Series]:
         value, low, high = (

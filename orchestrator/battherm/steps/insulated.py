@@ -12,44 +12,45 @@ from battherm.messages.notices import Notice
 from battherm.protocols import Rig, Segment
 from battherm.quantities.values import Value
 from battherm.step_support.cell_tests import HOUR, plus_minus
-from battherm.step_support.context import Context, Outcome
+from battherm.step_support.context import Outcome, StepContext
 from battherm.step_support.options.heating import HeatingOptions, widened
 from battherm.step_support.options.measurements import RigOptions
 from battherm.step_support.options.types import OneOrMore, quantity
 from battherm.step_support.outcomes import thermal_parameters
 
 _USUAL = Segment(2 * HOUR, heat=0.543)
-_TIGHT = 1e-9  # W/K
+_LEAST_LEAK = 1e-9  # W/K
 
 
 class InsulatedRig(RigOptions):
     leak: Annotated[float, Field(ge=0), quantity("W/K")] = Field(0.0, description="Through the insulation.")
 
-    def build(self, context: Context, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
-        bare, leak = super().build(context, index=index).truth, max(self.leak, _TIGHT)
-        wrapped = (
+    def build(self, context: StepContext, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
+        bare, leak = super().build(context, index=index).truth, max(self.leak, _LEAST_LEAK)
+        insulation = (
             {"h": leak / float(bare.value("area"))}
             if thermal_parameters.is_lumped(bare)
             else {"Rconv": 1 / leak}
         )
-        return super().build(context, wrapped, index)
+        return super().build(context, insulation, index)
 
 
-class Options(HeatingOptions):
+class InsulatedOptions(HeatingOptions):
     rig: OneOrMore[InsulatedRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: InsulatedOptions, context: StepContext) -> None:
     thermal_parameters.is_lumped(context.model)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: InsulatedOptions, context: StepContext) -> Outcome:
     lumped = thermal_parameters.is_lumped(context.model)
     inner = 0.0 if lumped or "Rcond" not in context.known else float(context.known["Rcond"].value)
     tests = options.heated(context, _USUAL, rest=0.0)
     found = [heat_capacity(test, inner) for test in tests]
     capacity = widened(
-        thermal_parameters.pooled([one.heat_capacity for one in found]), options.heat_doubt(context)
+        thermal_parameters.pooled([one.heat_capacity for one in found]),
+        options.relative_heat_uncertainty(context),
     )
     notices = [notice for one in found for notice in one.notices]
     if not lumped and not inner and any(notice.code == "leak" for notice in notices):
@@ -60,7 +61,7 @@ def run(options: Options, context: Context) -> Outcome:
         notices.append(Notice("leak", message))
     return Outcome(
         summary=f"Heat capacity {plus_minus(capacity, 'J/K')}.",
-        found={"cp": thermal_parameters.per(capacity, "mass", "J/(kg.K)", context)}
+        found={"cp": thermal_parameters.divided_by(capacity, "mass", "J/(kg.K)", context)}
         if lumped
         else {"Cth": capacity},
         results={
@@ -91,9 +92,9 @@ def run(options: Options, context: Context) -> Outcome:
 
 def _plot(name: str, test: InsulatedTest) -> Plot:
     minutes = test.time / 60
-    series = [Series("surface", minutes, test.rise, "measured")]
+    series = [Series("surface", minutes, test.rise, style="measured")]
     if test.lost:
-        series.append(Series("with the leak added back", minutes, test.corrected, "measured"))
-    series.append(Series("fitted climb", minutes, test.line))
+        series.append(Series("with the leak added back", minutes, test.corrected, style="measured"))
+    series.append(Series("fitted rise", minutes, test.line))
     misfit = Panel("Residual [K]", [Series("residual", minutes, test.corrected - test.line)])
     return Plot(f"Insulated test: {name}", "Time [min]", [Panel("Rise [K]", series), misfit])

@@ -11,19 +11,19 @@ from battherm.model import Model
 from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
 from battherm.step_support.cell_tests import HOUR, ROOM, cell_recordings, plus_minus
-from battherm.step_support.context import Context, Outcome
+from battherm.step_support.context import Outcome, StepContext
 from battherm.step_support.options.measurements import DataOptions
 from battherm.step_support.options.types import Count
 
 _HOURS = 20
 
 
-class Options(DataOptions):
+class OcvOptions(DataOptions):
     branch: BranchName = Field("mean", description="The mean of both sweeps, or one of them.")
     points: Annotated[Count, Field(ge=2, le=1001)] = Field(101, description="The size of the table.")
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: OcvOptions, context: StepContext) -> Outcome:
     tests = options.recordings(context, _standard, every=60.0, need=("current", "voltage"))
     curve = open_circuit_voltage(cell_recordings(tests, context.model), options.branch, options.points)
     assert curve.ocv.ci95 is not None
@@ -62,7 +62,9 @@ def _when_new(capacity: Estimate, model: Model) -> Estimate:
 
 
 def _plot(curve: OcvCurve) -> Plot:
-    series = [Series(name, 100 * soc, volts, "measured") for name, (soc, volts) in curve.branches.items()]
+    series = [
+        Series(name, 100 * soc, volts, style="measured") for name, (soc, volts) in curve.branches.items()
+    ]
     series.append(Series("OCV", 100 * curve.soc, curve.ocv.value, band=curve.ocv.ci95))
     return Plot(
         "Open-circuit voltage",

@@ -4,35 +4,37 @@ from battherm import fitting
 from battherm.errors import InputError
 from battherm.model import Model
 from battherm.protocols import Segment
-from battherm.step_support.cell_tests import HOUR, plus_minus, with_air
-from battherm.step_support.context import Context, Outcome
+from battherm.step_support.cell_tests import HOUR, plus_minus, with_ambient
+from battherm.step_support.context import Outcome, StepContext
 from battherm.step_support.options.heating import HeatingOptions, widened
 from battherm.step_support.outcomes import comparison_results, thermal_parameters
 
 _USUAL = Segment(4 * HOUR, heat=0.879)
 
 
-class Options(HeatingOptions):
+class PowerPulseOptions(HeatingOptions):
     pass
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: PowerPulseOptions, context: StepContext) -> None:
     thermal_parameters.is_lumped(context.model)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: PowerPulseOptions, context: StepContext) -> Outcome:
     """The plateau and the time constant give two parameters. A network's third, Cth, has to be known."""
     lumped = thermal_parameters.is_lumped(context.model)
     names = ["h", "cp"] if lumped else ["Rconv", "Rcond"]
     for name in ("mass", "area") if lumped else ("Cth",):
         thermal_parameters.note_default(name, context)
-    tests = [with_air(test, context) for test in options.heated(context, _USUAL, rest=2 * HOUR)]
+    tests = [with_ambient(test, context) for test in options.heated(context, _USUAL, rest=2 * HOUR)]
     for test in tests:
         if not test["heat"].any():
             raise InputError(f"{test.name}: no heat goes in. Check the `heat` channel, or state the power.")
     thermal = {name: e for name, e in context.known.items() if name in ("Cth", "mass", "area", "kCoolant")}
     result = fitting.fit(context.model, tests, names, known=thermal, channels=["T_surface"])
-    found = {name: widened(result.estimates[name], options.heat_doubt(context)) for name in names}
+    found = {
+        name: widened(result.estimates[name], options.relative_heat_uncertainty(context)) for name in names
+    }
     resistance, time_constant = _response(result.model, lumped)
     heat = max(float(test["heat"].max()) for test in tests)
     listed = ", ".join(f"{name} = {plus_minus(e, e.unit)}" for name, e in found.items())

@@ -6,22 +6,22 @@ from battherm.protocols import Protocol, Repeat
 from battherm.protocols.playing import one_c
 from battherm.protocols.schedule_sheet import sheet
 from battherm.protocols.segments import distinct_segments, fixed_duration
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 
 _MOST_SHOWN = 200
 _ANY_INTERVAL = float("inf")
 
 
-class Options(StepOptions):
+class ScheduleOptions(StepOptions):
     protocol: ProtocolOptions
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: ScheduleOptions, context: StepContext) -> None:
     build_protocol(options.protocol, context.model, context, _ANY_INTERVAL)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: ScheduleOptions, context: StepContext) -> Outcome:
     model = context.model
     protocol = build_protocol(options.protocol, model, context, _ANY_INTERVAL)
     has_capacity = "capacity" in model.info.parameters
@@ -39,7 +39,7 @@ def run(options: Options, context: Context) -> Outcome:
         summary=f"{count:,} steps over {'at least ' * _open_ended(protocol)}{duration / 3600:.3g} h.",
         results={"steps": count, "duration": duration},
         table=columns,
-        figures=[Table("Schedule", list(columns), rows, caption)],
+        figures=[Table("Schedule", list(columns), rows, caption=caption)],
         notices=[Notice("default_parameter", message)] if guessed else [],
     )
 

@@ -13,41 +13,41 @@ from battherm.model.defaults import default_notices
 from battherm.protocols import Protocol, play
 from battherm.protocols.playing import Rows, first_ambient
 from battherm.protocols.segments import fixed_duration
-from battherm.step_support.context import Context, Outcome, StepOptions, at
+from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 from battherm.step_support.options.types import Duration, Fraction
-from battherm.step_support.outcomes.time_series import Digest, as_table, trace_plot
+from battherm.step_support.outcomes.time_series import RowReducer, as_table, trace_plot
 
 
-class Options(StepOptions):
+class SimulateOptions(StepOptions):
     protocol: ProtocolOptions
     every: Duration = Field(1.0, description="The time between rows.")
     soc: Fraction | None = Field(None, description="The state of charge at the start.")
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: SimulateOptions, context: StepContext) -> None:
     _prepare(options, context)
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: SimulateOptions, context: StepContext) -> Outcome:
     model, protocol = _prepare(options, context)
-    digest = Digest()
+    reducer = RowReducer()
     expected = int(fixed_duration(protocol)) or None
 
     def pieces() -> Iterator[Rows]:
         for rows in play(model, protocol, options.every):
-            digest.add(rows)
+            reducer.add(rows)
             progress.announce("Simulating", int(rows["time"][-1]), expected)
             yield as_table(model, rows)
 
     write_pieces(context.output(f"{context.name}.csv"), pieces())
-    rows = digest.rows()
+    rows = reducer.rows()
     outputs = [name for name in model.info.outputs if name in rows]
     return Outcome(
         summary=_summary(model, rows),
         results={
             "duration": rows["time"][-1],
-            "rows": digest.count,
+            "rows": reducer.count,
             "outputs": {name: rows[name][-1] for name in outputs},
             "minimum": {name: rows[name].min() for name in outputs},
             "maximum": {name: rows[name].max() for name in outputs},
@@ -57,7 +57,7 @@ def run(options: Options, context: Context) -> Outcome:
     )
 
 
-def _prepare(options: Options, context: Context) -> tuple[Model, Protocol]:
+def _prepare(options: SimulateOptions, context: StepContext) -> tuple[Model, Protocol]:
     with at("soc"):
         model = context.model.with_values({} if options.soc is None else {"soc_start": options.soc})
     return model, build_protocol(options.protocol, model, context, options.every)

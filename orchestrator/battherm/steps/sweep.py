@@ -12,11 +12,11 @@ from battherm.messages.notices import Notice
 from battherm.model import Model
 from battherm.protocols.playing import first_ambient
 from battherm.protocols.segments import distinct_segments
-from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 from battherm.step_support.options.sweep_design import DesignOptions
 from battherm.step_support.options.types import Duration, Fraction, OneOrMore
-from battherm.step_support.outcomes.sweep_views import Views
+from battherm.step_support.outcomes.sweep_results import SweepPresentation
 from battherm.sweeping.cases import Experiment
 from battherm.sweeping.designs import Design, stacked_draws
 from battherm.sweeping.execution import DEFAULT_TIMEOUT, check_scheduler
@@ -26,7 +26,7 @@ _MOST_OUTPUTS = 12
 _USUAL_OUTPUTS = (("T_max", "T_min"), ("T_core", "T_surface"))
 
 
-class Options(DesignOptions):
+class SweepOptions(DesignOptions):
     protocol: ProtocolOptions
     every: Duration = Field(1.0, description="The time between the rows that extremes are taken from.")
     soc: Fraction | None = Field(None, description="The state of charge at the start.")
@@ -38,7 +38,7 @@ class Options(DesignOptions):
     )
 
 
-def check(options: Options, context: Context) -> None:
+def check(options: SweepOptions, context: StepContext) -> None:
     check_scheduler(context.scheduler)
     experiment, design = _prepare(options, context)
     resized_models(experiment.model, design)
@@ -50,13 +50,13 @@ def check(options: Options, context: Context) -> None:
             )
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: SweepOptions, context: StepContext) -> Outcome:
     experiment, design = _prepare(options, context)
     notices = _ambient_notices(experiment, design)
     if options.draw_from:
         with at("draw_from"):
-            design, doubts = _with_draws(design, experiment.model, options, context)
-        notices += doubts
+            design, draw_notices = _with_draws(design, experiment.model, options, context)
+        notices += draw_notices
     journal = context.out / f".{context.name}.resume"
     found = sweep(experiment, design, journal, scheduler=context.scheduler, timeout=options.timeout)
     if found.failures:
@@ -67,23 +67,31 @@ def run(options: Options, context: Context) -> Outcome:
         message = f"{failed}, and are left out of every figure. The first is case {number + 1}: {reason}"
         notices.append(Notice("failed_cases", message))
     is_prediction = bool(options.draw_from) and not options.latin_hypercube
-    views = Views(experiment.model, design, experiment.outputs, found, is_prediction)
-    write_pieces(context.output(f"{context.name}.csv"), views.case_rows())
-    write_pieces(context.output(f"{context.name}.bands.csv"), views.band_rows())
+    presentation = SweepPresentation(
+        model=experiment.model,
+        design=design,
+        outputs=experiment.outputs,
+        found=found,
+        is_prediction=is_prediction,
+    )
+    write_pieces(context.output(f"{context.name}.csv"), presentation.case_rows())
+    write_pieces(context.output(f"{context.name}.bands.csv"), presentation.band_rows())
     return Outcome(
-        summary=_summary(views),
-        results=views.results(),
-        figures=views.figures(),
+        summary=_summary(presentation),
+        results=presentation.results(),
+        figures=presentation.figures(),
         notices=[*notices, *found.notices],
     )
 
 
-def _prepare(options: Options, context: Context) -> tuple[Experiment, Design]:
+def _prepare(options: SweepOptions, context: StepContext) -> tuple[Experiment, Design]:
     with at("soc"):
         model = context.model.with_values({} if options.soc is None else {"soc_start": options.soc})
     protocol = build_protocol(options.protocol, model, context, options.every)
     with at("outputs"):
-        experiment = Experiment(model, protocol, options.every, _outputs(options.outputs, model))
+        experiment = Experiment(
+            model=model, protocol=protocol, every=options.every, outputs=_outputs(options.outputs, model)
+        )
     design = options.design(model, context)
     inputs = {name for segment in distinct_segments(protocol) for name in segment.input_names()}
     if "scale" in _varied(design) - set(model.info.parameters) and not inputs & {"current", "power"}:
@@ -113,7 +121,7 @@ def _outputs(asked: list[str], model: Model) -> list[str]:
 
 
 def _with_draws(
-    design: Design, model: Model, options: Options, context: Context
+    design: Design, model: Model, options: SweepOptions, context: StepContext
 ) -> tuple[Design, list[Notice]]:
     """What has been set anew since the fit is not drawn: the fit's doubt is not about that value."""
     fit = context.earlier[str(options.draw_from)].shared
@@ -131,9 +139,11 @@ def _with_draws(
     notices = []
     if left_out := [name for name in draws if name not in drawn]:
         message = f"{', '.join(left_out)}: not drawn, since this step does not use the fit's value."
-        notices.append(Notice("not_drawn", f"{message} The bands leave that doubt out."))
-    if loose := [name for name, e in fit.estimates.items() if name in drawn and not np.all(e.determined)]:
-        message = f"The fit did not determine {', '.join(loose)}, so the bands are only a rough guide."
+        notices.append(Notice("not_drawn", f"{message} The bands leave that uncertainty out."))
+    if undetermined := [
+        name for name, e in fit.estimates.items() if name in drawn and not np.all(e.determined)
+    ]:
+        message = f"The fit did not determine {', '.join(undetermined)}, so the bands are only a rough guide."
         notices.append(Notice("unidentifiable", message))
     context.simulated |= any(
         estimate.simulated for estimate in context.earlier[str(options.draw_from)].found.values()
@@ -156,15 +166,17 @@ def _ambient_notices(experiment: Experiment, design: Design) -> list[Notice]:
     return []
 
 
-def _summary(views: Views) -> str:
-    found = views.found
-    header, (lowest, _, median, _, highest) = views.shown(0, views.spread(0, 0))
-    unit = header.removeprefix(views.outputs[0]).replace("[", "").replace("]", "").replace("degC", "°C")
-    asides = [f"{len(found.failures):,} failed"] * bool(found.failures)
-    asides += [f"{found.resumed:,} from an interrupted run"] * bool(found.resumed)
-    aside = f" ({', '.join(asides)})" if asides else ""
+def _summary(presentation: SweepPresentation) -> str:
+    found = presentation.found
+    header, (lowest, _, median, _, highest) = presentation.shown(0, presentation.percentiles(0, 0))
+    unit = (
+        header.removeprefix(presentation.outputs[0]).replace("[", "").replace("]", "").replace("degC", "°C")
+    )
+    remarks = [f"{len(found.failures):,} failed"] * bool(found.failures)
+    remarks += [f"{found.resumed:,} from an interrupted run"] * bool(found.resumed)
+    remark = f" ({', '.join(remarks)})" if remarks else ""
     return (
-        f"{views.design.count:,} cases{aside}; "
-        f"{views.outputs[0]} peaks at {lowest:.4g} to {highest:.4g}{unit}, median {median:.4g}{unit}. "
-        f"The highest is case {views.worst_case() + 1}."
+        f"{presentation.design.count:,} cases{remark}; "
+        f"{presentation.outputs[0]} peaks at {lowest:.4g} to {highest:.4g}{unit}, median {median:.4g}{unit}. "
+        f"The highest is case {presentation.worst_case() + 1}."
     )

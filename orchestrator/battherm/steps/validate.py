@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from battherm import fitting
 from battherm.errors import InputError
 from battherm.messages import progress
-from battherm.step_support.context import Context, Outcome, at
+from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.types import Section, TemperatureStep, Voltage
 from battherm.step_support.outcomes import comparison_results
 
@@ -23,13 +23,13 @@ def _as_mapping(raw: Any) -> Any:
     return raw if isinstance(raw, dict | Limit) else {"rmse": raw}
 
 
-class Options(comparison_results.ComparisonOptions):
+class ValidateOptions(comparison_results.ComparisonOptions):
     limit: Annotated[Limit, BeforeValidator(_as_mapping, json_schema_input_type=Limit | str)] = Field(
         Limit(), description="The RMSE allowed, or a mapping. Missing it makes the exit status 1."
     )
 
 
-def run(options: Options, context: Context) -> Outcome:
+def run(options: ValidateOptions, context: StepContext) -> Outcome:
     comparisons = []
     recordings = options.recordings(context)
     for index, recording in enumerate(recordings):

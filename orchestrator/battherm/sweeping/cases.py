@@ -59,14 +59,13 @@ class Experiment:
 
     def set_up(self, values: Values) -> tuple[Model, Protocol]:
         parameters, conditions = split(values, self.model)
-        return self.model.with_values(parameters), _under(
-            self.protocol, **conditions
-        ) if conditions else self.protocol
+        protocol = _under(self.protocol, **conditions) if conditions else self.protocol
+        return self.model.with_values(parameters), protocol
 
     def __call__(self, case: Case) -> CaseResult:
         model, protocol = self.set_up(case.values)
         highest, lowest = np.full((2, len(self.outputs)), [[-np.inf], [np.inf]])
-        trace = _Trace(self.every, len(self.outputs))
+        trace = _DownsampledRows(self.every, len(self.outputs))
         notices: list[Notice] = []
         for index, rows in enumerate(play(model, protocol, self.every)):
             table = np.array([rows[name] for name in self.outputs], float)
@@ -81,7 +80,13 @@ class Experiment:
         summary = np.column_stack([highest, lowest, table[:, -1]])
         if not np.isfinite(summary).all():
             raise RunError("The model gave a value that is not finite.")
-        return CaseResult(float(rows["time"][-1]), summary, trace.stride, trace.rows, notices)
+        return CaseResult(
+            duration=float(rows["time"][-1]),
+            summary=summary,
+            stride=trace.stride,
+            trace=trace.rows,
+            notices=notices,
+        )
 
 
 def split(values: Values, model: Model) -> tuple[Values, dict[str, float]]:
@@ -121,7 +126,7 @@ def _segment_under(segment: Segment, scale: float, air: float | None) -> Segment
     )
 
 
-class _Trace:
+class _DownsampledRows:
     """Halves its resolution whenever it is full, so that cases of any length share their instants."""
 
     def __init__(self, every: float, width: int) -> None:

@@ -31,7 +31,7 @@ class ClusterPool:
     def __init__(self, address: str, portable: PortableFunction, timeout: float) -> None:
         self._address = address
         self._name = f"battherm-{secrets.token_hex(6)}"
-        self._slots, self._counted_at, self._staffed_at = 0, -_COUNT_WORKERS_EVERY, time.monotonic()
+        self._slots, self._counted_at, self._had_workers_at = 0, -_COUNT_WORKERS_EVERY, time.monotonic()
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -43,7 +43,7 @@ class ClusterPool:
             self._client.register_plugin(_WorkerSetup(portable, timeout), name=self._name)
         except Exception as error:
             self.close()
-            raise self._unfit(error) from error
+            raise self._cannot_run(error) from error
 
     def slots(self) -> int:
         if (now := time.monotonic()) > self._counted_at + _COUNT_WORKERS_EVERY:
@@ -52,8 +52,8 @@ class ClusterPool:
             except Exception as error:  # a closed client raises errors of many kinds
                 raise self._lost() from error
         if self._slots:
-            self._staffed_at = now
-        elif now < self._staffed_at + _LONGEST_WITHOUT_WORKERS:
+            self._had_workers_at = now
+        elif now < self._had_workers_at + _LONGEST_WITHOUT_WORKERS:
             progress.announce(f"Waiting for a worker to join {self._address}")
         else:
             raise RunError(
@@ -80,7 +80,7 @@ class ClusterPool:
         except BatthermError:
             raise
         except Exception as error:
-            raise self._unfit(error) from error
+            raise self._cannot_run(error) from error
         finally:
             future.release()
 
@@ -99,7 +99,7 @@ class ClusterPool:
     def _lost(self) -> RunError:
         return RunError(f"The scheduler at {self._address} no longer answers. Start it, and run this again.")
 
-    def _unfit(self, error: Exception) -> RunError:
+    def _cannot_run(self, error: Exception) -> RunError:
         return RunError(
             f"The cluster at {self._address} cannot take the work: {error}\n"
             f"Its scheduler and workers need battherm[cluster] {version('battherm')}."

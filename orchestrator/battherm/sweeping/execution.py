@@ -18,7 +18,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 DEFAULT_TIMEOUT = 3600.0
-# Long enough to hide the cost of handing a batch over; short enough to keep the last ones level.
+# Long enough to hide the cost of handing a batch over; short enough that all workers finish at about the same time.
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 200
 
@@ -36,7 +36,7 @@ def run_each(
     `scheduler` is the address of a Dask scheduler, and `timeout` the seconds that one item may take.
     """
     with closing(_pool(PortableFunction.of(function), scheduler, timeout)) as pool:
-        yield from _feed(pool, iter(numbered_items))
+        yield from _run_in_batches(pool, iter(numbered_items))
 
 
 def map_each(
@@ -61,15 +61,15 @@ def _pool(portable: PortableFunction, scheduler: str | None, timeout: float) -> 
     return ClusterPool(scheduler, portable, timeout)
 
 
-def _feed(pool: Pool, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+def _run_in_batches(pool: Pool, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     running: dict[Any, list[tuple[int, Any]]] = {}
-    suspects: deque[tuple[int, Any]] = deque()
+    to_retry_alone: deque[tuple[int, Any]] = deque()
     size = 1
     while True:
         slots = pool.slots()
         while len(running) < max(2 * slots, 1):
-            batch = [suspects.popleft()] if suspects else list(islice(waiting, size))
+            batch = [to_retry_alone.popleft()] if to_retry_alone else list(islice(waiting, size))
             if not batch:
                 break
             running[pool.submit([item for _, item in batch], finished.put)] = batch
@@ -87,6 +87,6 @@ def _feed(pool: Pool, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int,
             size = max(1, min(suited, 2 * size, _LARGEST_BATCH))
             yield from zip((number for number, _ in batch), results, strict=True)
         elif len(batch) > 1:
-            suspects += batch
+            to_retry_alone += batch
         else:
             yield batch[0][0], Failed("Every worker that took it was lost.")

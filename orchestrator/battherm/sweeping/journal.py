@@ -51,7 +51,13 @@ class Journal:
             trace = np.frombuffer(trace_bytes, np.float32).reshape(-1, len(summary))
             yield (
                 number,
-                CaseResult(duration, summary, stride, trace, [Notice(*n) for n in json.loads(notices)]),
+                CaseResult(
+                    duration=duration,
+                    summary=summary,
+                    stride=stride,
+                    trace=trace,
+                    notices=[Notice(*n) for n in json.loads(notices)],
+                ),
             )
 
 

@@ -66,9 +66,8 @@ def sweep(
 ) -> SweepResult:
     experiment = _on_trial_build(experiment, design)
     traced = np.zeros(design.count, bool)
-    traced[np.random.default_rng(0).choice(design.count, min(design.count, MOST_TRACES), replace=False)] = (
-        True
-    )
+    picked = np.random.default_rng(0).choice(design.count, min(design.count, MOST_TRACES), replace=False)
+    traced[picked] = True
     failures = {}
     with journal.keeping(journal_file, _key(experiment, design)) as kept:
         left = np.ones(design.count, bool)
@@ -182,7 +181,9 @@ def _gathered(
         if notice.code == code
     ]
     bands = {group: _band(members, experiment.every) for group, members in traced.items()}
-    return SweepResult(duration, summary, failures, bands, notices, resumed)
+    return SweepResult(
+        duration=duration, summary=summary, failures=failures, bands=bands, notices=notices, resumed=resumed
+    )
 
 
 def _band(members: Sequence[CaseResult], every: float) -> Band:

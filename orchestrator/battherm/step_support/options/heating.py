@@ -16,7 +16,7 @@ from battherm.quantities import units
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Array
 from battherm.step_support.cell_tests import ROOM
-from battherm.step_support.context import Context
+from battherm.step_support.context import StepContext
 from battherm.step_support.options.measurements import DataOptions
 from battherm.step_support.options.spectrum_rig import SpectrumRig
 from battherm.step_support.options.types import Power, Time, quantity, reading
@@ -59,13 +59,15 @@ class HeatingOptions(DataOptions):
             raise ValueError("the rig needs the size of `current_rms`, such as `30 A`.")
         return self
 
-    def heated(self, context: Context, usual: Segment, rest: float) -> list[Recording]:
+    def heated(self, context: StepContext, usual: Segment, rest: float) -> list[Recording]:
         """Recordings whose only load is `heat`. The rig runs `usual`, then cools for `rest` seconds."""
 
         def standard(model: Model) -> Protocol:
             start, end = self.during or (_LEAD_IN, _LEAD_IN + (usual.duration or 0.0))
             heating = Segment(end - start, heat=self._true_power(model) or usual.heat, T_ambient=ROOM)
-            return [*[Segment(start, T_ambient=ROOM)] * (start > 0), heating, *[Segment(rest)] * (rest > 0)]
+            before = [Segment(start, T_ambient=ROOM)] if start > 0 else []
+            after = [Segment(rest)] if rest > 0 else []
+            return [*before, heating, *after]
 
         tests = self.recordings(context, standard, every=2.0, need=("T_surface",))
         return [
@@ -76,7 +78,7 @@ class HeatingOptions(DataOptions):
             for test in tests
         ]
 
-    def heat_doubt(self, context: Context) -> float:
+    def relative_heat_uncertainty(self, context: StepContext) -> float:
         """Half the 95 % interval of the heat, as a share of it."""
         known = context.known.get("R0") if self.current_rms and not self.R0 else None
         return float(np.ptp(known.ci95) / 2 / known.value) if known and known.ci95 else 0.0
@@ -89,7 +91,7 @@ class HeatingOptions(DataOptions):
         ohms = self.R0 or ohmic_point(analyser.measure(half_charged, "virtual rig")).resistance.value
         return float(ohms) * self.current_rms**2
 
-    def _heat(self, test: Recording, context: Context) -> Array:
+    def _heat(self, test: Recording, context: StepContext) -> Array:
         if self.heat:
             return self.heat * self._switched_on(test, context)
         if not self.current_rms:
@@ -106,7 +108,7 @@ class HeatingOptions(DataOptions):
             return ohms * test["current"] ** 2
         return ohms * self.current_rms**2 * self._switched_on(test, context)
 
-    def _switched_on(self, test: Recording, context: Context) -> Array:
+    def _switched_on(self, test: Recording, context: StepContext) -> Array:
         time = test.time
         if self.during and not (self.rig and "heat" in test):
             start, end = self.during

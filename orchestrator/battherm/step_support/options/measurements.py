@@ -10,7 +10,7 @@ from battherm.labdata import Recording, read_drives
 from battherm.model import Model
 from battherm.protocols import Protocol, Rig, Sensor
 from battherm.quantities.values import Value
-from battherm.step_support.context import Context, StepOptions, at
+from battherm.step_support.context import StepContext, StepOptions, at
 from battherm.step_support.options.data_files import DataEntry
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 from battherm.step_support.options.types import (
@@ -43,21 +43,21 @@ class RigOptions(Section):
     outages: list[tuple[Time, Time]] = Field([], description="Start and end of each gap in the log.")
     seed: Seed = 0
 
-    def build(self, context: Context, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
+    def build(self, context: StepContext, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
         """`truth` holds what the test itself changes, such as the insulation; the rig's `parameters` come first."""
         with at("rig", index, "model"):
             model = context.given_model(self.model)
         model = context.with_parameters(model, self.parameters, ("rig", index, "parameters"))
         conditions = {**(truth or {}), **({} if self.soc is None else {"soc_start": self.soc})}
         return Rig(
-            model.with_values({n: v for n, v in conditions.items() if n in model.info.parameters}),
-            Sensor(self.noise, self.resolution, self.drift),
-            Sensor(self.voltage_noise),
-            Sensor(self.current_noise),
-            self.sensors,
-            self.dropped,
-            self.outages,
-            self.seed,
+            truth=model.with_values({n: v for n, v in conditions.items() if n in model.info.parameters}),
+            temperature=Sensor(self.noise, self.resolution, self.drift),
+            voltage=Sensor(self.voltage_noise),
+            current=Sensor(self.current_noise),
+            sensors=self.sensors,
+            dropped=self.dropped,
+            outages=self.outages,
+            seed=self.seed,
         )
 
 
@@ -71,7 +71,7 @@ class DataOptions(StepOptions):
             raise ValueError("needs either `data` (lab files) or `rig` (a simulated test), and not both.")
         return self
 
-    def precheck(self, context: Context) -> None:
+    def precheck(self, context: StepContext) -> None:
         for index, options in enumerate(self.rig):
             rig = options.build(context, index=index)
             if options.protocol:
@@ -80,7 +80,7 @@ class DataOptions(StepOptions):
 
     def recordings(
         self,
-        context: Context,
+        context: StepContext,
         standard: Callable[[Model], Protocol] | None = None,
         *,
         every: float = 1.0,

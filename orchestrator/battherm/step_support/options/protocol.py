@@ -13,7 +13,7 @@ from battherm.protocols import Profile, Protocol, Repeat, Segment, Until
 from battherm.protocols.playing import check_protocol, one_c
 from battherm.protocols.segments import INPUT_OF
 from battherm.quantities import units
-from battherm.step_support.context import Context, Place, at
+from battherm.step_support.context import Place, StepContext, at
 from battherm.step_support.options.data_files import DataEntry
 from battherm.step_support.options.standard_tests import NAMES, AmbientStepOptions, PulseOptions
 from battherm.step_support.options.types import (
@@ -98,7 +98,7 @@ ProtocolOptions = OneOrMore[SegmentOptions]
 
 
 def build_protocol(
-    written: ProtocolOptions, model: Model, context: Context, every: float, place: Place = ("protocol",)
+    written: ProtocolOptions, model: Model, context: StepContext, every: float, place: Place = ("protocol",)
 ) -> Protocol:
     """Checks every name and unit against `model`; errors point below `place` in the step's options."""
     protocol = _items(written, model, context, place)
@@ -124,11 +124,11 @@ def input_values(written: RawValues, model: Model, place: Place) -> dict[str, fl
     return values
 
 
-def _items(written: list[SegmentOptions], model: Model, context: Context, place: Place) -> Protocol:
+def _items(written: list[SegmentOptions], model: Model, context: StepContext, place: Place) -> Protocol:
     return [_item(options, model, context, (*place, i)) for i, options in enumerate(written)]
 
 
-def _item(options: SegmentOptions, model: Model, context: Context, place: Place) -> Segment | Repeat:
+def _item(options: SegmentOptions, model: Model, context: StepContext, place: Place) -> Segment | Repeat:
     if standard := options.ambient_step or options.cs_pulses:
         with at(*place):
             return Repeat(1, standard.build(model))

@@ -9,7 +9,7 @@ from battherm.labdata.spectra import Spectrum
 from battherm.model import Model
 from battherm.protocols.playing import one_c
 from battherm.step_support.cell_tests import ROOM
-from battherm.step_support.context import Context
+from battherm.step_support.context import StepContext
 from battherm.step_support.options.types import Fraction, RawValues, Section, Seed, Temperature, quantity
 
 _FREQUENCIES = np.geomspace(6500.0, 1.0, 39)
@@ -26,7 +26,7 @@ class SpectrumRig(Section):
     noise: Fraction = Field(0.0, description="Standard deviation, as a share of the impedance.")
     seed: Seed = 0
 
-    def truth(self, context: Context, index: int) -> Model:
+    def truth(self, context: StepContext, index: int) -> Model:
         model = context.with_parameters(context.given_model(), self.parameters, ("rig", index, "parameters"))
         return model.with_values({"soc_start": self.soc, "T_start": self.T_ambient})
 
@@ -37,13 +37,20 @@ class SpectrumRig(Section):
         voltage = truth.simulate(time, {"current": load, "T_ambient": self.T_ambient}, ["voltage"])["voltage"]
         ohms = (voltage[0] - voltage[1:]) / current
         omega = 2 * np.pi * _FREQUENCIES
-        turned = np.exp(-1j * omega[:, None] * _STEP_TIMES)
-        turned[:, -1] = 0.0  # the last slope goes on for ever
-        impedance = ohms[0] - np.diff(turned) @ (np.diff(ohms) / np.diff(_STEP_TIMES)) / (1j * omega)
+        phasors = np.exp(-1j * omega[:, None] * _STEP_TIMES)
+        phasors[:, -1] = 0.0  # the last slope goes on for ever
+        impedance = ohms[0] - np.diff(phasors) @ (np.diff(ohms) / np.diff(_STEP_TIMES)) / (1j * omega)
         impedance += 1j * omega * self.inductance
         if not truth.value("nPairs"):
             # A plain resistance map has no double layer to cancel the leads, so the rig supplies one.
             impedance -= 1j * self.inductance * (2 * np.pi * _RESONANCE) ** 2 / omega
-        scatter = np.array([1, 1j]) @ np.random.default_rng(self.seed).standard_normal((2, len(omega)))
-        impedance += self.noise * np.abs(impedance) * scatter
-        return Spectrum(name, _FREQUENCIES, impedance, self.T_ambient, float(voltage[0]), simulated=True)
+        normal = np.array([1, 1j]) @ np.random.default_rng(self.seed).standard_normal((2, len(omega)))
+        impedance += self.noise * np.abs(impedance) * normal
+        return Spectrum(
+            name=name,
+            frequency=_FREQUENCIES,
+            impedance=impedance,
+            temperature=self.T_ambient,
+            voltage=float(voltage[0]),
+            simulated=True,
+        )

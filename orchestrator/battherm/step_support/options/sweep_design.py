@@ -13,7 +13,7 @@ from battherm.errors import InputError, did_you_mean
 from battherm.files.decoding import read_text
 from battherm.model import Model, parameters
 from battherm.quantities.values import Value
-from battherm.step_support.context import Context, StepOptions, at
+from battherm.step_support.context import StepContext, StepOptions, at
 from battherm.step_support.options.types import (
     Count,
     DataFile,
@@ -31,20 +31,20 @@ MOST_CASES = 1_000_000
 MOST_SAMPLES = 100_000
 
 
-class Range(Section):
+class RangeOptions(Section):
     low: str | float = Field(alias="from")
     high: str | float = Field(alias="to")
-    log: Switch = Field(False, description="Spread evenly over the logarithm.")
+    log: Switch = Field(False, description="Space the values logarithmically.")
 
 
-class Axis(Section):
+class AxisOptions(Section):
     """Either `values`, for which a bare list may stand, or `from`, `to` and `count`."""
 
     values: list[Any] | None = Field(None, min_length=1)
     low: str | float | None = Field(None, alias="from")
     high: str | float | None = Field(None, alias="to")
     count: Annotated[Count, Field(ge=2, le=MOST_SAMPLES)] | None = None
-    log: Switch = Field(False, description="Spread evenly over the logarithm.")
+    log: Switch = Field(False, description="Space the values logarithmically.")
 
     @model_validator(mode="before")
     @classmethod
@@ -64,8 +64,10 @@ class Axis(Section):
 
 
 class DesignOptions(StepOptions):
-    grid: dict[str, Axis] = Field({}, description="Parameters, `T_ambient` or `scale`, and their values.")
-    latin_hypercube: dict[str, Range] = Field({}, description="The same, with the ranges to sample.")
+    grid: dict[str, AxisOptions] = Field(
+        {}, description="Parameters, `T_ambient` or `scale`, and their values."
+    )
+    latin_hypercube: dict[str, RangeOptions] = Field({}, description="The same, with the ranges to sample.")
     draw_from: Text | None = Field(None, description="An earlier fit, from whose uncertainty to draw.")
     samples: Annotated[Count, Field(ge=2, le=MOST_SAMPLES)] = Field(
         1000, description="For `latin_hypercube` and `draw_from`."
@@ -85,7 +87,7 @@ class DesignOptions(StepOptions):
             raise ValueError("give `cells` or `cells_from`, not both.")
         return self
 
-    def design(self, model: Model, context: Context) -> Design:
+    def design(self, model: Model, context: StepContext) -> Design:
         """All but the draws, which only a finished fit can give."""
         cells = {}
         for cell, written in self.cells.items():
@@ -98,10 +100,12 @@ class DesignOptions(StepOptions):
         grid, spans = {}, {}
         for name, axis in self.grid.items():
             with at("grid", name):
-                grid[name] = _axis_values(axis, _unclaimed(name, model, taken))
+                grid[name] = _axis_values(axis, _not_yet_varied(name, model, taken))
         for name, written_range in self.latin_hypercube.items():
             with at("latin_hypercube", name):
-                spans[name] = _span(written_range, _unclaimed(name, model, taken | set(grid)), sampled=True)
+                spans[name] = _span(
+                    written_range, _not_yet_varied(name, model, taken | set(grid)), sampled=True
+                )
         design = Design(cells, grid, latin_hypercube(spans, self.samples, self.seed))
         count = design.group_count * (self.samples if spans or self.draw_from else 1)
         if count > MOST_CASES:
@@ -125,7 +129,7 @@ def variable(name: str, model: Model) -> Variable:
     raise InputError(f"{model.name} has no parameter '{name}'.{did_you_mean(name, known)}")
 
 
-def _unclaimed(name: str, model: Model, taken: set[str]) -> Variable:
+def _not_yet_varied(name: str, model: Model, taken: set[str]) -> Variable:
     if name in taken:
         raise InputError(
             f"'{name}' is varied twice. Keep it in one of `cells`, `grid` and `latin_hypercube`."
@@ -144,7 +148,7 @@ def _values(written: RawValues, model: Model) -> Values:
     return {name: _converted(raw, variable(name, model)) for name, raw in written.items()}
 
 
-def _span(written: Range | Axis, declared: Variable, *, sampled: bool = False) -> Span:
+def _span(written: RangeOptions | AxisOptions, declared: Variable, *, sampled: bool = False) -> Span:
     if declared.type == "Boolean" or (sampled and declared.type == "Integer"):
         raise InputError(f"{declared.name} takes only some values. List them under `grid`.")
     low, high = (float(_converted(end, declared)) for end in (written.low, written.high))
@@ -155,7 +159,7 @@ def _span(written: Range | Axis, declared: Variable, *, sampled: bool = False) -
     return Span(low, high, written.log)
 
 
-def _axis_values(axis: Axis, declared: Variable) -> list[Value]:
+def _axis_values(axis: AxisOptions, declared: Variable) -> list[Value]:
     if axis.values is not None:
         return [_converted(raw, declared) for raw in axis.values]
     points = _span(axis, declared).at(np.linspace(0, 1, axis.count or 2))
@@ -171,7 +175,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     return name.strip(), unit
 
 
-def _read_cells(file: NamedPath, model: Model, context: Context) -> dict[str, Values]:
+def _read_cells(file: NamedPath, model: Model, context: StepContext) -> dict[str, Values]:
     """The first column names the cell. The others have headers such as `capacity [Ah]`."""
     lines = read_text(file.path).splitlines()
     checksum = f"sha256:{hashlib.sha256(file.path.read_bytes()).hexdigest()}"
@@ -181,7 +185,7 @@ def _read_cells(file: NamedPath, model: Model, context: Context) -> dict[str, Va
     try:
         header = [_name_and_unit(heading) for heading in next(reader, [])[1:]]
         for name, _ in header:
-            _unclaimed(name, model, {name} if [other for other, _ in header].count(name) > 1 else set())
+            _not_yet_varied(name, model, {name} if [other for other, _ in header].count(name) > 1 else set())
         for row in (row for row in reader if any(map(str.strip, row))):
             cell, *texts = map(str.strip, row)
             if len(texts) != len(header) or cell in cells:

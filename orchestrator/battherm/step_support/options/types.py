@@ -173,4 +173,4 @@ InputFile = Annotated[NamedPath, _existing(is_data=False)]
 FileName = Annotated[Text, AfterValidator(_file_name)]
 OutputFile = Annotated[FileName, AfterValidator(_output_file)]
 RawValues = dict[str, Any]
-"""Names and quantities as written. Only a model can say what they mean: see `Context.with_parameters`."""
+"""Names and quantities as written. Only a model can say what they mean: see `StepContext.with_parameters`."""

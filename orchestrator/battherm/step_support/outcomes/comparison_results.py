@@ -14,11 +14,11 @@ from battherm.messages.notices import Notice
 from battherm.model import validity
 from battherm.model.defaults import default_notices
 from battherm.quantities.values import Array
-from battherm.step_support.context import Context, at
+from battherm.step_support.context import StepContext, at
 from battherm.step_support.options.measurements import DataOptions
 from battherm.step_support.options.types import OneOrMore
 
-_HEAT_LABELS = {"Q_joule": "Joule", "Q_reaction": "reaction", "Q_total": "total"}
+_HEAT_LABELS = {"Q_joule": "irreversible (Joule)", "Q_reaction": "reversible (reaction)", "Q_total": "total"}
 _QUANTITY_OF_UNIT = {"K": "Temperature", "V": "Voltage"}
 
 
@@ -30,7 +30,7 @@ class ComparisonOptions(DataOptions):
         [], description="The outputs to compare. Default: the temperatures, and a predicted voltage."
     )
 
-    def precheck(self, context: Context) -> None:
+    def precheck(self, context: StepContext) -> None:
         super().precheck(context)
         outputs = context.model.info.outputs
         for index, name in enumerate(self.channels):
@@ -84,7 +84,7 @@ def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
         for channel, error in c.errors.items()
     ]
     header = ["Recording", "Channel", "Unit", "RMSE", "Largest", "Mean", "Voltage"]
-    return [Table("Errors", header, rows, "Model minus measurement."), *map(_plot, comparisons)]
+    return [Table("Errors", header, rows, caption="Model minus measurement."), *map(_plot, comparisons)]
 
 
 def notices(comparisons: Sequence[Comparison], estimated: Collection[str] = ()) -> list[Notice]:
@@ -132,7 +132,7 @@ def _plot(comparison: Comparison) -> Plot:
     time = np.insert(elapsed, breaks, elapsed[breaks]) / (3600 if in_hours else 60)
 
     def series(label: str, values: Array, style: Any = "line") -> Series:
-        return Series(label, time, np.insert(np.asarray(values, float), breaks, np.nan), style)
+        return Series(label, time, np.insert(np.asarray(values, float), breaks, np.nan), style=style)
 
     panels: dict[str, list[Series]] = {}
     origin = "simulated" if comparison.simulated else "measured"

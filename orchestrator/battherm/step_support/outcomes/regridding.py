@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from battherm.characterisation.surfaces import Surface
+from battherm.characterisation.gridding import GriddedMap
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Array
-from battherm.step_support.context import Context
+from battherm.step_support.context import StepContext
 
 
-def regridded(context: Context, names: list[str], axes: Mapping[str, Array]) -> dict[str, Estimate]:
+def regridded(context: StepContext, names: list[str], axes: Mapping[str, Array]) -> dict[str, Estimate]:
     """Those of `names` that are known as tables, on new `axes` of SOC and perhaps temperature."""
     model = context.model
     old, new = [np.asarray(model.value(axis)) for axis in axes], list(axes.values())
@@ -19,7 +19,9 @@ def regridded(context: Context, names: list[str], axes: Mapping[str, Array]) -> 
     def moved(table: Array) -> Array:
         if len(new) == 1:
             return np.interp(new[0], old[0], table)
-        surface = Surface(old[0], old[1], np.log(table), np.zeros(table.shape))
+        surface = GriddedMap(
+            soc=old[0], temperature=old[1], logarithm=np.log(table), error=np.zeros(table.shape)
+        )
         return np.exp(surface.on(new[0], new[1], float(model.value("activationEnergy"))).logarithm)
 
     found = {}

@@ -8,7 +8,7 @@ from battherm.errors import InputError
 from battherm.messages.notices import Notice
 from battherm.model import Model
 from battherm.quantities.estimates import Estimate
-from battherm.step_support.context import Context
+from battherm.step_support.context import StepContext
 
 
 def is_lumped(model: Model) -> bool:
@@ -19,7 +19,7 @@ def is_lumped(model: Model) -> bool:
     raise InputError(f"this step is for LumpedCell and TwoResistorCell, not {model.name}. Use `fit` instead.")
 
 
-def per(estimate: Estimate, name: str, unit: str, context: Context) -> Estimate:
+def divided_by(estimate: Estimate, name: str, unit: str, context: StepContext) -> Estimate:
     """Divided by the cell's `mass` or `area`."""
     size = float(context.model.value(name))
     if size <= 0:
@@ -36,7 +36,7 @@ def reciprocal(estimate: Estimate, unit: str) -> Estimate:
     )
 
 
-def note_default(name: str, context: Context) -> None:
+def note_default(name: str, context: StepContext) -> None:
     if name not in context.known:
         value, unit = context.model.value(name), context.model.info.parameters[name].unit
         message = f"The result rests on the default {name} = {value:g} {unit}. Give or measure your cell's."
@@ -51,6 +51,6 @@ def pooled(estimates: list[Estimate]) -> Estimate:
 
     values, count = np.array([e.value for e in estimates]), len(estimates)
     own = np.sqrt(np.mean([(np.ptp(np.asarray(e.ci95)) / 2) ** 2 for e in estimates]) / count)
-    doubt = float(max(own, student.ppf(0.975, count - 1) * values.std(ddof=1) / np.sqrt(count)))
+    half_width = float(max(own, student.ppf(0.975, count - 1) * values.std(ddof=1) / np.sqrt(count)))
     mean = float(values.mean())
-    return replace(estimates[0], value=mean, ci95=(max(mean - doubt, 0.0), mean + doubt))
+    return replace(estimates[0], value=mean, ci95=(max(mean - half_width, 0.0), mean + half_width))

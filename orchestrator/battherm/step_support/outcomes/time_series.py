@@ -35,7 +35,7 @@ def as_table(model: Model, rows: Mapping[str, Array]) -> dict[str, Array]:
     return dict(labdata.display(*channel) for channel in channels(model, rows))
 
 
-class Digest:
+class RowReducer:
     """Keeps every row while they are few, and then those that hold a column's extremes."""
 
     def __init__(self) -> None:
@@ -79,7 +79,7 @@ def trace_plot(title: str, model: Model, rows: Mapping[str, Array]) -> Plot:
         header, shown = labdata.display(name, values, unit)
         label = f"{_PANEL_OF_UNIT[unit]}{header.removeprefix(name)}" if unit in _PANEL_OF_UNIT else header
         panels.setdefault(label, []).append(
-            Series(name, time, shown, "dashed" if name == "T_ambient" else "line")
+            Series(name, time, shown, style="dashed" if name == "T_ambient" else "line")
         )
     stacked = [Panel(label, series[:_MOST_CURVES]) for label, series in panels.items()]
     return Plot(title, f"Time [{'h' if in_hours else 'min'}]", stacked)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.characterisation._signals import smooth_integral
-from battherm.fitting.uncertainty import gradient_scatter
+from battherm.characterisation._signals import trapezoid_integral
+from battherm.fitting.uncertainty.correlated_noise import gradient_covariance
 from battherm.quantities.values import Array
 
 
 @dataclass(frozen=True)
-class Balance:
+class EnergyBalanceFit:
     """`leak` is the last coefficient, in 1/s. `covariance` is that of `coefficients`."""
 
     coefficients: Array
@@ -25,13 +25,15 @@ class Balance:
         return float(np.sqrt(self.covariance[index, index]))
 
 
-def balance(time: Array, rise: Array, columns: list[Array], used: np.ndarray, loses: Array | None) -> Balance:
-    """Solves rise = columns · coefficients - leak · ∫ loses dt on the `used` rows. Without `loses`, no leak.
+def fit_energy_balance(
+    time: Array, rise: Array, columns: list[Array], used: np.ndarray, excess: Array | None
+) -> EnergyBalanceFit:
+    """Solves rise = columns · coefficients - leak · ∫ loses dt on the `used` rows. Without `excess`, no leak.
 
     The integral sums the sensor's noise, so the covariance follows each reading through it.
     """
-    lost = [] if loses is None else [-smooth_integral(time, loses)]
-    design = np.column_stack([*columns, *lost])[used]
+    loss_column = [] if excess is None else [-trapezoid_integral(time, excess)]
+    design = np.column_stack([*columns, *loss_column])[used]
     scale = np.linalg.norm(design, axis=0)
     scale[scale == 0] = 1.0
     solver = np.linalg.pinv(design / scale) / scale[:, None]
@@ -39,15 +41,17 @@ def balance(time: Array, rise: Array, columns: list[Array], used: np.ndarray, lo
     residuals = rise[used] - design @ coefficients
     influence = np.zeros((len(coefficients), len(time)))
     influence[:, used] = solver
-    if lost:
+    if loss_column:
         influence += coefficients[-1] * np.gradient(time) * np.cumsum(influence[:, ::-1], axis=1)[:, ::-1]
-    seen, unseen = influence[:, used].T * scale, influence[:, ~used]
-    drifting = gradient_scatter(seen, residuals, np.linalg.pinv(seen.T @ seen), [[len(residuals)]])
-    white = np.mean(residuals**2) * unseen @ unseen.T
-    return Balance(coefficients, drifting / np.outer(scale, scale) + white, residuals)
+    of_used, of_unused = influence[:, used].T * scale, influence[:, ~used]
+    correlated = gradient_covariance(
+        of_used, residuals, np.linalg.pinv(of_used.T @ of_used), [[len(residuals)]]
+    )
+    white = np.mean(residuals**2) * of_unused @ of_unused.T
+    return EnergyBalanceFit(coefficients, correlated / np.outer(scale, scale) + white, residuals)
 
 
-def redundancy(residuals: Array) -> float:
+def autocorrelation_length(residuals: Array) -> float:
     """How many neighbouring residuals count as one, from their autocorrelation up to its first zero."""
     centred = residuals - residuals.mean()
     power = np.abs(np.fft.rfft(centred, 2 * len(centred))) ** 2

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from battherm.fitting import sensors
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.problem import Problem
-from battherm.fitting.uncertainty import gradient_scatter
+from battherm.fitting.uncertainty import sensor_errors
+from battherm.fitting.uncertainty.correlated_noise import gradient_covariance
 from battherm.model import Model
 from battherm.quantities.estimates import Z95, Estimate
 from battherm.quantities.values import Array, Value
 
-# So wide that the pull cannot pass for knowledge; it only keeps the algebra finite.
-OPEN_WIDTH = 10.0
+# This prior is too wide to narrow an interval. It only keeps the normal matrix invertible.
+WEAK_PRIOR_WIDTH = 10.0
 _PHASES = 256
 _HELD_STEP = 0.2  # of a standard deviation
-_NOT_CARRIED = ("Grid", "Share", "T_start", "soc_start")
+_NOT_PROPAGATED = ("Grid", "Share", "T_start", "soc_start")
 
 
 @dataclass(frozen=True)
-class Held:
+class HeldParameter:
     """A parameter that an earlier step left in doubt. The entries of a table move together."""
 
     name: str
@@ -39,67 +39,87 @@ class Held:
 
 
 @dataclass(frozen=True)
-class Spread:
-    """`own` is the covariance from this data. `carried` has a column a `held` parameter, per deviation of it.
+class FitUncertainty:
+    """The covariance of a fit's coordinates, kept in parts.
 
-    `chi_square` is, for each coordinate, the rise in cost that counts as one unit of chi-square.
+    Attributes
+    ----------
+    data_covariance
+        From the noise and the quantisation of this fit's recordings.
+    propagated
+        One column for each held parameter: how far one standard deviation of it moves each coordinate.
+    held
+        The parameters that are held fixed, but have an interval.
+    chi_square
+        For each coordinate, the rise in cost that counts as one unit of chi-square.
+    normal_matrix
+        JᵀJ at the optimum, with a weak regularisation.
     """
 
-    own: Array
-    carried: Array
-    held: tuple[Held, ...]
+    data_covariance: Array
+    propagated: Array
+    held: tuple[HeldParameter, ...]
     chi_square: Array
     normal_matrix: Array
 
     @property
     def covariance(self) -> Array:
-        return self.own + self.carried @ self.carried.T
+        return self.data_covariance + self.propagated @ self.propagated.T
 
 
-def held_in_doubt(model: Model, known: Mapping[str, Estimate], estimated: Sequence[str]) -> list[Held]:
+def uncertain_held_parameters(
+    model: Model, known: Mapping[str, Estimate], estimated: Sequence[str]
+) -> list[HeldParameter]:
     held = []
     for name, estimate in known.items():
-        if (
-            estimate.ci95 is None
-            or name in estimated
-            or name not in model.values
-            or name.endswith(_NOT_CARRIED)
-        ):
+        is_held = name in model.values and name not in estimated
+        if estimate.ci95 is None or not is_held or name.endswith(_NOT_PROPAGATED):
             continue
         variable, centre = model.info.parameters[name], np.asarray(model.value(name), float)
         if variable.type != "Real" or np.size(estimate.value) not in (1, centre.size):
             continue
         half = (np.asarray(estimate.ci95[1], float) - estimate.ci95[0]) / 2
-        # What was not determined is allowed to be off by its own size.
+        # An undetermined value gets a standard deviation as large as itself.
         deviation = np.where(np.isfinite(half), half / Z95, np.abs(centre))
         low = -np.inf if variable.minimum is None else variable.minimum
         high = np.inf if variable.maximum is None else variable.maximum
         if low >= 0:
             deviation = np.minimum(deviation, centre)
         if deviation.any():
-            held.append(Held(name, centre, deviation, low, high))
+            held.append(HeldParameter(name=name, centre=centre, deviation=deviation, low=low, high=high))
     return held
 
 
-def spread(problem: Problem, x: Array, comparisons: Sequence[Comparison], held: Sequence[Held]) -> Spread:
+def estimate_uncertainty(
+    problem: Problem, x: Array, comparisons: Sequence[Comparison], held: Sequence[HeldParameter]
+) -> FitUncertainty:
     residuals = problem.residuals(x, problem.map)
     jacobian = problem.jacobian(x, residuals, problem.map, central=True)
-    pull = problem.pull(OPEN_WIDTH)
-    normal = jacobian.T @ jacobian + pull.T @ pull
+    regularisation = problem.regularisation(WEAK_PRIOR_WIDTH)
+    normal = jacobian.T @ jacobian + regularisation.T @ regularisation
     inverse = np.linalg.inv(normal).astype(float)
     unexplained, shifts = _rounding(problem, residuals, jacobian, inverse, comparisons)
     groups = [[len(trace.time) for trace in target.traces] for target in problem.targets]
     floor = min((trace.weight * problem.least_noise[trace.unit]) ** 2 for trace in problem.traces)
-    scatter = gradient_scatter(jacobian, unexplained, inverse, groups, floor)
-    own = _with_rounding(inverse @ (scatter + problem.inflation * pull.T @ pull) @ inverse, shifts)
+    of_gradient = gradient_covariance(jacobian, unexplained, inverse, groups, floor)
+    data_covariance = _with_rounding(
+        inverse @ (of_gradient + problem.variance_inflation * regularisation.T @ regularisation) @ inverse,
+        shifts,
+    )
 
-    def shift(parameter: Held) -> Array:
+    def shift(parameter: HeldParameter) -> Array:
         moved = problem.residuals(x, fixed={parameter.name: parameter.value(_HELD_STEP)})
         return -inverse @ jacobian.T @ np.nan_to_num(moved - residuals) / _HELD_STEP
 
-    carried = np.reshape(list(problem.map(shift, held)), (len(held), problem.size)).T
-    total = np.diag(own) + np.sum(carried**2, axis=1)
-    return Spread((own + own.T) / 2, carried, tuple(held), total / np.diag(inverse), normal)
+    propagated = np.reshape(list(problem.map(shift, held)), (len(held), problem.size)).T
+    total = np.diag(data_covariance) + np.sum(propagated**2, axis=1)
+    return FitUncertainty(
+        data_covariance=(data_covariance + data_covariance.T) / 2,
+        propagated=propagated,
+        held=tuple(held),
+        chi_square=total / np.diag(inverse),
+        normal_matrix=normal,
+    )
 
 
 def _rounding(
@@ -114,12 +134,12 @@ def _rounding(
     random = np.random.default_rng(0)
     blocks, weights = [], []
     for target, comparison in zip(problem.targets, comparisons, strict=True):
-        shared = sensors.pattern_weights(2 * np.pi * random.permutation(_PHASES) / _PHASES)
+        shared = sensor_errors.pattern_weights(2 * np.pi * random.permutation(_PHASES) / _PHASES)
         for trace in target.traces:
             readings, predicted = comparison.measured[trace.channel], comparison.predicted[trace.channel]
-            waves = trace.weight * sensors.rounding_patterns(trace, readings, predicted)
-            blocks.append(waves[:, waves.any(axis=0)])
-            weights.append(shared[waves.any(axis=0)])
+            harmonics = trace.weight * sensor_errors.rounding_patterns(trace, readings, predicted)
+            blocks.append(harmonics[:, harmonics.any(axis=0)])
+            weights.append(shared[harmonics.any(axis=0)])
     patterns = block_diag(*blocks)
     moves = inverse @ jacobian.T @ patterns
     visible = patterns - jacobian @ moves
@@ -138,6 +158,6 @@ def _with_rounding(noise: Array, shifts: Array) -> Array:
     width, deviation = np.sqrt(np.diag(noise))[:, None], np.sqrt(np.diag(both))
     scales = np.linspace(0.6, 1.3, 36)
     ends = Z95 * scales[:, None, None] * deviation[:, None]
-    held = np.mean(ndtr((ends - shifts) / width) - ndtr((-ends - shifts) / width), axis=2)
-    scale = np.array([np.interp(0.95, column, scales) for column in held.T])
+    coverage = np.mean(ndtr((ends - shifts) / width) - ndtr((-ends - shifts) / width), axis=2)
+    scale = np.array([np.interp(0.95, column, scales) for column in coverage.T])
     return both * np.outer(scale, scale)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from battherm.fitting.target import Trace
+from battherm.fitting.target import ChannelSamples
 from battherm.quantities.values import Array
 
 _HARMONICS = 8
@@ -19,13 +19,13 @@ def resolution(readings: Array) -> float:
     return float(steps.min()) if np.abs(multiples - np.round(multiples)).max() < 0.1 else 0.0
 
 
-def scatter(residuals: Array) -> float:
+def white_noise(residuals: Array) -> float:
     """The standard deviation of the part that is new at each sample."""
     known = residuals[np.isfinite(residuals)]
     return float(np.sqrt(np.mean(np.diff(known) ** 2) / 2)) if len(known) > 1 else 0.0
 
 
-def rounding_patterns(trace: Trace, readings: Array, predicted: Array) -> Array:
+def rounding_patterns(trace: ChannelSamples, readings: Array, predicted: Array) -> Array:
     """The sine and cosine of each harmonic of the rounding error in the block means, as columns.
 
     Rounding is a sawtooth in the true value, and on a plateau it is a bias that no residual shows.

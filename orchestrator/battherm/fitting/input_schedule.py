@@ -19,7 +19,7 @@ _COMMANDED = ("Q_extra", "fan", "T_ambient", "solar")
 
 
 @dataclass(frozen=True)
-class Schedule:
+class InputSchedule:
     """`rows` are those at which outputs are read."""
 
     time: Array
@@ -33,19 +33,21 @@ class Schedule:
         instant = ((self.time >= start) & (self.time < end)).astype(float)
         return np.divide(inside, length, out=instant, where=length > 0)
 
-    def head(self, readings: int) -> "Schedule":
+    def head(self, readings: int) -> "InputSchedule":
         end = self.rows[readings - 1] + 1
-        return Schedule(self.time[:end], {n: v[:end] for n, v in self.inputs.items()}, self.rows[:readings])
+        return InputSchedule(
+            self.time[:end], {n: v[:end] for n, v in self.inputs.items()}, self.rows[:readings]
+        )
 
 
-def held(
+def sample_and_hold(
     time: Array,
     samples: Mapping[str, Array],
     charge: Array | None,
     bridges: Mapping[int, Mapping[str, float]],
-) -> Schedule:
+) -> InputSchedule:
     """A row at each sample, and one where the next takes over. `bridges` are the inputs across gaps."""
-    share = _handover(time, samples, charge)
+    share = _switch_fractions(time, samples, charge)
     following = {name: values[1:].copy() for name, values in samples.items()}
     for gap, inputs in bridges.items():
         share[gap] = 0.0
@@ -57,14 +59,14 @@ def held(
     extra = np.flatnonzero(changes & (share < 1) & (np.diff(time) > 0))
     switches = np.minimum(time[extra] + share[extra] * np.diff(time)[extra], time[extra + 1])
     every = np.arange(len(time))
-    return Schedule(
+    return InputSchedule(
         np.insert(time, extra + 1, switches),
         {name: np.insert(values, extra + 1, following[name][extra]) for name, values in samples.items()},
         every + np.searchsorted(extra, every),
     )
 
 
-def condensed(full: Schedule, edges: Indices, *, exact_readings: bool) -> Schedule:
+def condensed(full: InputSchedule, edges: Indices, *, exact_readings: bool) -> InputSchedule:
     """Few rows with the same charge and energy between the samples `edges`, and read at those.
 
     With a measured voltage the heat is linear in current and in electrical power, so one row for discharge
@@ -89,8 +91,8 @@ def condensed(full: Schedule, edges: Indices, *, exact_readings: bool) -> Schedu
     time = full.time[0] + np.r_[0.0, np.cumsum(np.bincount(group, length))[:-1]]
     rows = np.minimum.reduceat(group, marks)
     if not exact_readings:
-        return Schedule(time, inputs, rows)
-    return Schedule(
+        return InputSchedule(time, inputs, rows)
+    return InputSchedule(
         np.insert(time, rows, time[rows]),
         {name: np.insert(values, rows, full.inputs[name][marks]) for name, values in inputs.items()},
         rows + np.arange(len(rows)),
@@ -103,7 +105,7 @@ def _means(group: Indices, values: Array, weight: Array) -> Array:
     return np.divide(np.bincount(group, values * weight), total, out=plain, where=total > 0)
 
 
-def _handover(time: Array, samples: Mapping[str, Array], charge: Array | None) -> Array:
+def _switch_fractions(time: Array, samples: Mapping[str, Array], charge: Array | None) -> Array:
     """For each interval, the share of it after which the later sample holds."""
     interval = np.diff(time)
     share = np.full(len(interval), 0.5)
@@ -123,11 +125,11 @@ def _handover(time: Array, samples: Mapping[str, Array], charge: Array | None) -
     if charge is not None and "current" in samples and not jumps.all():
         shortfall = load[1:] * interval - np.diff(charge)
         scatter = np.nanpercentile(np.abs(shortfall - change * interval / 2)[~jumps], 90)
-        tells = jumps & (np.abs(change) * interval > 10 * scatter) & (interval > 0)
-        counted = np.divide(shortfall, change * interval, out=np.full(len(share), np.nan), where=tells)
-        # Exactly 1 is the reader's own sum of the current, which knows no more than we do.
-        is_news = (np.abs(counted - 0.5) < 0.55) & (np.abs(counted - 1) > 1e-6)
-        share = np.where(is_news, np.clip(counted, 0, 1), share)
+        is_resolved = jumps & (np.abs(change) * interval > 10 * scatter) & (interval > 0)
+        counted = np.divide(shortfall, change * interval, out=np.full(len(share), np.nan), where=is_resolved)
+        # Exactly 1 means that the reader integrated the current itself, which adds no information.
+        is_informative = (np.abs(counted - 0.5) < 0.55) & (np.abs(counted - 1) > 1e-6)
+        share = np.where(is_informative, np.clip(counted, 0, 1), share)
     return share
 
 

@@ -19,7 +19,7 @@ _VANISHING = 0.1  # of the start
 
 
 @dataclass(frozen=True)
-class Entries:
+class ParameterIntervals:
     """One unknown's flat entries with their intervals."""
 
     unknown: Unknown
@@ -31,51 +31,52 @@ class Entries:
     def estimate(self, simulated: bool) -> Estimate:
         shaped, variable = self.unknown.shaped, self.unknown.variable
         flags = tuple(map(bool, self.determined)) if variable.shape else bool(self.determined[0])
+        note = ""
+        if not self.determined.all():
+            note = "not determined by the data" + (" in part" if self.determined.any() else "")
         return Estimate(
             shaped(self.value),
             variable.unit,
-            "fit",
-            (shaped(self.low), shaped(self.high)),  # type: ignore[arg-type]
-            True if self.determined.all() else flags,
-            simulated,
-            ""
-            if self.determined.all()
-            else "not determined by the data" + (" in part" * bool(self.determined.any())),
+            source="fit",
+            ci95=(shaped(self.low), shaped(self.high)),  # type: ignore[arg-type]
+            determined=True if self.determined.all() else flags,
+            simulated=simulated,
+            note=note,
         )
 
     def total(self, simulated: bool) -> Estimate:
         interval = (float(self.low.sum()), float(self.high.sum()))
         unit, known = self.unknown.variable.unit, bool(self.determined.all())
-        return Estimate(float(self.value.sum()), unit, "fit", interval, known, simulated)
+        return Estimate(
+            float(self.value.sum()), unit, source="fit", ci95=interval, determined=known, simulated=simulated
+        )
 
 
-def entries(
+def confidence_intervals(
     problem: Problem,
     x: Array,
     covariance: Array,
     profiled: Mapping[int, tuple[float, float]],
-    rivals: Sequence[Array],
-) -> list[Entries]:
-    """`profiled` holds the ends of some coordinates. Intervals also take in `rivals`, which fit as well."""
+    other_minima: Sequence[Array],
+) -> list[ParameterIntervals]:
+    """`profiled` holds the ends of some coordinates. Intervals also take in `other_minima`, which fit as well."""
     found = []
-    for unknown, part in zip(problem.unknowns, problem.parts, strict=True):
+    for unknown, part in zip(problem.unknowns, problem.unknown_parts, strict=True):
         value, slopes = unknown.flat(x[part]), unknown.slopes(x[part])
         half = Z95 * np.sqrt(np.maximum(np.sum((slopes @ covariance[part, part]) * slopes, axis=1), 0.0))
         widest = _WIDEST_LOGARITHMIC if unknown.logarithmic else _WIDEST_LINEAR * unknown.basis.max()
-        down, up = _open_ended(unknown, value, half, widest)
+        down, up = _distances_to_ends(unknown, value, half, widest)
         for column in set(profiled) & set(range(part.start, part.stop)):
             slope = slopes[:, column - part.start]
             moved = slope != 0
             down[moved] = slope[moved] * (x[column] - profiled[column][0])
             up[moved] = slope[moved] * (profiled[column][1] - x[column])
-        for rival in rivals:
-            move = slopes @ (rival[part] - x[part])
-            # A rival in another valley has an interval of its own, taken to be as wide as this one.
+        for minimum in other_minima:
+            move = slopes @ (minimum[part] - x[part])
+            # A distant local minimum has an interval of its own, taken to be as wide as this one.
             margin = np.where(np.abs(move) > half, half, 0.0)
-            down, up = (
-                np.maximum(down, margin * (move < 0) - move),
-                np.maximum(up, margin * (move > 0) + move),
-            )
+            down = np.maximum(down, margin * (move < 0) - move)
+            up = np.maximum(up, margin * (move > 0) + move)
         with np.errstate(over="ignore"):
             ends = (
                 (value * np.exp(-down), value * np.exp(up))
@@ -85,11 +86,15 @@ def entries(
         top = min(unknown.high, 1.0) if unknown.is_share else unknown.high
         bottom = 0.0 if 0 < unknown.low < _JUST_ABOVE_ZERO else unknown.low
         low, high = (np.clip(end, bottom, top) for end in ends)
-        found.append(Entries(unknown, value, low, high, (down + up) / 2 <= widest))
+        found.append(
+            ParameterIntervals(
+                unknown=unknown, value=value, low=low, high=high, determined=(down + up) / 2 <= widest
+            )
+        )
     return found
 
 
-def _open_ended(unknown: Unknown, value: Array, half: Array, widest: float) -> tuple[Array, Array]:
+def _distances_to_ends(unknown: Unknown, value: Array, half: Array, widest: float) -> tuple[Array, Array]:
     """Past `widest` a straight line says nothing, but for a coefficient that is driven towards zero."""
     down = np.where(half > widest, np.inf, half)
     vanishing = unknown.logarithmic & (value < _VANISHING * unknown.start)

@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 5_000
 _MOST_ELEMENTS = 12
 _MOST_SCATTERS = 6
 _MOST_LISTED = 100
-_SPREAD = {
+_PERCENTILE_OF = {
     "lowest": 0.0,
     **dict(zip(("p2.5", "median", "p97.5"), PERCENTILES, strict=True)),
     "highest": 100.0,
@@ -27,7 +27,7 @@ _SPREAD = {
 
 
 @dataclass(frozen=True)
-class Views:
+class SweepPresentation:
     """`is_prediction` says that only a fit's uncertainty varies within a group."""
 
     model: Model
@@ -43,8 +43,8 @@ class Views:
         name = self.outputs[output]
         return labdata.display(name, values, self.model.info.outputs[name].unit)
 
-    def spread(self, output: int, statistic: int) -> Array:
-        return np.nanpercentile(self.found.summary[:, output, statistic], list(_SPREAD.values()))
+    def percentiles(self, output: int, statistic: int) -> Array:
+        return np.nanpercentile(self.found.summary[:, output, statistic], list(_PERCENTILE_OF.values()))
 
     def results(self) -> dict[str, Any]:
         failures = list(self.found.failures.items())
@@ -55,7 +55,8 @@ class Views:
             "failures": [{"case": n + 1, "reason": reason} for n, reason in failures[:_MOST_LISTED]],
             "outputs": {
                 name: {
-                    s: dict(zip(_SPREAD, self.spread(o, i), strict=True)) for i, s in enumerate(STATISTICS)
+                    s: dict(zip(_PERCENTILE_OF, self.percentiles(o, i), strict=True))
+                    for i, s in enumerate(STATISTICS)
                 }
                 for o, name in enumerate(self.outputs)
             },
@@ -85,7 +86,7 @@ class Views:
             piece = {"group": [self._label(group)] * len(band.time), "time [s]": band.time}
             for output, name in enumerate(self.outputs):
                 header, levels = self.shown(output, band.levels[..., output])
-                for level, values in zip(list(_SPREAD)[1:-1], levels, strict=True):
+                for level, values in zip(list(_PERCENTILE_OF)[1:-1], levels, strict=True):
                     # Traces are kept in single precision, which resolves 0.03 mK.
                     rounded = values.round(4) if header.endswith("[degC]") else values
                     piece[f"{name} {level}{header.removeprefix(name)}"] = rounded
@@ -96,7 +97,7 @@ class Views:
             [header, statistic, *values]
             for output in range(len(self.outputs))
             for index, statistic in enumerate(STATISTICS)
-            for header, values in [self.shown(output, self.spread(output, index))]
+            for header, values in [self.shown(output, self.percentiles(output, index))]
         ]
         header = ["Output", "Over time", "Lowest", "2.5 %", "Median", "97.5 %", "Highest"]
         figures: list[Figure] = [self._bands(), Table("Over all cases", header, rows), *self._peaks()]
@@ -158,10 +159,10 @@ class Views:
         caption = f"Median and central 95 % of {counted:,} cases, until the first of them ends."
         if self.is_prediction and None not in bands:
             caption += (
-                " It holds the doubt in the fitted parameters, not sensor noise or what the model leaves out."
+                " It shows the uncertainty of the fitted parameters, without sensor noise or model error."
             )
             return Plot("Prediction band", f"Time [{unit}]", panels, caption=caption)
-        return Plot("Spread of the cases", f"Time [{unit}]", panels, caption=caption)
+        return Plot("Distribution of the cases", f"Time [{unit}]", panels, caption=caption)
 
     def _peaks(self) -> Iterator[Figure]:
         """How the first output's maximum depends on what varies; the strongest influences first."""
@@ -179,11 +180,19 @@ class Views:
             if (y == y[:, :1]).all() and (x == x[0]).all():
                 rows, order = np.argsort(y[:, 0]), np.argsort(x[0])
                 z = peaks.reshape(x.shape)[np.ix_(rows, order)]
-                yield ColourMap(f"Maximum of {name}", x_label, y_label, label, x[0, order], y[rows, 0], z)
+                yield ColourMap(
+                    title=f"Maximum of {name}",
+                    x_label=x_label,
+                    y_label=y_label,
+                    z_label=label,
+                    x=x[0, order],
+                    y=y[rows, 0],
+                    z=z,
+                )
                 return
         for header in sorted(columns, key=lambda h: -_influence(columns[h], peaks))[:_MOST_SCATTERS]:
             order = np.argsort(columns[header], kind="stable")
-            points = Series("cases", columns[header][order], peaks[order], "points")
+            points = Series("cases", columns[header][order], peaks[order], style="points")
             yield Plot(
                 f"Maximum of {name} against {header.partition(' [')[0]}", header, [Panel(label, [points])]
             )

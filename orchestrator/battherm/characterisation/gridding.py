@@ -13,13 +13,13 @@ _GAS_CONSTANT = 8.314462618
 SAME_TEMPERATURE = 3.0
 _SAME_SOC = 0.015
 _MOST_SOC_POINTS = 21
-REACH = 0.04  # of the charge: an entry this near to a pulse counts as measured
-FILLED_IN = 0.35  # the standard error of ln R where no pulse was complete
+SOC_MARGIN = 0.04  # of the charge: an entry this near to a pulse counts as measured
+FILLED_IN_ERROR = 0.35  # the standard error of ln R where no pulse was complete
 _MOST_GROWTH = 3.0  # of a filled-in entry over the nearest measured one
 
 
 @dataclass(frozen=True)
-class Surface:
+class GriddedMap:
     """ln R and its standard error, over `soc` and `temperature`."""
 
     soc: Array
@@ -27,7 +27,7 @@ class Surface:
     logarithm: Array
     error: Array
 
-    def on(self, soc: Array, temperature: Array, activation_energy: float = 0.0) -> "Surface":
+    def on(self, soc: Array, temperature: Array, activation_energy: float = 0.0) -> "GriddedMap":
         """On another grid: straight over the state of charge, and straight in 1/T."""
         values, errors = (
             np.array([np.interp(soc, self.soc, column) for column in table.T]).T
@@ -46,9 +46,12 @@ class Surface:
         outside = (temperature < self.temperature[0] - SAME_TEMPERATURE) | (
             temperature > self.temperature[-1] + SAME_TEMPERATURE
         )
-        beyond = (soc < self.soc[0] - REACH) | (soc > self.soc[-1] + REACH)
-        return Surface(
-            soc, temperature, moved, np.maximum(errors[:, nearest], FILLED_IN * (beyond[:, None] | outside))
+        beyond = (soc < self.soc[0] - SOC_MARGIN) | (soc > self.soc[-1] + SOC_MARGIN)
+        return GriddedMap(
+            soc=soc,
+            temperature=temperature,
+            logarithm=moved,
+            error=np.maximum(errors[:, nearest], FILLED_IN_ERROR * (beyond[:, None] | outside)),
         )
 
 
@@ -59,21 +62,21 @@ def grid_of(pulses: Sequence[Pulse]) -> tuple[Array, Array]:
         points = np.linspace(soc.min(), soc.max(), _MOST_SOC_POINTS)
     if len(points) == 1:
         points = points + np.array([-0.005, 0.005])
-    warmth = [temperature[group].mean() for group in clusters(temperature, SAME_TEMPERATURE)]
-    return np.round(points, 4), np.round(warmth, 2)
+    temperatures = [temperature[group].mean() for group in clusters(temperature, SAME_TEMPERATURE)]
+    return np.round(points, 4), np.round(temperatures, 2)
 
 
-def pulse_surface(pulses: Sequence[Pulse], activation_energy: float) -> Surface:
+def pulse_map(pulses: Sequence[Pulse], activation_energy: float) -> GriddedMap:
     """Each pulse is brought back from the temperature that it warmed to, with the map's own slope."""
     ohms, errors, ended = np.array([(p.net_resistance, p.error, p.end_temperature) for p in pulses]).T
     soc, temperature = grid_of(pulses)
     column = _columns(pulses, temperature)
     slope = np.full(len(pulses), activation_energy / _GAS_CONSTANT)
     for _ in range(3):
-        binned = binned_surface(
+        binned = binned_map(
             pulses, np.log(ohms) + slope * (1 / temperature[column] - 1 / ended), errors / ohms
         )
-        table = _filled_in(binned.logarithm, binned.error < FILLED_IN)
+        table = _filled_in(binned.logarithm, binned.error < FILLED_IN_ERROR)
         if len(temperature) > 1:
             slopes = np.diff(table) / np.diff(1 / temperature)
             slopes = np.column_stack([slopes, slopes[:, -1]])
@@ -87,22 +90,26 @@ def _columns(pulses: Sequence[Pulse], temperature: Array) -> np.ndarray:
     return np.abs(np.array([[pulse.temperature] for pulse in pulses]) - temperature).argmin(axis=1)
 
 
-def binned_surface(pulses: Sequence[Pulse], logarithm: Array, error: Array) -> Surface:
+def binned_map(pulses: Sequence[Pulse], logarithm: Array, error: Array) -> GriddedMap:
     soc, temperature = grid_of(pulses)
     at, column = np.array([pulse.end_soc for pulse in pulses]), _columns(pulses, temperature)
     rows = (column == j for j in range(len(temperature)))
     table, errors = np.transpose([_curve(soc, at[r], logarithm[r], error[r]) for r in rows], (1, 2, 0))
-    return Surface(soc, temperature, table, errors)
+    return GriddedMap(soc=soc, temperature=temperature, logarithm=table, error=errors)
 
 
 def _curve(grid: Array, soc: Array, logarithm: Array, error: Array) -> tuple[Array, Array]:
     """Repeats are averaged, and their scatter counts if it exceeds what the noise explains."""
     groups = clusters(soc, _SAME_SOC / 5)
     at, mean = (np.array([values[g].mean() for g in groups]) for values in (soc, logarithm))
-    doubt = [max(error[g].mean(), logarithm[g].std()) / np.sqrt(len(g)) for g in groups]
-    inside = (grid >= at[0] - REACH) & (grid <= at[-1] + REACH)
-    spread = np.where(inside, np.interp(grid, at, doubt), np.maximum(FILLED_IN, np.interp(grid, at, doubt)))
-    return np.log(np.interp(grid, at, np.exp(mean))), spread
+    standard_errors = [max(error[g].mean(), logarithm[g].std()) / np.sqrt(len(g)) for g in groups]
+    inside = (grid >= at[0] - SOC_MARGIN) & (grid <= at[-1] + SOC_MARGIN)
+    on_grid = np.where(
+        inside,
+        np.interp(grid, at, standard_errors),
+        np.maximum(FILLED_IN_ERROR, np.interp(grid, at, standard_errors)),
+    )
+    return np.log(np.interp(grid, at, np.exp(mean))), on_grid
 
 
 def _filled_in(table: Array, measured: np.ndarray) -> Array:
@@ -110,10 +117,10 @@ def _filled_in(table: Array, measured: np.ndarray) -> Array:
     table = table.copy()
     order = np.argsort(-measured.sum(axis=0), kind="stable")
     for done, j in enumerate(order[1:], start=1):
-        lender = min(order[:done], key=lambda other: abs(other - j))
+        reference = min(order[:done], key=lambda other: abs(other - j))
         known = np.flatnonzero(measured[:, j])
         if len(known):
-            offset = np.interp(np.arange(len(table)), known, (table[:, j] - table[:, lender])[known])
+            offset = np.interp(np.arange(len(table)), known, (table[:, j] - table[:, reference])[known])
             ceiling = np.interp(np.arange(len(table)), known, table[known, j]) + np.log(_MOST_GROWTH)
-            table[:, j] = np.minimum(table[:, lender] + offset, ceiling)
+            table[:, j] = np.minimum(table[:, reference] + offset, ceiling)
     return table

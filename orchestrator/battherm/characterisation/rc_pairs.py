@@ -11,7 +11,7 @@ from battherm.quantities.values import Array
 _BLANK = 0.05  # of the pulse
 _SAMPLES = 40  # each of the pulse and of its rest
 _INDEPENDENT_SAMPLES = 10
-_WELL_CHARGED = 3.0  # a pair that reaches a third of its voltage in the pulse is left to the data
+_WELL_CHARGED = 3.0  # a pair that reaches a third of its voltage in the pulse needs no regularisation
 _LEAST_SHARE = 0.02
 _PULSES_TRIED = 24
 
@@ -23,16 +23,16 @@ def pair_resistances(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]
     """
     from scipy.optimize import nnls
 
-    design, response = _system(pulse, time_constants)
+    design, response = _linear_system(pulse, time_constants)
     first, misfit = nnls(design, response)
-    scatter = max(misfit / np.sqrt(len(response)), pulse.error)
-    weight = np.sqrt(min(1.0, _INDEPENDENT_SAMPLES / len(response))) / scatter
-    alike = np.diff(np.eye(len(first))[1:], axis=0) / pulse.net_resistance
-    shown = np.minimum(1.0, _WELL_CHARGED * charged(pulse.duration, time_constants[1:]))
-    target = np.r_[weight * response, np.zeros(len(alike))]
-    values, _ = nnls(np.vstack([weight * design, alike / shown[:, None]]), target)
-    loose = np.vstack([weight * design, alike])
-    errors = np.sqrt(np.diag(np.linalg.pinv(loose.T @ loose)))
+    deviation = max(misfit / np.sqrt(len(response)), pulse.error)
+    weight = np.sqrt(min(1.0, _INDEPENDENT_SAMPLES / len(response))) / deviation
+    smoothing = np.diff(np.eye(len(first))[1:], axis=0) / pulse.net_resistance
+    shown = np.minimum(1.0, _WELL_CHARGED * step_response(pulse.duration, time_constants[1:]))
+    target = np.r_[weight * response, np.zeros(len(smoothing))]
+    values, _ = nnls(np.vstack([weight * design, smoothing / shown[:, None]]), target)
+    weakly_regularised = np.vstack([weight * design, smoothing])
+    errors = np.sqrt(np.diag(np.linalg.pinv(weakly_regularised.T @ weakly_regularised)))
     return np.maximum(values[1:], _LEAST_SHARE * pulse.net_resistance), errors[1:]
 
 
@@ -45,19 +45,19 @@ def best_time_constants(pulses: Sequence[Pulse], count: int) -> Array:
     shortest, longest = np.log([_BLANK * duration, 30 * duration])
 
     def misfits(logarithms: Array) -> Array:
-        systems = [_system(pulse, np.exp(logarithms)) for pulse in tried]
+        systems = [_linear_system(pulse, np.exp(logarithms)) for pulse in tried]
         return np.concatenate([(a @ nnls(a, b)[0] - b) / np.abs(b).max() for a, b in systems])
 
     start = np.linspace(shortest, longest, count + 2)[1:-1]
     return np.sort(np.exp(least_squares(misfits, start, bounds=(shortest, longest), gtol=1e-12).x))
 
 
-def charged(time: Array | float, time_constants: Array) -> Array:
+def step_response(time: Array | float, time_constants: Array) -> Array:
     """The share of its final voltage that each pair has reached, `time` after a step in current."""
     return -np.expm1(-np.maximum(np.asarray(time)[..., None], 0) / time_constants)
 
 
-def _system(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]:
+def _linear_system(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]:
     """Samples that thin out as the response slows down, in ohms."""
     time, length = pulse.response.time, pulse.duration
     blank = _BLANK * length
@@ -66,7 +66,6 @@ def _system(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]:
         wanted = np.r_[wanted, length + np.geomspace(blank, time[-1] - length, _SAMPLES)]
     rows = np.unique(np.minimum(np.searchsorted(time, wanted - 1e-9), len(time) - 1))
     since = time[rows]
-    pairs = charged(since, time_constants) - charged(since - length, time_constants)
-    return np.column_stack([since <= length + 1e-9, pairs]), pulse.response.overpotential[
-        rows
-    ] / pulse.current
+    pairs = step_response(since, time_constants) - step_response(since - length, time_constants)
+    design = np.column_stack([since <= length + 1e-9, pairs])
+    return design, pulse.response.overpotential[rows] / pulse.current
