@@ -7,6 +7,7 @@ import numpy as np
 
 from battherm.characterisation._signals import clusters
 from battherm.characterisation.pulses import Pulse
+from battherm.characterisation.resistance_lookup import look_up
 from battherm.quantities.values import Array
 
 _GAS_CONSTANT = 8.314462618
@@ -28,31 +29,20 @@ class GriddedMap:
     error: Array
 
     def on(self, soc: Array, temperature: Array, activation_energy: float = 0.0) -> "GriddedMap":
-        """On another grid: straight over the state of charge, and straight in 1/T."""
-        values, errors = (
-            np.array([np.interp(soc, self.soc, column) for column in table.T]).T
-            for table in (np.exp(self.logarithm), self.error)
-        )
+        """Return the map on another grid. Points outside the measured range get a large standard error."""
+        grid, new_grid = (self.soc, self.temperature), (soc, temperature)
+        values = look_up(np.exp(self.logarithm), grid, new_grid, activation_energy)
+
+        errors = np.array([np.interp(soc, self.soc, column) for column in self.error.T]).T
         nearest = np.abs(temperature[:, None] - self.temperature).argmin(axis=1)
-        if len(self.temperature) == 1:
-            moved = np.log(values) + activation_energy / _GAS_CONSTANT * (
-                1 / temperature - 1 / self.temperature
-            )
-        else:
-            cold = np.clip(np.searchsorted(self.temperature, temperature) - 1, 0, len(self.temperature) - 2)
-            inverse = 1 / self.temperature
-            share = (1 / temperature - inverse[cold]) / (inverse[cold + 1] - inverse[cold])
-            moved = (1 - share) * np.log(values[:, cold]) + share * np.log(values[:, cold + 1])
-        outside = (temperature < self.temperature[0] - SAME_TEMPERATURE) | (
-            temperature > self.temperature[-1] + SAME_TEMPERATURE
-        )
-        beyond = (soc < self.soc[0] - SOC_MARGIN) | (soc > self.soc[-1] + SOC_MARGIN)
-        return GriddedMap(
-            soc=soc,
-            temperature=temperature,
-            logarithm=moved,
-            error=np.maximum(errors[:, nearest], FILLED_IN_ERROR * (beyond[:, None] | outside)),
-        )
+        outside = _outside(soc, self.soc, SOC_MARGIN)[:, None]
+        outside = outside | _outside(temperature, self.temperature, SAME_TEMPERATURE)
+        error = np.maximum(errors[:, nearest], FILLED_IN_ERROR * outside)
+        return GriddedMap(soc=soc, temperature=temperature, logarithm=np.log(values), error=error)
+
+
+def _outside(points: Array, axis: Array, margin: float) -> np.ndarray:
+    return (points < axis[0] - margin) | (points > axis[-1] + margin)
 
 
 def grid_of(pulses: Sequence[Pulse]) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from battherm.characterisation.gridding import GriddedMap
+from battherm.characterisation.resistance_lookup import look_up
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Array
 from battherm.step_support.context import StepContext
@@ -19,21 +19,16 @@ def regridded(context: StepContext, names: list[str], axes: Mapping[str, Array])
     def moved(table: Array) -> Array:
         if len(new) == 1:
             return np.interp(new[0], old[0], table)
-        surface = GriddedMap(
-            soc=old[0], temperature=old[1], logarithm=np.log(table), error=np.zeros(table.shape)
-        )
-        return np.exp(surface.on(new[0], new[1], float(model.value("activationEnergy"))).logarithm)
+        return look_up(table, (old[0], old[1]), (new[0], new[1]), float(model.value("activationEnergy")))
 
     found = {}
     for name in names:
-        if name in context.known and np.ndim((known := context.known[name]).value):
-            bounded = known.ci95 is not None and np.isfinite(known.ci95).all()
-            found[name] = replace(
-                known,
-                value=moved(np.asarray(known.value)),
-                ci95=(moved(np.asarray(known.ci95[0])), moved(np.asarray(known.ci95[1])))
-                if known.ci95 and bounded
-                else None,
-                determined=bool(np.all(known.determined)),
-            )
+        known = context.known.get(name)
+        if known is None or not np.ndim(known.value):
+            continue
+        interval = None
+        if known.ci95 is not None and np.isfinite(known.ci95).all():
+            interval = moved(np.asarray(known.ci95[0])), moved(np.asarray(known.ci95[1]))
+        value, determined = moved(np.asarray(known.value)), bool(np.all(known.determined))
+        found[name] = replace(known, value=value, ci95=interval, determined=determined)
     return found
