@@ -1,11 +1,17 @@
-"""The errors that a user is meant to read: each says where, what, and what to do."""
+"""The errors that are shown to a user. Each message says where, what, and what to do."""
 
 import difflib
 from collections.abc import Iterable
 
 
 class BatthermError(Exception):
-    """Base of every error that is shown without a traceback."""
+    """The base of every error that is shown without a traceback.
+
+    Attributes
+    ----------
+    exit_status
+        The status with which the command ends: 2 for bad input, and else 1.
+    """
 
     exit_status = 1
 
@@ -17,11 +23,11 @@ class InputError(BatthermError):
 
 
 class RunError(BatthermError):
-    """Sound input, but the build, simulation or analysis failed."""
+    """A build, simulation or analysis that failed although its input was valid."""
 
 
 def did_you_mean(name: str, choices: Iterable[str]) -> str:
-    """A sentence, with a leading space, that offers the nearest choice or else lists them."""
+    """Return a sentence that offers the choice nearest to `name`, or lists them. It starts with a space."""
     known = list(dict.fromkeys(choices))
     by_lower_case = {choice.lower(): choice for choice in known}
     nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1)

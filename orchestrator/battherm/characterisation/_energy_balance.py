@@ -11,7 +11,7 @@ from battherm.quantities.values import Array
 
 @dataclass(frozen=True)
 class EnergyBalanceFit:
-    """`leak` is the last coefficient, in 1/s. `covariance` is that of `coefficients`."""
+    """The coefficients of an energy balance, their covariance, and the residuals in K."""
 
     coefficients: Array
     covariance: Array
@@ -19,18 +19,21 @@ class EnergyBalanceFit:
 
     @property
     def leak(self) -> float:
+        """The last coefficient, which is the rate of heat loss in 1/s."""
         return float(self.coefficients[-1])
 
     def error(self, index: int) -> float:
+        """Return the standard error of one coefficient."""
         return float(np.sqrt(self.covariance[index, index]))
 
 
 def fit_energy_balance(
     time: Array, rise: Array, columns: list[Array], used: np.ndarray, excess: Array | None
 ) -> EnergyBalanceFit:
-    """Solves rise = columns · coefficients - leak · ∫ loses dt on the `used` rows. Without `excess`, no leak.
+    """Fit rise = columns · coefficients - leak · ∫ excess dt on the `used` rows.
 
-    The integral sums the sensor's noise, so the covariance follows each reading through it.
+    `excess` is the temperature above the air, in K; without it there is no leak. The integral sums the
+    sensor's noise, so the covariance follows each reading through it.
     """
     loss_column = [] if excess is None else [-trapezoid_integral(time, excess)]
     design = np.column_stack([*columns, *loss_column])[used]

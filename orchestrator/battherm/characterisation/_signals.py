@@ -1,4 +1,4 @@
-"""What every analysis asks of a log: where current flows, how much has passed, how noisy it is."""
+"""Signal processing that the analyses share: where current flows, the charge passed, and the noise."""
 
 from dataclasses import dataclass
 
@@ -21,11 +21,12 @@ class Stretch:
 
     @property
     def rows(self) -> slice:
+        """Its rows as a slice."""
         return slice(self.first, self.last + 1)
 
 
 def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
-    """The log cut wherever the current starts, stops or turns. Below `smallest` of its peak is rest."""
+    """Split a log wherever the current starts, stops or changes sign. Below `smallest` of its peak is rest."""
     if "current" not in test:
         return [Stretch(0, len(test.time) - 1, 0)]
     current = test["current"]
@@ -38,14 +39,14 @@ def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
 
 
 def charge_taken(test: Recording) -> Array:
-    """Coulombs since the first sample. The cycler's counter also knows what the log leaves out."""
+    """Return the charge in C since the first sample. The cycler's counter is preferred, as it covers gaps."""
     if "charge" in test:
         return test["charge"] - test["charge"][0]
     return held_integral(test.time, test["current"]) if "current" in test else np.zeros(len(test.time))
 
 
 def state_of_charge(test: Recording, capacity: float, start: float | None = None) -> Array:
-    """`start` stands in where the recording does not state its own."""
+    """Return the SOC at each row, for a `capacity` in C. `start` is used if the recording states none."""
     start = start if test.soc is None else test.soc
     if start is None:
         raise InputError(f"{test.name}: its state of charge is not known. Add `soc:` beside its `file`.")
@@ -64,6 +65,7 @@ def held_integral(time: Array, load: Array) -> Array:
 
 
 def trapezoid_integral(time: Array, values: Array) -> Array:
+    """Return the running integral of a smooth signal, by the trapezoidal rule."""
     return np.r_[0.0, np.cumsum((values[:-1] + values[1:]) / 2 * np.diff(time))]
 
 

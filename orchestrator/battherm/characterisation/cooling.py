@@ -22,7 +22,19 @@ _FEWEST_SAMPLES = 10
 
 @dataclass(frozen=True)
 class Cooling:
-    """`k1` is 1/(m·cp), `k2` is h·A/(m·cp), and `conductance` is h·A. Times are those of the log."""
+    """The constants of a lumped cell, each with its 95 % interval.
+
+    Attributes
+    ----------
+    k1
+        1/(m·cp), in K/J.
+    k2
+        h·A/(m·cp), in 1/s.
+    conductance
+        h·A, in W/K.
+    load, rest
+        The start and end of the parts of the log that were used, in s.
+    """
 
     k1: Estimate
     k2: Estimate
@@ -55,9 +67,28 @@ def load_and_rest(test: Recording, rest: float | None = None) -> tuple[slice, sl
 
 
 def cooling_constants(test: Recording, heat: Array, rest: float | None = None) -> Cooling:
-    """k2 by least squares on the rest, then k1 = (ΔT + k2·∫(T - T_ambient) dt) / ∫Q dt over the load.
+    """Find the constants of dT/dt = k1·Q - k2·(T - T_ambient) from a load and the rest after it.
 
-    `heat` is the cell's, in W, at each row of `test`.
+    k2 comes from least squares on the rest. Then k1 = (ΔT + k2·∫(T - T_ambient) dt) / ∫Q dt over the load.
+
+    Parameters
+    ----------
+    test
+        A recording with `current`, `T_surface` and `T_ambient`.
+    heat
+        The cell's heat at each row of `test`, in W.
+    rest
+        How much of the rest to use, in s. Default: all of it.
+
+    Returns
+    -------
+    Cooling
+        k1, k2 and the conductance to the air.
+
+    Raises
+    ------
+    InputError
+        If no rest follows a load, the cell does not cool, or the heat does not match the warming.
     """
     loaded, resting = load_and_rest(test, rest)
     time, surface = test.time, filled(test, "T_surface")

@@ -28,7 +28,17 @@ _SAME_SOC = 0.005
 
 @dataclass(frozen=True)
 class Plateau:
-    """It lasts from `start` to `end`. The rest describes its later half; `drift` is in V/s."""
+    """A period of constant temperature at open circuit.
+
+    Attributes
+    ----------
+    start, end
+        Its limits, in s.
+    time, temperature, voltage
+        The means over its later half, in s, K and V.
+    drift
+        The slope of the voltage over its later half, in V/s.
+    """
 
     start: float
     end: float
@@ -40,7 +50,21 @@ class Plateau:
 
 @dataclass(frozen=True)
 class EntropicPoint:
-    """`levels` are the plateaus' voltages with the drift taken out."""
+    """The entropic coefficient at one state of charge.
+
+    Attributes
+    ----------
+    name
+        The recording's name.
+    soc
+        The state of charge, from 0 to 1.
+    coefficient
+        dOCV/dT in V/K, with its 95 % interval.
+    plateaus
+        The plateaus that it was found from.
+    levels
+        Their voltages with the drift removed, in V.
+    """
 
     name: str
     soc: float
@@ -50,7 +74,25 @@ class EntropicPoint:
 
 
 def entropic_points(test: Recording, capacity: float | None = None) -> list[EntropicPoint]:
-    """One point for each rest in which the temperature steps. `capacity` is needed if current flows."""
+    """Find dOCV/dT in each rest of a recording in which the temperature steps.
+
+    Parameters
+    ----------
+    test
+        A recording with `voltage`, `T_surface` and a starting state of charge.
+    capacity
+        The cell's capacity in C. It is needed only if current flows.
+
+    Returns
+    -------
+    list[EntropicPoint]
+        One point for each such rest.
+
+    Raises
+    ------
+    InputError
+        If no rest has two temperature plateaus, or the state of charge cannot be followed.
+    """
     parts = stretches(test)
     moves = any(part.sign for part in parts) and "charge" in test and np.ptp(test["charge"]) > 1.0
     if moves and capacity is None:
@@ -76,7 +118,18 @@ def entropic_points(test: Recording, capacity: float | None = None) -> list[Entr
 
 
 def entropic_table(points: Sequence[EntropicPoint]) -> tuple[Array, Estimate]:
-    """The rising states of charge, and dOCV/dT at each. Repeats are averaged, and their intervals joined."""
+    """Combine entropic points into a table. Repeats are averaged, and their intervals are joined.
+
+    Parameters
+    ----------
+    points
+        From `entropic_points`, in any order.
+
+    Returns
+    -------
+    tuple[Array, Estimate]
+        The rising states of charge, and dOCV/dT in V/K at each.
+    """
     soc = np.array([point.soc for point in points])
     values = np.array([point.coefficient.value for point in points])
     low, high = np.array([point.coefficient.ci95 for point in points]).T
@@ -120,9 +173,10 @@ def _plateaus(time: Array, temperature: Array) -> list[slice]:
 def _coefficient(
     time: Array, voltage: Array, temperature: Array, spans: list[slice]
 ) -> tuple[Estimate, tuple[Plateau, ...], Array]:
-    """Each plateau's own drift is carried up to the step, as self-discharge depends on temperature.
+    """Each plateau's own drift is extrapolated to the step, as self-discharge depends on temperature.
 
-    Creep towards a plateau would pass for drift, so the estimate is repeated with it taken out.
+    A temperature that is still settling would look like drift, so the estimate is repeated with its effect
+    removed.
     """
     from scipy.stats import t as student
 
@@ -159,7 +213,7 @@ def _coefficient(
 
 
 def _plateau(time: Array, voltage: Array, temperature: Array, slope: float) -> tuple[Plateau, float, float]:
-    """With the standard errors of its voltage and its drift."""
+    """A plateau, with the standard errors of its voltage and its drift."""
     length = time[-1] - time[0]
     tail = (time >= time[0] + 0.5 * length) & (time <= time[-1] - 0.02 * length)
     if tail.sum() < _FEWEST_SAMPLES:

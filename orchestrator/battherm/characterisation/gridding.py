@@ -46,6 +46,7 @@ def _outside(points: Array, axis: Array, margin: float) -> np.ndarray:
 
 
 def grid_of(pulses: Sequence[Pulse]) -> tuple[Array, Array]:
+    """Return the states of charge and the temperatures in K around which the pulses cluster."""
     soc, temperature = np.array([(p.end_soc, p.temperature) for p in pulses]).T
     points = np.array([soc[group].mean() for group in clusters(soc, _SAME_SOC)])
     if len(points) > _MOST_SOC_POINTS or len(points) < np.ptp(soc) / 0.5:
@@ -57,7 +58,7 @@ def grid_of(pulses: Sequence[Pulse]) -> tuple[Array, Array]:
 
 
 def pulse_map(pulses: Sequence[Pulse], activation_energy: float) -> GriddedMap:
-    """Each pulse is brought back from the temperature that it warmed to, with the map's own slope."""
+    """Return the map of the pulses' resistances, corrected for the cell's warming during each pulse."""
     ohms, errors, ended = np.array([(p.net_resistance, p.error, p.end_temperature) for p in pulses]).T
     soc, temperature = grid_of(pulses)
     column = _columns(pulses, temperature)
@@ -81,6 +82,7 @@ def _columns(pulses: Sequence[Pulse], temperature: Array) -> np.ndarray:
 
 
 def binned_map(pulses: Sequence[Pulse], logarithm: Array, error: Array) -> GriddedMap:
+    """Return the map of one logarithm and its standard error for each pulse, on the pulses' own grid."""
     soc, temperature = grid_of(pulses)
     at, column = np.array([pulse.end_soc for pulse in pulses]), _columns(pulses, temperature)
     rows = (column == j for j in range(len(temperature)))
@@ -103,7 +105,7 @@ def _curve(grid: Array, soc: Array, logarithm: Array, error: Array) -> tuple[Arr
 
 
 def _filled_in(table: Array, measured: np.ndarray) -> Array:
-    """Where limits end every pulse, as in a cold, empty cell, the next temperature lends its shape."""
+    """Where no pulse is complete, as in a cold, empty cell, take the SOC shape from the nearest temperature."""
     table = table.copy()
     order = np.argsort(-measured.sum(axis=0), kind="stable")
     for done, j in enumerate(order[1:], start=1):

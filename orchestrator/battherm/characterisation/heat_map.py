@@ -1,4 +1,4 @@
-"""A model's Joule and reaction heat over the state of charge, at a fixed current, temperature and age."""
+"""Reads a model's irreversible and reversible heat over the state of charge, from its FMU."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,25 @@ _ISOTHERMAL_CAPACITY = 1e12
 
 @dataclass(frozen=True)
 class HeatCurve:
-    """Heats in W over a rising `soc`. `model` has the values that they were worked out with."""
+    """The heat of a cell over a full discharge or charge.
+
+    Attributes
+    ----------
+    model
+        The model, with the values that were simulated.
+    current
+        In A, positive on discharge.
+    temperature
+        The cell's, in K.
+    soh
+        The state of health: the capacity now over the capacity when new.
+    soc
+        Rising states of charge, from 0 to 1.
+    joule
+        The irreversible (Joule) heat at each, in W.
+    reaction
+        The reversible (entropic) heat at each, in W.
+    """
 
     model: Model
     current: float
@@ -26,29 +44,69 @@ class HeatCurve:
     reaction: Array
 
     def mean(self, heat: Array) -> float:
+        """Average a heat over the state of charge.
+
+        Parameters
+        ----------
+        heat
+            One value for each of `soc`, in W.
+
+        Returns
+        -------
+        float
+            The mean, in W.
+        """
         return float(np.trapezoid(heat, self.soc))
 
     @property
     def total(self) -> Array:
+        """The irreversible plus the reversible heat, in W."""
         return self.joule + self.reaction
 
     @property
     def ratio(self) -> Array:
+        """The reversible over the irreversible heat."""
         return self.reaction / self.joule
 
     @property
     def mean_ratio(self) -> float:
-        """Mean reaction heat over mean Joule heat, which is not the mean of `ratio`."""
+        """The mean reversible over the mean irreversible heat, which is not the mean of `ratio`."""
         return self.mean(self.reaction) / self.mean(self.joule)
 
 
 def heat_capacity_name(model: Model) -> str | None:
-    """The parameter that sets how much heat the model stores."""
+    """Return the name of the parameter that sets the model's heat capacity, if it has one."""
     return next((name for name in ("cp", "Cth") if name in model.info.parameters), None)
 
 
 def heat_curve(model: Model, current: float, temperature: float, soh: float = 1.0) -> HeatCurve:
-    """A full discharge or charge of a cell that is held at `temperature`, so that RC pairs take part."""
+    """Simulate a full discharge or charge of a cell that is held at one temperature.
+
+    The run takes its real time, so that the RC pairs of the Thevenin circuit contribute.
+
+    Parameters
+    ----------
+    model
+        A cell model with `cp` or `Cth`.
+    current
+        In A, positive on discharge, and not zero.
+    temperature
+        In K.
+    soh
+        The state of health, from 0.1 to 1.
+
+    Returns
+    -------
+    HeatCurve
+        The irreversible and reversible heat over the state of charge.
+
+    Raises
+    ------
+    InputError
+        If the model lacks a parameter that is needed, or a value is out of range.
+    RunError
+        If the build or the simulation fails.
+    """
     held = model.with_values(
         {
             "soh": soh,
@@ -74,7 +132,7 @@ def heat_curve(model: Model, current: float, temperature: float, soh: float = 1.
 
 
 def mean_heat_half_width(curve: HeatCurve, intervals: dict[str, tuple[Array, Array]]) -> float:
-    """Half the 95 % interval of the mean heat. Each table moves as a whole, which errs on the wide side."""
+    """Return half the 95 % interval of the mean heat, in W. Each table's entries move together."""
     half_widths = []
     for name, ends in intervals.items():
         moved = [

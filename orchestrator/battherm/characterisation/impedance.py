@@ -12,14 +12,40 @@ from battherm.quantities.estimates import Z95, Estimate
 
 @dataclass(frozen=True)
 class OhmicPoint:
+    """Where an impedance spectrum crosses the real axis.
+
+    Attributes
+    ----------
+    resistance
+        R0 in Ω, with its 95 % interval.
+    frequency
+        f0 in Hz, with its 95 % interval.
+    """
+
     resistance: Estimate
     frequency: Estimate
 
 
 def ohmic_point(spectrum: Spectrum) -> OhmicPoint:
-    """R0 and f0, where the spectrum turns from inductive to capacitive as the frequency falls.
+    """Find R0 and f0, where a spectrum turns from inductive to capacitive as the frequency falls.
 
-    The intervals hold the scatter of the points and the error of interpolating between them.
+    The intervals include the noise of the points and the error of interpolating between them.
+
+    Parameters
+    ----------
+    spectrum
+        Complex impedances in Ω over frequencies in Hz.
+
+    Returns
+    -------
+    OhmicPoint
+        The resistance and the frequency at the crossing.
+
+    Raises
+    ------
+    InputError
+        If the spectrum does not cross the real axis in that direction, or its real part is not positive
+        there.
     """
     usable = np.isfinite(spectrum.impedance) & (spectrum.frequency > 0)
     frequency, first = np.unique(spectrum.frequency[usable], return_index=True)

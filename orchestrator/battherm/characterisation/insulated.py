@@ -1,4 +1,4 @@
-"""Heat capacity from the climb of an insulated cell."""
+"""Heat capacity from the temperature rise of an insulated cell."""
 
 from dataclasses import dataclass
 
@@ -21,9 +21,28 @@ _NOTABLE_LOSS = 0.005
 
 @dataclass(frozen=True)
 class InsulatedTest:
-    """`leak` is the conductance from the surface to the air, and `lost` the share of the heat that took it.
+    """The analysis of an insulated test.
 
-    `corrected` is the measured rise with that loss added back, and `line` the climb fitted to it.
+    Attributes
+    ----------
+    heat_capacity
+        In J/K, corrected for a significant leak, with its 95 % interval.
+    uncorrected
+        The heat capacity from the slope alone, in J/K.
+    leak
+        The conductance from the surface to the air, in W/K.
+    lost
+        The share of the heat that leaked.
+    time
+        In s.
+    rise
+        The measured temperature rise, in K.
+    corrected
+        The rise with the leaked heat added back, in K.
+    line
+        The rise that was fitted to `corrected`, in K. It is NaN outside the heating.
+    notices
+        Warnings of a leak or a misfit.
     """
 
     heat_capacity: Estimate
@@ -38,9 +57,24 @@ class InsulatedTest:
 
 
 def heat_capacity(test: Recording, inner_resistance: float = 0.0) -> InsulatedTest:
-    """From the `heat` and `T_surface` channels: C·ΔT = ∫q dt - G·∫(T - T_ambient) dt.
+    """Find the heat capacity C of an insulated cell from C·ΔT = ∫q dt - G·∫(T - T_ambient) dt.
 
-    Heat that leaks also drops across `inner_resistance`, in K/W, between the core and the sensor.
+    Parameters
+    ----------
+    test
+        A recording with `heat` and `T_surface`. Without `T_ambient`, the air is at the starting temperature.
+    inner_resistance
+        The thermal resistance between the core and the sensor, in K/W. Heat that leaks passes through it.
+
+    Returns
+    -------
+    InsulatedTest
+        The heat capacity, the leak G, and the curves for a plot.
+
+    Raises
+    ------
+    InputError
+        If no heat goes in, there are too few readings, or the temperature does not rise.
     """
     time, heat, surface = test.time, test["heat"], filled(test, "T_surface")
     energy = held_integral(time, heat)

@@ -28,7 +28,25 @@ _CURRENT_MATTERS = 0.15
 
 @dataclass(frozen=True)
 class ResistanceMaps:
-    """Tables are [soc, temperature], and `pairs` is [pair, soc, temperature]. `used` are their pulses."""
+    """The resistances of a Thevenin circuit over state of charge and temperature.
+
+    Attributes
+    ----------
+    soc
+        The rising states of charge of the grid.
+    temperature
+        The rising temperatures of the grid, in K.
+    discharge, charge
+        The series resistance in Ω, over [soc, temperature].
+    pairs
+        The resistances of the RC pairs in Ω, over [pair, soc, temperature], or None if none were estimated.
+    time_constants
+        Of the RC pairs, in s.
+    used
+        The pulses that the maps come from.
+    notices
+        Warnings, such as for pulses that were cut short.
+    """
 
     soc: Array
     temperature: Array
@@ -49,11 +67,38 @@ def resistance_maps(
     grid: tuple[Array, Array] | None = None,
     known_pairs: Array | None = None,
 ) -> ResistanceMaps:
-    """From the complete pulses whose size is nearest to `current`, in A.
+    """Build resistance maps from the complete pulses of one size.
 
-    One size is used throughout, because resistance depends on it: an average would shift wherever a voltage
-    limit removes the large pulses. `pairs` is a count or time constants. The series resistance is what they
-    leave of a pulse; `known_pairs` are their resistances on `grid`, if those are not to be found.
+    Resistance depends on the current, so an average over sizes would shift wherever a voltage limit removes
+    the large pulses. The series resistance is the part of a pulse's resistance that the RC pairs do not
+    explain.
+
+    Parameters
+    ----------
+    pulses
+        From `find_pulses`.
+    current
+        The pulses whose size is nearest to this are used, in A.
+    pairs
+        The number of RC pairs, or their time constants in s.
+    activation_energy
+        In J/mol. It gives the temperature dependence where all pulses are at one temperature.
+    grid
+        The states of charge and the temperatures in K of the maps. Default: those of the pulses.
+    known_pairs
+        The resistances of the RC pairs on `grid` in Ω, if they are not to be estimated.
+
+    Returns
+    -------
+    ResistanceMaps
+        The maps with their 95 % intervals.
+
+    Raises
+    ------
+    InputError
+        If no pulse is complete.
+    RunError
+        If the small FMU that interpolates a map cannot be built.
     """
     usable = [pulse for pulse in pulses if pulse.complete and pulse.net_resistance > 0]
     chosen = {sign: _of_one_size([p for p in usable if p.current * sign > 0], current) for sign in (1, -1)}

@@ -36,7 +36,23 @@ class Branch:
 
 @dataclass(frozen=True)
 class OcvCurve:
-    """`branches` holds the state of charge and voltage of each sweep, as they were laid over each other."""
+    """The open-circuit voltage and the capacity of a cell.
+
+    Attributes
+    ----------
+    soc
+        Rising states of charge, from 0 to 1.
+    ocv
+        The voltage at each, in V, with its interval.
+    capacity
+        In C, with its interval.
+    returned
+        The charge of the charging branch over the capacity, or None if there is only one branch.
+    branches
+        The states of charge and the voltages of the "discharge" and the "charge".
+    notices
+        Warnings, such as for a current that is too large.
+    """
 
     soc: Array
     ocv: Estimate
@@ -49,7 +65,27 @@ class OcvCurve:
 def open_circuit_voltage(
     tests: Sequence[Recording], branch: BranchName = "mean", points: int = 101
 ) -> OcvCurve:
-    """The largest discharge and the largest charge in `tests`, or their mean, over the state of charge."""
+    """Find the open-circuit voltage and the capacity from a slow discharge and charge.
+
+    Parameters
+    ----------
+    tests
+        Recordings with `current` and `voltage`. Their largest slow discharge and charge are used.
+    branch
+        Take the voltage of the "discharge", of the "charge", or their "mean".
+    points
+        The length of the table.
+
+    Returns
+    -------
+    OcvCurve
+        The voltage over the state of charge, and the capacity.
+
+    Raises
+    ------
+    InputError
+        If a branch that is needed is missing, or the current has the wrong sign.
+    """
     down, up = _largest(tests, +1), _largest(tests, -1)
     names = ", ".join(test.name for test in tests)
     for needed, sweep, other in (("discharge", down, "charge"), ("charge", up, "discharge")):
@@ -142,7 +178,7 @@ def _branch(test: Recording, parts: list[Stretch]) -> Branch | None:
 def _on_common_soc(
     down: Branch | None, up: Branch | None, capacity: float
 ) -> tuple[dict[str, tuple[Array, Array]], list[Notice]]:
-    """A charge that spans the discharge's voltages joins the same two states, whatever its counter says."""
+    """Each branch over SOC. A charge that spans the discharge's voltages is scaled to the same SOC range."""
     curves, notices = {}, []
     if down:
         curves["discharge"] = (1 - down.passed[::-1] / capacity, down.voltage[::-1])

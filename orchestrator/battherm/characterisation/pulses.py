@@ -30,7 +30,15 @@ _SOC_STEP = 0.03
 
 @dataclass(frozen=True)
 class Response:
-    """A pulse and the rest after it. Time counts from the pulse's start."""
+    """The voltage response to a pulse, and the rest after it.
+
+    Attributes
+    ----------
+    time
+        From the pulse's start, in s.
+    overpotential
+        The open-circuit voltage minus the terminal voltage, in V.
+    """
 
     time: Array
     overpotential: Array
@@ -38,10 +46,34 @@ class Response:
 
 @dataclass(frozen=True)
 class Pulse:
-    """`soc` and `temperature` hold at its start. `resistance` is the voltage's whole change over the current.
+    """One current pulse and the resistance at its end.
 
-    `net_resistance` leaves out the change of the OCV itself, and holds at `end_soc` and `end_temperature`.
-    `error` is the standard error of both. A pulse is not `complete` if a limit cut it short or throttled it.
+    Attributes
+    ----------
+    name
+        The recording's name.
+    start
+        In s.
+    soc, temperature
+        The state of charge, and the temperature in K, at its start.
+    current
+        In A, positive on discharge.
+    duration
+        In s.
+    resistance
+        The whole change in voltage over the current, in Ω.
+    net_resistance
+        The same without the change in the open-circuit voltage, in Ω.
+    error
+        The standard error of both resistances, in Ω.
+    end_soc, end_temperature
+        The state of charge, and the temperature in K, at which `net_resistance` holds.
+    interval
+        The logging interval, in s.
+    complete
+        False if a limit ended it early or reduced its current.
+    response
+        Its overpotential over time.
     """
 
     name: str
@@ -63,9 +95,30 @@ class Pulse:
 def find_pulses(
     tests: Sequence[Recording], capacity: float, ocv: Curve | None = None, longest: float = 120.0
 ) -> list[Pulse]:
-    """Every load of up to `longest` seconds that starts from rest.
+    """Find every short load that starts from rest in a pulse test (HPPC).
 
-    Without `ocv`, its slope comes from the voltages at rest in each recording.
+    Parameters
+    ----------
+    tests
+        Recordings with `current`, `voltage`, a temperature and a starting state of charge.
+    capacity
+        The cell's capacity, in C.
+    ocv
+        Rising states of charge, and the open-circuit voltage in V at each. Default: from the voltages at
+        rest.
+    longest
+        The longest load that counts as a pulse, in s.
+
+    Returns
+    -------
+    list[Pulse]
+        The pulses, in the order of the recordings.
+
+    Raises
+    ------
+    InputError
+        If a recording has no pulse, its current has the wrong sign, or its state of charge is unknown or
+        impossible.
     """
     pulses = [pulse for test in tests for pulse in _pulses(test, capacity, ocv, longest)]
     usual = {sign: _usual_duration([p for p in pulses if np.sign(p.current) == sign]) for sign in (1, -1)}

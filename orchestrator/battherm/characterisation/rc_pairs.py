@@ -1,4 +1,4 @@
-"""Splits a pulse's response into a series resistance and RC pairs."""
+"""Splits a pulse's response into the series resistance and the RC pairs of a Thevenin circuit."""
 
 from collections.abc import Sequence
 
@@ -17,9 +17,10 @@ _PULSES_TRIED = 24
 
 
 def pair_resistances(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]:
-    """Each pair's resistance and its standard error.
+    """Return each RC pair's resistance and its standard error, in Ω.
 
-    A pair that is too slow to show in the pulse leans on its faster neighbour, and its error says so.
+    A pair that is too slow to show in the pulse is regularised towards its faster neighbour, and gets a large
+    error.
     """
     from scipy.optimize import nnls
 

@@ -36,6 +36,7 @@ def _battherm(
 
 
 def main() -> None:
+    """Run the command line. An error becomes a message and an exit status."""
     # Our matrices are small, and idle BLAS threads would take the cores that simulations run on.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -10,6 +10,8 @@ from battherm.errors import InputError
 
 
 class CompilerName(StrEnum):
+    """The choices of `--compiler`."""
+
     auto = "auto"
     embedded = "embedded"
     openmodelica = "openmodelica"
@@ -26,6 +28,7 @@ SetOption = Annotated[
 
 
 def assignments(written: list[str] | None) -> dict[str, str]:
+    """Split each `NAME=VALUE` of `--set`, or raise `InputError`."""
     found = {}
     for assignment in written or ():
         name, _, value = assignment.partition("=")

@@ -1,4 +1,4 @@
-"""Runs a coupled system, and again at half the step to see what the coupling costs."""
+"""Runs a coupled system, and runs it again at half the step to estimate the coupling error."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,19 @@ MOST_ROWS = 5_000_000
 
 @dataclass(frozen=True)
 class Cosimulation:
-    """`coupling_errors` estimate, for each output, the largest error that the step causes."""
+    """The result of a co-simulation. Names are `component.output`.
+
+    Attributes
+    ----------
+    time
+        In s.
+    outputs
+        Each scalar output at each time, in the unit that its FMU declares.
+    coupling_errors
+        For each output, an estimate of the largest error that the step size causes, in the same unit.
+    notices
+        Warnings about units and possible algebraic loops.
+    """
 
     time: Array
     outputs: Mapping[str, Array]
@@ -35,7 +47,34 @@ def cosimulate(
     every: float | None = None,
     method: Literal["gauss-seidel", "jacobi"] = "gauss-seidel",
 ) -> Cosimulation:
-    """With Gauss-Seidel, a component steps with the new outputs of those before it; with Jacobi, with the old."""
+    """Simulate coupled FMUs, which exchange their values at a fixed step.
+
+    Parameters
+    ----------
+    system
+        The components and their connections.
+    duration
+        In s. It must be a whole number of steps.
+    step
+        The time between exchanges, in s.
+    every
+        The time between rows in s, a whole number of steps. Default: about 1 s.
+    method
+        With "gauss-seidel", a component steps with the new outputs of those before it. With "jacobi", with
+        the old.
+
+    Returns
+    -------
+    Cosimulation
+        The outputs and their coupling errors.
+
+    Raises
+    ------
+    InputError
+        If a connection is wrong, there is an algebraic loop, or the times do not fit the step.
+    RunError
+        If an FMU fails.
+    """
     steps, keep = step_counts(duration, step, every)
     for name in system.inputs:
         system.variable(name, "input")

@@ -15,9 +15,16 @@ from battherm.runtime.coupling import Link
 
 @dataclass(frozen=True)
 class System:
-    """Names are `component.variable`. `connections` give each input its output.
+    """FMUs and their connections. A variable is named `component.variable`.
 
-    `inputs` drive others from outside: a constant, or times and values that are held until the next.
+    Attributes
+    ----------
+    components
+        The models by name, in the order in which Gauss-Seidel steps them.
+    connections
+        For each connected input, the output that drives it.
+    inputs
+        For other inputs, a constant, or times in s with values that hold until the next.
     """
 
     components: Mapping[str, Model]
@@ -25,6 +32,25 @@ class System:
     inputs: Mapping[str, float | tuple[Array, Array]] = field(default_factory=dict)
 
     def variable(self, name: str, role: str) -> Variable:
+        """Look up a scalar input or output.
+
+        Parameters
+        ----------
+        name
+            Written as `component.variable`.
+        role
+            "input" or "output".
+
+        Returns
+        -------
+        Variable
+            Its declaration.
+
+        Raises
+        ------
+        InputError
+            If there is no such variable in that role, or it is an array.
+        """
         component, _, own = name.partition(".")
         if component not in self.components:
             raise InputError(
@@ -41,6 +67,23 @@ class System:
         return wanted[own]
 
     def link(self, target: str) -> Link:
+        """Check one connection.
+
+        Parameters
+        ----------
+        target
+            The connected input, as `component.variable`.
+
+        Returns
+        -------
+        Link
+            The connection with its unit conversion.
+
+        Raises
+        ------
+        InputError
+            If the types or units do not match, or the input is also under `inputs`.
+        """
         source = self.connections[target]
         takes, gives = self.variable(target, "input"), self.variable(source, "output")
         if target in self.inputs:
@@ -66,7 +109,18 @@ class System:
         )
 
     def ordered_links(self) -> tuple[list[Link], list[Notice]]:
-        """Each after those that its output depends on directly. This loads the FMUs."""
+        """Sort the connections, each after those that its output depends on directly. This loads the FMUs.
+
+        Returns
+        -------
+        tuple[list[Link], list[Notice]]
+            The connections, and warnings.
+
+        Raises
+        ------
+        InputError
+            If a connection is wrong, or they form an algebraic loop.
+        """
         links = {target: self.link(target) for target in self.connections}
         notices = list(self._unit_notices())
         try:

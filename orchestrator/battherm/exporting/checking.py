@@ -24,13 +24,41 @@ _MOST_EXCHANGED_STATES = 1000
 
 @dataclass(frozen=True)
 class Check:
+    """The result of one check of an FMU.
+
+    Attributes
+    ----------
+    name
+        What was checked.
+    passed
+        Whether the FMU passed.
+    detail
+        What was found.
+    """
+
     name: str
     passed: bool
     detail: str
 
 
 def check_fmu(file: str | Path) -> list[Check]:
-    """FMPy's validation, both kinds against each other at two step sizes, and a clean teardown."""
+    """Validate an FMU, run it as each of its kinds at two step sizes, and compare the runs.
+
+    Parameters
+    ----------
+    file
+        An FMU from any tool. Its native code is run, in a separate process.
+
+    Returns
+    -------
+    list[Check]
+        The result of each check. A failed check does not raise.
+
+    Raises
+    ------
+    InputError
+        If the file is no FMI 2 or FMI 3 FMU.
+    """
     binary = runtime.load(file).binary
     description = binary.description
     kinds = [

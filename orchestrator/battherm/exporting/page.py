@@ -1,4 +1,4 @@
-"""The page inside an exported FMU, for the colleague who gets it."""
+"""The documentation page inside an exported FMU."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,21 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class Pedigree:
-    """Where a model's values came from. `errors` are as in `results.json`, with their `step` and `simulated`."""
+    """The provenance of a model's values, for the documentation page inside its FMU.
+
+    Attributes
+    ----------
+    title
+        The page's title.
+    estimates
+        The source and interval of each value.
+    errors
+        Errors against recordings as in `results.json`, each with its `step` and `simulated`.
+    warnings
+        The warnings of the run that made the model.
+    checksums
+        The checksum of each input file, by its name.
+    """
 
     title: str = ""
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
@@ -32,6 +46,7 @@ class Pedigree:
 
 
 def page_text(model: Model, pedigree: Pedigree, compiler: str, platforms: Sequence[str]) -> str:
+    """Return the page as HTML."""
     import jinja2
 
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")

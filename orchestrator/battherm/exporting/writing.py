@@ -30,6 +30,20 @@ _UNKNOWN = Pedigree()
 
 @dataclass(frozen=True)
 class Export:
+    """What `export_fmu` wrote.
+
+    Attributes
+    ----------
+    compiler
+        The compiler's name and version.
+    platforms
+        The platforms that the FMU has binaries for.
+    checks
+        The checks that it passed.
+    notices
+        Warnings, such as for defaults that influence its results.
+    """
+
     compiler: str
     platforms: tuple[str, ...]
     checks: Sequence[Check]
@@ -45,9 +59,36 @@ def export_fmu(
     inputs: Mapping[str, float] | None = None,
     pedigree: Pedigree = _UNKNOWN,
 ) -> Export:
-    """The model's values, and `inputs`, become the start values. Nothing is written unless the FMU passes its checks.
+    """Write a model as an FMU whose start values are the model's values.
 
-    Without `platforms`, it has all that the compiler can build. `pedigree` goes into the page inside it.
+    Nothing is written unless the FMU passes the checks of `check_fmu`.
+
+    Parameters
+    ----------
+    model
+        A Modelica model with its values.
+    file
+        The `.fmu` file to write.
+    fmi
+        The version of FMI.
+    platforms
+        Such as "linux64" or "win64". Default: all that the compiler can build.
+    inputs
+        Start values of the inputs, in SI units.
+    pedigree
+        The provenance for the documentation page inside the FMU.
+
+    Returns
+    -------
+    Export
+        The compiler, platforms, checks and warnings.
+
+    Raises
+    ------
+    InputError
+        If the model is already an FMU, or the compiler cannot build what is asked.
+    RunError
+        If the build fails, or the FMU fails a check.
     """
     source = source_of(model)
     asked = BuildOptions(fmi, tuple(dict.fromkeys(platforms)), dict(model.values), inputs=dict(inputs or {}))
@@ -93,14 +134,29 @@ def export_fmu(
 
 
 def export_modelica(model: Model, file: str | Path, description: str = "") -> None:
-    """A class, named after the file, that extends the model with its sizes and values."""
+    """Write a Modelica class that extends the model with its sizes and values.
+
+    Parameters
+    ----------
+    model
+        A Modelica model with its values.
+    file
+        The `.mo` file to write. The class is named after it.
+    description
+        The class's description string.
+
+    Raises
+    ------
+    InputError
+        If the model is an FMU, or the file's name is no Modelica name.
+    """
     source = source_of(model)
     values = {**source.structure, **model.values}
     write_text(Path(file), wrapper_text(class_name(Path(file)), source.name, values, description))
 
 
 def class_name(file: Path) -> str:
-    """OMEdit wants a file to be named as its class."""
+    """Return the name of the class in `file`. OMEdit needs the two names to be the same."""
     try:
         return checked_name(re.sub(r"\.", " ", file.stem))
     except InputError as error:
@@ -108,6 +164,7 @@ def class_name(file: Path) -> str:
 
 
 def source_of(model: Model) -> ModelSource:
+    """Return the model's Modelica source, or raise `InputError` if it is a ready FMU."""
     if model.source is None:
         raise InputError(
             f"{model.name} is an FMU already. To export, name the Modelica model that it came from."

@@ -23,6 +23,7 @@ class Field:
 
 
 def centres(faces: Array) -> Array:
+    """Return the centres of the mesh cells between these faces."""
     return (faces[1:] + faces[:-1]) / 2
 
 

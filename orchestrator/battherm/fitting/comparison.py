@@ -1,4 +1,4 @@
-"""A model's prediction beside a recording."""
+"""Compares a model's prediction with a recording."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,17 @@ _UNEVEN_START = 2.0  # K between sensors
 
 @dataclass(frozen=True)
 class Error:
-    """Model minus measurement over all samples, in the channel's SI unit. `max` is the largest size."""
+    """Statistics of model minus measurement over all samples, in the channel's SI unit.
+
+    Attributes
+    ----------
+    rmse
+        The root mean square.
+    max
+        The largest absolute value.
+    bias
+        The mean.
+    """
 
     rmse: float
     max: float
@@ -27,9 +37,34 @@ class Error:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """Arrays are in SI units, a value a sample. `model` has this recording's start values.
+    """A model's prediction for one recording. Each array has one SI value for each sample.
 
-    `inputs` drove the model, and `state` is its SOC, cell temperature, current and fan, where it has them.
+    Attributes
+    ----------
+    name
+        The recording's name.
+    model
+        The model, with this recording's start values.
+    voltage
+        Whether the heat came from the "measured" or the "predicted" voltage.
+    time
+        The recording's time, in s.
+    measured, predicted
+        The compared channels, from the recording and from the model.
+    heats
+        In W: the irreversible heat `Q_joule`, the reversible heat `Q_reaction`, and `Q_total`.
+    inputs
+        The inputs that drove the model, by their FMU names.
+    state
+        Those of `soc`, `T_cell`, `I_terminal` and `fan_on` that the model has.
+    errors
+        The error statistics of each compared channel.
+    gaps
+        The index of the last sample before each gap in the log.
+    notices
+        Warnings about what had to be assumed.
+    simulated
+        Whether the recording is simulated.
     """
 
     name: str
@@ -54,15 +89,39 @@ class Comparison:
 def compare(
     model: Model, recording: Recording, voltage: VoltageMode | None = None, channels: Sequence[str] = ()
 ) -> Comparison:
-    """Play the recording's loads and surroundings on the model, starting from its first readings.
+    """Simulate a recording's loads and surroundings on a model, and compare the result with it.
 
-    `channels` default to the temperatures that both have, and the voltage if it is predicted.
+    The model starts at the temperature that matches the first readings.
+
+    Parameters
+    ----------
+    model
+        The model with its parameter values.
+    recording
+        The test to compare with.
+    voltage
+        Take the heat from the "measured" or the "predicted" voltage. Default: measured, where it is logged.
+    channels
+        The outputs to compare. Default: the temperatures that both have, and the voltage if it is predicted.
+
+    Returns
+    -------
+    Comparison
+        The prediction, the measurement and their errors.
+
+    Raises
+    ------
+    InputError
+        If the recording has no air temperature, or nothing to compare.
+    RunError
+        If the build or the simulation fails.
     """
     replay = Replay(model, recording, voltage, channels)
     return compared(replay, replay.anchored(), {})
 
 
 def compared(replay: Replay, conditions: Conditions, values: Mapping[str, Value]) -> Comparison:
+    """Run a full replay with the given conditions and parameter values, and compare it with its recording."""
     recording, schedule = replay.recording, replay.schedule
     heats, state = ([n for n in names if n in replay.model.info.outputs] for names in (_HEATS, _STATE))
     found = replay.run(schedule, conditions, list(dict.fromkeys([*replay.channels, *heats, *state])), values)

@@ -22,7 +22,7 @@ _MOST_NAMED = 8
 
 
 def undetermined_coordinates(problem: Problem, found: Sequence[ParameterIntervals]) -> list[int]:
-    """Those whose own entry is not determined."""
+    """Return the indices of the coordinates that the data does not determine."""
     return [
         part.start + index
         for entries, part in zip(found, problem.unknown_parts, strict=True)
@@ -34,6 +34,7 @@ def undetermined_coordinates(problem: Problem, found: Sequence[ParameterInterval
 def unidentifiable(
     labels: Sequence[str], correlations: Array, undetermined: Sequence[int], advice: Sequence[Advice]
 ) -> Iterator[Notice]:
+    """Warn of undetermined parameters, and name the test that would help most."""
     if not undetermined:
         return
     correlated = np.abs(correlations[np.ix_(undetermined, undetermined)]) > _STRONG_CORRELATION
@@ -53,7 +54,7 @@ def unidentifiable(
 def inherited(
     labels: Sequence[str], uncertainty: FitUncertainty, undetermined: Sequence[int]
 ) -> Iterator[Notice]:
-    """Where no further test of this kind would help, because the doubt came from an earlier step."""
+    """Warn where most of a parameter's variance comes from a held parameter, so that more data would not help."""
     variances = np.diag(uncertainty.covariance)
     for parameter, shifts in zip(uncertainty.held, uncertainty.propagated.T, strict=True):
         if names := [labels[index] for index in undetermined if shifts[index] ** 2 > variances[index] / 2]:
@@ -65,6 +66,7 @@ def inherited(
 
 
 def at_bounds(found: Sequence[ParameterIntervals]) -> Iterator[Notice]:
+    """Warn of each parameter that ended at one of its bounds."""
     for entries in found:
         unknown = entries.unknown
         near = 1e-3 * (entries.value if unknown.logarithmic else unknown.basis.max())
@@ -80,7 +82,7 @@ def at_bounds(found: Sequence[ParameterIntervals]) -> Iterator[Notice]:
 
 
 def misfit(comparisons: Sequence[Comparison]) -> Iterator[Notice]:
-    """Residuals well above what the sensor's noise and step explain, and large enough to matter."""
+    """Warn of residuals that are large, and well above the sensor's noise and quantisation."""
     for comparison in comparisons:
         for channel, error in comparison.errors.items():
             readings = comparison.measured[channel]

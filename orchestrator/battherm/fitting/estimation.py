@@ -50,12 +50,46 @@ def fit(
     fan_switches: int | Sequence[float] = 0,
     map_starts: Mapper | None = None,
 ) -> FitResult:
-    """Fit all recordings at once, starting from the model's values.
+    """Estimate parameters from one or more recordings at once, by regularised least squares.
 
-    `estimate` holds names, entries such as "kZone[2]", or "sum(kAmbient)" to keep the proportions.
-    The intervals of `known` values that are held fixed widen the result's. Those named in `profile` get
-    profile-likelihood intervals. `fan_switches` is how often, or roughly when, an unlogged fan switched.
-    `map_starts` runs the starts of a multi-start search elsewhere than in this process's threads.
+    Parameters
+    ----------
+    model
+        The model. Its values are the start of the search, and those that are not estimated stay fixed.
+    recordings
+        The tests to fit.
+    estimate
+        Parameter names, entries such as "kZone[2]", or "sum(kAmbient)" to scale a whole array.
+    voltage
+        Take the heat from the "measured" or the "predicted" voltage. Default: measured, where it is logged.
+    known
+        Earlier estimates. The uncertainty of those that are held fixed widens the intervals of the result.
+    channels
+        The outputs to fit. Default: the temperatures, and the voltage if it is predicted.
+    bounds
+        The lowest and highest value of a parameter, in SI units.
+    starts
+        The number of starting points. Default: 33 where local minima are expected, and else 1.
+    seed
+        The seed of the starting points.
+    profile
+        The parameters whose interval comes from profile likelihood.
+    fan_switches
+        For a fan that is not logged: how often it switched, or about when, in s from the first sample.
+    map_starts
+        A function like `map` that runs the starts elsewhere, such as on a cluster. Default: threads.
+
+    Returns
+    -------
+    FitResult
+        The fitted model, the estimates with their 95 % intervals, and warnings.
+
+    Raises
+    ------
+    InputError
+        If a parameter cannot be estimated, or a recording cannot be compared with the model.
+    RunError
+        If the model cannot be built, or cannot be simulated at the starting values.
     """
     logs = [recordings] if isinstance(recordings, Recording) else list(recordings)
     estimate = [estimate] if isinstance(estimate, str) else estimate
@@ -99,7 +133,7 @@ def check(
     profile: Collection[str] = (),
     fan_switches: int | Sequence[float] = 0,
 ) -> None:
-    """Refuses what cannot be estimated, without building the model."""
+    """Raise `InputError` for what `fit` cannot estimate. This does not build the model."""
     asked = {unknown.name: unknown for unknown in unknowns(model, estimate, bounds)}
     for name in map(name_of, profile):
         if name not in asked:
@@ -211,7 +245,7 @@ def _result(
 def _equally_good_minima(
     problem: Problem, x: Array, others: Sequence[LocalMinimum], uncertainty: FitUncertainty
 ) -> list[Array]:
-    """Other optima that the data cannot reject."""
+    """The other local minima that the data cannot reject at the 95 % level."""
     if not others:
         return []
     cost_of_one_chi_square = np.median(uncertainty.chi_square[: len(problem.labels)])

@@ -1,4 +1,4 @@
-"""What the inputs are taken to be where the log has a gap."""
+"""The inputs that are assumed where a log has a gap."""
 
 from collections.abc import Mapping
 
@@ -12,7 +12,7 @@ _SHORTEST = 1.0
 
 
 def model_clock(recording: Recording) -> Array:
-    """Time from the first sample. A gap is stretched where its charge could not have passed in it."""
+    """Return the time in s from the first sample. A gap is lengthened if its charge needs more time."""
     time = recording.time - recording.time[0]
     stretch = np.zeros(len(time))
     strongest = np.abs(recording["current"]).max() if "current" in recording else 0.0
@@ -24,12 +24,12 @@ def model_clock(recording: Recording) -> Array:
 
 
 def longest(recording: Recording, clock: Array) -> list[int]:
-    """The gaps whose heat is estimated. Across any others, the samples on both sides hold."""
+    """Return the longest gaps, whose heat is estimated. Across any others, the samples on both sides hold."""
     return sorted(sorted(recording.gaps, key=lambda gap: clock[gap] - clock[gap + 1])[:MOST_GAP_HEATS])
 
 
 def bridge(recording: Recording, clock: Array, samples: Mapping[str, Array], gap: int) -> dict[str, float]:
-    """Surroundings halfway between both ends, and the steady load that moves the right charge."""
+    """Return the inputs in a gap: the mean surroundings of both ends, and the load that passes its charge."""
     inputs = {name: float(values[gap : gap + 2].mean()) for name, values in samples.items()}
     for load in {"current", "power"} & set(samples):
         passed = _counted(recording, gap) if load == "current" else None

@@ -13,7 +13,7 @@ _TABLE, _GRID = "dOCVdT", "dOCVdTGrid"
 
 
 def needs_grid(model: Model, estimate: Sequence[str]) -> bool:
-    """A grid that the user or an earlier step has set is kept."""
+    """Return whether `dOCVdT` is estimated without a grid. A grid that was set earlier is kept."""
     if _TABLE not in estimate or _GRID not in model.info.parameters or model.source is None:
         return False
     tables = (_GRID, _TABLE, f"{_TABLE}Aged")
@@ -21,9 +21,10 @@ def needs_grid(model: Model, estimate: Sequence[str]) -> bool:
 
 
 def with_grid(model: Model, replays: Sequence[Replay]) -> tuple[Model, dict[str, Array]]:
-    """Knots about a tenth of the charge apart, over the SOC that the recordings pass through.
+    """Return the model with a grid for `dOCVdT`, and that grid by its name.
 
-    Where the SOC hardly moves, the table stays flat.
+    The knots are about 0.1 apart over the SOC that the recordings pass through. Where the SOC hardly changes,
+    the table stays flat.
     """
     visited = np.concatenate([r.run(r.schedule, r.anchored(), ["soc"], {})["soc"] for r in replays])
     low, high = np.round(np.clip([visited.min(), visited.max()], 0.0, 1.0), 3)

@@ -20,7 +20,17 @@ _COMMANDED = ("Q_extra", "fan", "T_ambient", "solar")
 
 @dataclass(frozen=True)
 class InputSchedule:
-    """`rows` are those at which outputs are read."""
+    """A table of inputs, in which each row holds until the next.
+
+    Attributes
+    ----------
+    time
+        When each row starts, in s.
+    inputs
+        One column for each input, by its FMU name.
+    rows
+        The rows at which the outputs are read.
+    """
 
     time: Array
     inputs: Mapping[str, Array]
@@ -34,6 +44,7 @@ class InputSchedule:
         return np.divide(inside, length, out=instant, where=length > 0)
 
     def head(self, readings: int) -> "InputSchedule":
+        """Return the part of the schedule that covers the first so many readings."""
         end = self.rows[readings - 1] + 1
         return InputSchedule(
             self.time[:end], {n: v[:end] for n, v in self.inputs.items()}, self.rows[:readings]
@@ -46,7 +57,7 @@ def sample_and_hold(
     charge: Array | None,
     bridges: Mapping[int, Mapping[str, float]],
 ) -> InputSchedule:
-    """A row at each sample, and one where the next takes over. `bridges` are the inputs across gaps."""
+    """Return a row at each sample, and one where the next takes over. `bridges` are the inputs in gaps."""
     share = _switch_fractions(time, samples, charge)
     following = {name: values[1:].copy() for name, values in samples.items()}
     for gap, inputs in bridges.items():

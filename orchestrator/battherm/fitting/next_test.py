@@ -1,4 +1,4 @@
-"""Ranks the tests that could be run next by how far each would shrink the doubt in some parameters."""
+"""Ranks the tests that could be run next by how much each would narrow the intervals of a fit."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,20 +24,28 @@ _DAY = 86400.0
 
 @dataclass(frozen=True)
 class Advice:
-    """`shrink` is the factor by which the intervals in doubt would narrow, as a geometric mean."""
+    """A test that could be run next.
+
+    Attributes
+    ----------
+    test
+        Its description.
+    shrink
+        The factor by which the intervals of the undetermined parameters would narrow, as a geometric mean.
+    """
 
     test: str
     shrink: float
 
     @property
     def factor(self) -> str:
-        """In words. Where nothing was known before, the exact figure means little."""
+        """`shrink` in words. Where nothing was known before, the exact figure means little."""
         return "more than 100" if self.shrink > 99 else f"about {self.shrink:.2g}"
 
 
 @dataclass(frozen=True)
 class _CandidateTest:
-    """`settings` outrank the fitted values: an insulated cell has the insulation's loss, not its own."""
+    """`settings` override the fitted values, such as the heat loss of an insulated cell."""
 
     name: str
     time: Array
@@ -53,7 +61,7 @@ def rank(
     comparisons: Sequence[Comparison],
     undetermined: Sequence[int],
 ) -> list[Advice]:
-    """Each test is simulated at the optimum, and read by sensors as good as those in the recordings."""
+    """Return the candidate tests, best first. Each is simulated at the optimum, with the recordings' noise."""
     if not undetermined or "K" not in problem.noise:
         return []
     before = np.diag(np.linalg.inv(uncertainty.normal_matrix))[undetermined]

@@ -24,7 +24,29 @@ _LEAST_SIGNAL = {"K": 0.1, "V": 0.01}
 
 
 class Problem:
-    """Coordinates are those of each unknown, then those of each target. Residuals have about unit size."""
+    """The regularised least-squares problem of a fit.
+
+    Its variables are scaled coordinates: first those of each unknown parameter, then those of each recording.
+    The residuals are weighted to have about unit size.
+
+    Parameters
+    ----------
+    unknowns
+        The parameters to estimate.
+    targets
+        The recordings to fit.
+    mapper
+        A function like `map` that runs the simulations.
+
+    Attributes
+    ----------
+    unknown_parts, target_parts
+        The slice of the coordinates that belongs to each unknown, and to each target.
+    variance_inflation
+        How many neighbouring residuals count as one independent residual.
+    noise
+        The RMS residual for each unit, such as K or V.
+    """
 
     def __init__(self, unknowns: Sequence[Unknown], targets: Sequence[Target], mapper: Mapper = map) -> None:
         self.unknowns, self.targets, self.map = unknowns, targets, mapper
@@ -49,24 +71,26 @@ class Problem:
 
     @property
     def traces(self) -> list[ChannelSamples]:
+        """The fitted channels of all recordings, in the order of the residuals."""
         return [trace for target in self.targets for trace in target.traces]
 
     def values(self, x: Array) -> dict[str, Value]:
+        """Return the parameter values in SI units at the coordinates `x`."""
         return {u.name: u.value(x[part]) for u, part in zip(self.unknowns, self.unknown_parts, strict=True)}
 
     def regularisation(self, prior_width: float = PRIOR_WIDTH) -> Array:
-        """Rows that, times the coordinates, join the residuals. They also keep tables smooth."""
+        """Return the Tikhonov matrix, which penalises distance from the start and roughness of tables."""
         return np.sqrt(self.variance_inflation) * np.vstack([np.eye(self.size) / prior_width, self.roughness])
 
     def residuals(self, x: Array, mapper: Mapper = map, fixed: Mapping[str, Value] | None = None) -> Array:
-        """NaN where the simulation fails, which makes the search step back."""
+        """Return the weighted residuals. They are NaN where a simulation fails, so the search steps back."""
         values = {**self.values(x), **(fixed or {})}
         return np.concatenate(
             list(mapper(lambda i: self._target_residuals(i, values, x), range(len(self.targets))))
         )
 
     def jacobian(self, x: Array, residuals: Array, mapper: Mapper = map, *, central: bool = False) -> Array:
-        """A target's own coordinates need only that target to be simulated."""
+        """Return the Jacobian by finite differences. A target's own coordinates need only its simulation."""
         rows = consecutive([sum(len(trace.time) for trace in target.traces) for target in self.targets])
         shared = range(len(self.labels))
         jobs = [
@@ -93,11 +117,11 @@ class Problem:
         return jacobian
 
     def split(self, residuals: Array) -> list[Array]:
-        """A piece a trace."""
+        """Split the residuals into one array for each of `traces`."""
         return [residuals[part] for part in consecutive([len(trace.time) for trace in self.traces])]
 
     def update_weights(self, x: Array | None = None) -> None:
-        """Kelvins and volts each count by the size of their residuals at `x`, or at first of their signal."""
+        """Weight each unit by the inverse of its RMS residual at `x`, or without `x` by its signal."""
         traces = self.traces
         errors = [] if x is None else self.split(self.residuals(x, self.map))
         errors = [error / trace.weight for error, trace in zip(errors, traces, strict=False)]
@@ -132,6 +156,7 @@ class Problem:
 
 
 def consecutive(lengths: Sequence[int]) -> list[slice]:
+    """Return adjoining slices of the given lengths."""
     return [slice(int(start), int(stop)) for start, stop in pairwise(np.cumsum([0, *lengths]))]
 
 

@@ -1,4 +1,4 @@
-"""One recording, ready to be played on a model."""
+"""Turns a recording into the inputs and start values of a simulation."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -25,7 +25,17 @@ _ANCHOR_SHARE = 0.005  # of the recording's length
 
 @dataclass(frozen=True)
 class Conditions:
-    """What one recording leaves open: its first temperature, the heat in its gaps, its fan's switches."""
+    """What a recording does not state, and a fit therefore estimates for it.
+
+    Attributes
+    ----------
+    T_start
+        The temperature at the start, in K.
+    gap_heat
+        The extra heat in each gap of the log, in W.
+    fan_switches
+        The times in s at which a fan that is not logged went on and off.
+    """
 
     T_start: float | None = None
     gap_heat: Array = field(default_factory=lambda: np.zeros(0))
@@ -33,7 +43,29 @@ class Conditions:
 
 
 class Replay:
-    """`clock` is the model's time at each sample, and `settings` are parameter values for this recording."""
+    """One recording, prepared for simulation on one model.
+
+    Parameters
+    ----------
+    model, recording, voltage, channels
+        As for `compare`.
+    use_thermostat
+        Let the model's thermostat switch the fan, even if the fan is logged.
+
+    Attributes
+    ----------
+    clock
+        The model's time at each sample, in s.
+    schedule
+        The inputs of the full log.
+    settings
+        Parameter values that hold for this recording alone, such as `soc_start`.
+
+    Raises
+    ------
+    InputError
+        If the recording is too short, or lacks a channel that is needed.
+    """
 
     def __init__(
         self,
@@ -66,13 +98,14 @@ class Replay:
         outputs: Sequence[str],
         values: Mapping[str, Value],
     ) -> dict[str, Array]:
-        """Outputs at the schedule's readings, with trial `values`."""
+        """Simulate with the trial `values`, and return the outputs at the schedule's readings."""
         start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
         trial = {**self.settings, **values, **start}
         found = self.model.simulate(schedule.time, self.inputs(schedule, conditions), outputs, **trial)
         return {name: found[name][schedule.rows] for name in outputs}
 
     def inputs(self, schedule: InputSchedule, conditions: Conditions) -> dict[str, Array]:
+        """Return the schedule's inputs, with the gap heat and the fan switches of `conditions` added."""
         inputs = dict(schedule.inputs)
         if self.gaps:
             inputs["Q_extra"] = inputs.get("Q_extra", 0.0) + np.zeros(len(schedule.time))
@@ -86,7 +119,7 @@ class Replay:
         return inputs
 
     def anchored(self) -> Conditions:
-        """The conditions under which the model meets the first readings, and those after each gap."""
+        """Return the conditions under which the model matches the first readings, and those after each gap."""
         guess = Conditions(self._first_temperature(), np.zeros(len(self.gaps)))
         if guess.T_start is None or not self.temperatures:
             return guess

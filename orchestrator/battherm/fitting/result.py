@@ -1,4 +1,4 @@
-"""What a fit gives back."""
+"""The result of a fit."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -51,12 +51,32 @@ class Sampler:
 
 @dataclass(frozen=True, repr=False)
 class FitResult:
-    """`model` carries the `estimates`, which include the axis of a table whose grid the fit chose.
+    """The estimates of a fit, with their uncertainty.
 
-    `correlations` is a matrix over `labels`. `totals` holds each `sum(...)` that was estimated, and
-    `fan_switches` the times, from each recording's first sample, at which an unlogged fan went on and off.
-    `next_tests` ranks what would settle the parameters that are not determined. Where two compilers are at
-    hand, `compiler_checks` say how far their builds differ, and which took the trial runs.
+    Attributes
+    ----------
+    model
+        The model with the fitted values.
+    estimates
+        Each estimated parameter with its 95 % interval, and the axis of any table whose grid the fit chose.
+    notices
+        Warnings, such as for parameters that the data does not determine.
+    comparisons
+        The fitted model against each recording.
+    labels
+        The names of the fitted coordinates, such as "kZone[2]".
+    correlations
+        The correlation matrix over `labels`.
+    totals
+        The estimate of each `sum(...)`.
+    fan_switches
+        For each recording, the times in s from its first sample at which an unlogged fan went on and off.
+    next_tests
+        The tests that would best determine what is still undetermined, best first.
+    converged
+        False if the search ran out of steps.
+    compiler_checks
+        Where two compilers are installed: how much their builds differ, and which took the trial runs.
     """
 
     model: Model
@@ -73,7 +93,20 @@ class FitResult:
     compiler_checks: tuple[CompilerCheck, ...] = ()
 
     def sample(self, count: int, seed: int = 0) -> list[dict[str, Value]]:
-        """Parameter sets drawn from the uncertainty, with the `known` values that carry an interval."""
+        """Draw parameter sets from the covariance of the fit.
+
+        Parameters
+        ----------
+        count
+            The number of sets.
+        seed
+            The seed of the random numbers.
+
+        Returns
+        -------
+        list[dict[str, Value]]
+            SI values of the estimated parameters, and of the `known` ones that have an interval.
+        """
         return self._sampler(count, seed)
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""Finds the least-squares optimum, from one start or from many."""
+"""Finds the least-squares minimum, by a local search from one start or from many."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -25,7 +25,17 @@ _THRESHOLD_OFFSETS = np.array([0.25, -0.25])
 
 @dataclass(frozen=True)
 class LocalMinimum:
-    """`cost` is the sum of squares, with the pull towards the start."""
+    """Where a local search ended.
+
+    Attributes
+    ----------
+    x
+        The coordinates.
+    cost
+        The sum of squared residuals, including the regularisation.
+    converged
+        False if the search ran out of evaluations.
+    """
 
     x: Array
     cost: float
@@ -42,7 +52,7 @@ def local_search(
     prior_width: float = PRIOR_WIDTH,
     tolerance: float = 1e-5,
 ) -> LocalMinimum:
-    """The nearest optimum, with the coordinate `hold` left where it is."""
+    """Find the nearest local minimum by a trust-region method. The coordinate `hold` stays fixed."""
     from scipy.optimize import least_squares
 
     free = np.arange(problem.size) != hold
@@ -84,9 +94,10 @@ def local_search(
 def multi_start_search(
     problem: Problem, starts: int | None, seed: int, map_starts: Mapper | None = None
 ) -> list[LocalMinimum]:
-    """The optima reached from seeded starts, best first.
+    """Return the local minima that are reached from seeded starts, best first.
 
-    The starts come in waves, each around the best so far, so that what one has got right is kept.
+    The starts come in rounds. Each round varies the best point so far, so that what is already right is kept.
+    Every start gets a coarse search, and the best distinct ones are then refined.
     """
     count = starts or (_MULTI_START_COUNT if _has_many_minima(problem) else 1)
     if count == 1:
@@ -141,7 +152,7 @@ def _switches(problem: Problem) -> bool:
 
 
 def _start(problem: Problem, best: Array, random: np.random.Generator, fan: bool | None) -> Array:
-    """A new start. Without `fan` everything is drawn anew, and else what belongs to that state of it."""
+    """A new start. If `fan` is None everything is drawn anew, and else only what belongs to that fan state."""
     zoned = _zoned(problem)
     if len({name.endswith("Fan") for name in zoned}) < 2 and not _switches(problem):
         fan = None

@@ -1,7 +1,7 @@
-"""One recording as a fit sees it: a few hundred block means, and a short schedule that predicts them.
+"""One recording, reduced for a fit to a few hundred block means and a short input schedule.
 
-What the short schedule misses is measured against the full replay and added back, so the optimum is that
-of the full log at a fraction of its cost.
+The error of the short schedule is measured against the full replay and added back. The optimum is therefore
+that of the full log, at a fraction of its cost.
 """
 
 from collections.abc import Mapping
@@ -20,7 +20,23 @@ _GAP_KELVIN = 3.0
 
 @dataclass
 class ChannelSamples:
-    """One channel. Its `samples` are averaged in groups, the `block` of each; `time` is a group's middle."""
+    """The values of one channel that enter the residuals.
+
+    Attributes
+    ----------
+    channel, unit
+        Its name and its SI unit.
+    samples
+        The rows of the recording that are used.
+    block
+        For each of those rows, the block in which it is averaged.
+    time, measured
+        Each block's mean time in s, and its mean reading.
+    correction
+        The full replay minus the short schedule, for each block.
+    weight
+        The factor on its residuals.
+    """
 
     channel: str
     unit: str
@@ -32,11 +48,12 @@ class ChannelSamples:
     weight: float = 1.0
 
     def means(self, values: Array) -> Array:
+        """Return the mean in each block of `values`, which has one value for each row of the recording."""
         return np.bincount(self.block, values[self.samples]) / np.bincount(self.block)
 
 
 class Target:
-    """Its own coordinates move the recording's `Conditions`: T_start, the gaps' heat, the fan's switches."""
+    """One recording in a fit. Its own coordinates set its `Conditions`."""
 
     def __init__(self, replay: Replay, fan_switches: Array) -> None:
         self.replay = replay
@@ -51,6 +68,7 @@ class Target:
         self._scale_gap_heats()
 
     def divide(self, blocks: int) -> None:
+        """Divide the recording into about so many blocks, and make the short schedule for them."""
         replay, clock = self.replay, self.replay.clock
         self.blocks = blocks
         gaps = np.array(replay.recording.gaps, np.intp)
@@ -67,17 +85,20 @@ class Target:
         self.traces = [self._trace(channel, starts, instants) for channel in replay.channels]
 
     def conditions(self, coordinates: Array) -> Conditions:
+        """Return the conditions at this target's own coordinates."""
         moved = self.origin + self.scale * coordinates
         start = float(moved[0]) if self._free_start else self._T_start
         return Conditions(start, moved[self._free_start : self.switches.start], moved[self.switches])
 
     def limits(self) -> tuple[Array, Array]:
+        """Return the lower and upper bounds of its coordinates, which keep fan switches inside the log."""
         lower, upper = np.full(len(self.origin), -np.inf), np.full(len(self.origin), np.inf)
         for limit, instant in ((lower, 0.0), (upper, self.replay.clock[-1])):
             limit[self.switches] = (instant - self.origin[self.switches]) / self.scale[self.switches]
         return lower, upper
 
     def residuals(self, values: Mapping[str, Value], coordinates: Array) -> Array:
+        """Return the weighted model minus measurement of all its channels."""
         pairs = zip(self.traces, self._predicted(values, coordinates), strict=True)
         return np.concatenate([t.weight * (predicted + t.correction - t.measured) for t, predicted in pairs])
 

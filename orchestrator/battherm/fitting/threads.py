@@ -1,4 +1,4 @@
-"""Shares simulations out to threads, where they are long enough to gain by it."""
+"""Runs simulations in threads, where they are long enough to gain from it."""
 
 import os
 import time
@@ -16,7 +16,7 @@ _WORTH_A_THREAD = 1.5e-3
 
 @contextmanager
 def threads() -> Iterator[Mapper]:
-    """A `map` that goes by how long the same function's last job took."""
+    """Give a `map` that uses threads, unless the same function's last job was too short to gain from them."""
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     took: dict[object, float] = {}
 

@@ -21,9 +21,24 @@ _PER_RECORDING = {"T_start": "its first readings", "soc_start": "its `soc`"}
 
 @dataclass(frozen=True)
 class Unknown:
-    """One parameter. Its flat value, or the logarithm of that, moves from `start` by `basis @ coordinates`.
+    """A parameter to estimate. Its value, or its logarithm, moves from `start` by `basis @ coordinates`.
 
-    `roughness` has a row for each pair of neighbouring knots of a table. `labels` name the coordinates.
+    Attributes
+    ----------
+    variable
+        The model's declaration of it.
+    start
+        Its starting value in SI units, flattened.
+    basis
+        One column for each coordinate.
+    labels
+        The names of the coordinates.
+    logarithmic
+        Whether it is fitted in log space.
+    low, high
+        The bounds of each entry, in SI units.
+    roughness
+        One row of differences for each pair of neighbouring knots of a table.
     """
 
     variable: Variable
@@ -37,10 +52,12 @@ class Unknown:
 
     @property
     def name(self) -> str:
+        """The parameter's name."""
         return self.variable.name
 
     @property
     def is_share(self) -> bool:
+        """Whether its entries must sum to 1."""
         return self.name.endswith("Share")
 
     @property
@@ -49,22 +66,25 @@ class Unknown:
         return not self.is_share and bool((np.count_nonzero(self.basis, axis=1) <= 1).all())
 
     def flat(self, coordinates: Array) -> Array:
+        """Return its flattened SI value at the coordinates, within its bounds."""
         move = self.basis @ coordinates
         flat = self.start * np.exp(move) if self.logarithmic else self.start + move
         return flat / flat.sum() if self.is_share else np.clip(flat, self.low, self.high)
 
     def value(self, coordinates: Array) -> Value:
+        """Return its SI value at the coordinates, in the model's shape."""
         return self.shaped(self.flat(coordinates))
 
     def shaped(self, flat: Array) -> Value:
+        """Return flat entries in the model's shape."""
         return flat.reshape(self.variable.shape) if self.variable.shape else float(flat[0])
 
     def slopes(self, coordinates: Array) -> Array:
-        """Of each entry, or of its logarithm, along each coordinate."""
+        """Return the derivative of each entry, or of its logarithm, with respect to each coordinate."""
         return self.basis - self.flat(coordinates) @ self.basis if self.is_share else self.basis
 
     def limits(self) -> tuple[Array, Array]:
-        """Of the coordinates, such that no entry leaves its bounds."""
+        """Return the lower and upper bounds of the coordinates, such that no entry leaves its bounds."""
         with np.errstate(divide="ignore", invalid="ignore"):
             room = [
                 np.log(max(bound, 0.0) / self.start) if self.logarithmic else bound - self.start
@@ -82,7 +102,7 @@ class Unknown:
 
 
 def name_of(written: str) -> str:
-    """The parameter in `cp`, `kZone[2]` or `sum(kAmbient)`."""
+    """Return the parameter's name from `cp`, `kZone[2]` or `sum(kAmbient)`."""
     match = _WRITTEN.fullmatch(written.strip())
     return (match["total"] or match["array"]) if match else written.strip()
 
@@ -90,6 +110,7 @@ def name_of(written: str) -> str:
 def unknowns(
     model: Model, estimate: Sequence[str], bounds: Mapping[str, tuple[float, float]] | None = None
 ) -> list[Unknown]:
+    """Return one `Unknown` for each parameter in `estimate`, or raise `InputError`."""
     if not estimate:
         raise InputError("Nothing to estimate. Name at least one parameter.")
     asked: dict[str, list[str]] = {}
@@ -102,7 +123,7 @@ def unknowns(
 
 
 def entry_label(variable: Variable, flat_index: int) -> str:
-    """Counted from 1, as in Modelica."""
+    """Return a name such as `kZone[2]`. Entries count from 1, as in Modelica."""
     if int(np.prod(variable.shape)) == 1:
         return variable.name
     return f"{variable.name}[{','.join(str(i + 1) for i in np.unravel_index(flat_index, variable.shape))}]"
@@ -140,6 +161,7 @@ def _unknown(model: Model, name: str, forms: list[str], bounds: tuple[float, flo
 
 
 def estimable(model: Model, name: str) -> Variable:
+    """Return the parameter's declaration, or raise `InputError` if it cannot be estimated."""
     variable = parameters.declared(model.info, name, model.name)
     if name in _PER_RECORDING:
         raise InputError(f"{name} cannot be estimated: each recording takes it from {_PER_RECORDING[name]}.")

@@ -1,4 +1,4 @@
-"""Mirror solutions. Minimum and maximum cannot tell one end of a chain of zones from the other."""
+"""Starting points and mirror symmetry for a chain of zones that is seen only by its extreme temperatures."""
 
 from collections.abc import Mapping
 
@@ -13,11 +13,12 @@ _ZONED = (*_LOSSES, "kAmbientFan", "kCabinFan", "kZone", "kZoneFan", "massShare"
 
 
 def is_zoned(variable: Variable) -> bool:
+    """Return whether a parameter has one value for each zone, or for each link between zones."""
     return variable.name in _ZONED and len(variable.shape) == 1
 
 
 def in_stable_order(problem: Problem, x: Array) -> Array:
-    """The mirror image of `x` if it fits just as well and has its better cooled end first, and else `x`."""
+    """Return `x`, or its mirror image if that fits equally well and has its better cooled end first."""
     if _first_end_is_larger(problem.values(x)):
         return x
     mirrored = _mirrored(problem, x)
@@ -26,10 +27,10 @@ def in_stable_order(problem: Problem, x: Array) -> Array:
 
 
 def redrawn(problem: Problem, x: Array, random: np.random.Generator, fan: bool | None = None) -> Array:
-    """`x` with the same total losses shared out anew, for one state of the `fan` or for both.
+    """Return `x` with the same total heat loss divided anew, for one state of the `fan` or for both.
 
-    Each valley of the cost has other zones at the extremes, so the zones' rates of cooling are put in a
-    random order. The links between them start weak, since strong ones hide the zones' differences.
+    Each local minimum has other zones at the extremes, so the zones' cooling rates are put in a random order.
+    The links between zones start weak, since strong ones hide their differences.
     """
     values = problem.values(x)
     model = problem.targets[0].replay.model

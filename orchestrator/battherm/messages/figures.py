@@ -1,4 +1,4 @@
-"""What a step wants shown, free of any plotting library. Values are in display units."""
+"""Descriptions of plots and tables, independent of any plotting library. Values are in display units."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
+    """Curves that share one y axis."""
+
     y_label: str
     series: Sequence[Series]
     log_y: bool = False
@@ -38,7 +40,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class ColourMap:
-    """`z[i, j]` at `y[i]`, `x[j]`."""
+    """A colour map, in which `z[i, j]` is the value at `y[i]` and `x[j]`."""
 
     title: str
     x_label: str
@@ -53,6 +55,8 @@ class ColourMap:
 
 @dataclass(frozen=True)
 class Table:
+    """A table for the report. A cell that is None shows as a dash."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str | float | None]]

@@ -1,11 +1,19 @@
-"""Doubts and repairs that travel with a result."""
+"""Warnings that are returned with a result."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Notice:
-    """One entry of the `warnings` in `results.json`."""
+    """A warning, which becomes one entry of `warnings` in `results.json`.
+
+    Attributes
+    ----------
+    code
+        A short, stable name for the kind of warning, such as "extrapolated".
+    message
+        What happened and what to do, for the user.
+    """
 
     code: str
     message: str

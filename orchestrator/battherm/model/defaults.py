@@ -1,4 +1,4 @@
-"""Finds the defaults that shape a result, by trying them."""
+"""Finds the default values that influence a result, by perturbing them."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -80,7 +80,7 @@ class _SensitivityProbe:
         self.base = self._run({})
 
     def influential(self, parameters: Sequence[Variable]) -> list[Variable]:
-        """Halving spares the runs for whole families that are idle, such as the circuit without a current."""
+        """Bisection skips whole groups that have no effect, such as the circuit without a current."""
         if self.base is None or not self.base.size:
             return []
         # Unequal perturbations, so that two parameters whose ratio counts do not cancel.

@@ -24,9 +24,24 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """Immutable: `with_values` returns another. The FMU is built when it is first needed.
+    """A Modelica model or a ready FMU, with its parameter values.
 
-    `name` is a short name such as "LumpedCell", a full Modelica class name, or the path of an `.fmu`.
+    A model does not change: `with_values` returns another. Its FMU is built when it is first needed, and
+    threads may share it.
+
+    Parameters
+    ----------
+    name
+        A short name such as "LumpedCell", a full Modelica class name, or the path of an `.fmu` file.
+    library
+        Your own `.mo` file or package folder.
+    compiler
+        "auto", "embedded" or "openmodelica".
+
+    Raises
+    ------
+    InputError
+        If there is no such model or library.
     """
 
     def __init__(self, name: str | Path, library: str | Path | None = None, compiler: str = "auto") -> None:
@@ -45,6 +60,7 @@ class Model:
 
     @property
     def compiler(self) -> Compiler:
+        """The compiler that builds this model."""
         return compilers.choose(self.compiler_choice, source=self.source)
 
     @cached_property
@@ -58,10 +74,22 @@ class Model:
 
     @cached_property
     def fmu(self) -> runtime.Fmu:
+        """The loaded FMU, which is built on first use."""
         return runtime.load(self.fmu_path())
 
     def fmu_path(self) -> Path:
-        """The FMU that simulates this model. Its start values are the defaults, not `values`."""
+        """Build the FMU, unless it is in the cache.
+
+        Returns
+        -------
+        Path
+            The FMU's file. Its start values are the model's defaults, not `values`.
+
+        Raises
+        ------
+        BatthermError
+            If the model cannot be compiled.
+        """
         if self.source is None:
             return Path(self.name)
         built = compilers.attempt(
@@ -76,7 +104,23 @@ class Model:
         return MappingProxyType(self._full_values)
 
     def value(self, name: str) -> Value:
-        """What has been set, or else the default."""
+        """Return one parameter's value.
+
+        Parameters
+        ----------
+        name
+            The parameter's name.
+
+        Returns
+        -------
+        Value
+            The value that was set, or else the default, in SI units.
+
+        Raises
+        ------
+        InputError
+            If there is no such parameter, or it has neither a value nor a default.
+        """
         if name in self._full_values:
             return self._full_values[name]
         if self.source and name in self.source.structure:
@@ -87,7 +131,24 @@ class Model:
         return known.default
 
     def with_values(self, values: Mapping[str, Any]) -> Model:
-        """Values are SI numbers or texts such as "272 J/K". Arrays set the sizes; one value fills a table."""
+        """Return a copy of the model with some parameters changed.
+
+        Parameters
+        ----------
+        values
+            SI numbers, or texts such as "272 J/K", by name. An array sets its table's size, and one value
+            fills a table.
+
+        Returns
+        -------
+        Model
+            The new model.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or a value has the wrong unit, range or shape.
+        """
         given = {
             name: parameters.convert(raw, parameters.declared(self.info, name, self.name), bare_is_si=True)
             for name, raw in values.items()
@@ -110,16 +171,76 @@ class Model:
         outputs: Sequence[str] | None = None,
         **trial_values: Value,
     ) -> dict[str, Array]:
-        """Outputs at each time. Each row of inputs is held until the next."""
+        """Simulate the model from its start values.
+
+        Parameters
+        ----------
+        time
+            Times in s that never fall.
+        inputs
+            For each input, one SI value, or one for each time. A value holds until the next time.
+        outputs
+            The outputs to return. Default: all.
+        **trial_values
+            SI parameter values for this run alone. Their ranges are not checked.
+
+        Returns
+        -------
+        dict[str, Array]
+            Each output in SI units, with one row for each time.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, the times fall, or an input has the wrong length.
+        RunError
+            If the build or the simulation fails.
+        """
         wanted = list(self.info.outputs) if outputs is None else outputs
         return self.fmu.simulate(self._full_values | trial_values, np.asarray(time, float), inputs, wanted)
 
     def start(self, inputs: Mapping[str, float]) -> AbstractContextManager[Any]:
-        """A run that can be advanced piece by piece."""
+        """Start a run that can be advanced piece by piece.
+
+        Parameters
+        ----------
+        inputs
+            The SI values of the inputs at time zero.
+
+        Returns
+        -------
+        AbstractContextManager[Any]
+            A context manager. It gives a run whose `advance(time, inputs, outputs)` continues the simulation.
+
+        Raises
+        ------
+        InputError, RunError
+            As for `simulate`.
+        """
         return self.fmu.start(self._full_values, inputs)
 
     def steady(self, inputs: Mapping[str, float], outputs: Sequence[str] | None = None) -> dict[str, Value]:
-        """Outputs once nothing changes any more."""
+        """Find the steady state for constant inputs. The state of charge is held at its start value.
+
+        Parameters
+        ----------
+        inputs
+            SI values by name.
+        outputs
+            The outputs to return. Default: all.
+
+        Returns
+        -------
+        dict[str, Value]
+            Each output in SI units.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, or the FMU is not FMI 2 with model exchange.
+        RunError
+            If there is no steady state.
+        """
         return self.fmu.steady(
             self._full_values, inputs, list(self.info.outputs) if outputs is None else outputs
         )

@@ -15,7 +15,7 @@ _SWITCH_WORDS = {"true": True, "on": True, "yes": True, "false": False, "off": F
 
 
 class ParameterError(InputError):
-    """Carries the parameter's name, so that a scenario can point at its line."""
+    """A bad parameter value. It carries the parameter's name, so that a scenario can point at its line."""
 
     def __init__(self, parameter: str, message: str) -> None:
         super().__init__(message)

@@ -33,9 +33,30 @@ _OUT_OF_CHARGE = (Stop("soc", -0.1, rising=False), Stop("soc", 1.1, rising=True)
 
 
 def play(model: Model, protocol: Protocol, every: float, *, edges: bool = False) -> Iterator[Rows]:
-    """Yield `time`, the inputs that the protocol sets, and every output, a row `every` so long.
+    """Simulate a protocol, and yield the rows in pieces so that a long run needs little memory.
 
-    With `edges`, each change of segment is logged on both sides too, as a cycler does.
+    Parameters
+    ----------
+    model
+        The model. Unless `T_start` is set, it starts at the protocol's first ambient temperature.
+    protocol
+        The segments to run.
+    every
+        The time between rows, in s.
+    edges
+        Also log both sides of each change of segment, as a cycler does.
+
+    Yields
+    ------
+    Rows
+        Columns in SI units: `time`, the inputs that the protocol sets, and the outputs other than fields.
+
+    Raises
+    ------
+    InputError
+        If the protocol is empty or too long, has a segment with no end, or sets an unknown input.
+    RunError
+        If the simulation fails, or an `Until` is never reached.
     """
     check_protocol(model, protocol, every)
     model = _starting_at_ambient(model, protocol)
@@ -65,12 +86,35 @@ def _starting_at_ambient(model: Model, protocol: Protocol) -> Model:
 
 
 def record(model: Model, protocol: Protocol, every: float, *, edges: bool = False) -> Rows:
-    """All the rows of `play` at once."""
+    """Simulate a protocol, and return all its rows at once.
+
+    Parameters
+    ----------
+    model
+        The model. Unless `T_start` is set, it starts at the protocol's first ambient temperature.
+    protocol
+        The segments to run.
+    every
+        The time between rows, in s.
+    edges
+        Also log both sides of each change of segment, as a cycler does.
+
+    Returns
+    -------
+    Rows
+        Columns in SI units: `time`, the inputs that the protocol sets, and the outputs other than fields.
+
+    Raises
+    ------
+    InputError, RunError
+        As for `play`.
+    """
     pieces = list(play(model, protocol, every, edges=edges))
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
 def first_ambient(protocol: Protocol) -> float | None:
+    """Return the first ambient temperature that the protocol sets, in K."""
     for segment in distinct_segments(protocol):
         if segment.profile and "T_ambient" in segment.profile.inputs:
             return float(segment.profile.inputs["T_ambient"][0])
@@ -88,6 +132,7 @@ def one_c(model: Model) -> float:
 
 
 def check_protocol(model: Model, protocol: Protocol, every: float) -> None:
+    """Raise `InputError` if the protocol cannot be run on the model with a row `every` so many seconds."""
     count = segment_count(protocol)
     if not 0 < count <= MOST_SEGMENTS:
         raise InputError(f"The protocol has {count:,} segments; 1 to {MOST_SEGMENTS:,} can be run.")

@@ -20,7 +20,19 @@ _USUAL_SENSORS = (("T_min", "T_max", "T_cabin"), ("T_surface",), ("T_faceX", "T_
 
 @dataclass(frozen=True)
 class Sensor:
-    """Standard deviations of white `noise` and of a `drift` that forgets over `drift_time`, then rounding."""
+    """The errors of a sensor, in the SI unit of what it measures.
+
+    Attributes
+    ----------
+    noise
+        The standard deviation of its white noise.
+    resolution
+        The step that its readings are rounded to. Zero means no rounding.
+    drift
+        The standard deviation of its slow drift.
+    drift_time
+        The correlation time of the drift, in s.
+    """
 
     noise: float = 0.0
     resolution: float = 0.0
@@ -28,6 +40,24 @@ class Sensor:
     drift_time: float = 600.0
 
     def read(self, time: Array, truth: Array, random: np.random.Generator, zero: float = 0.0) -> Array:
+        """Add this sensor's errors to true values.
+
+        Parameters
+        ----------
+        time
+            Rising times, in s.
+        truth
+            The true value at each time.
+        random
+            The source of random numbers.
+        zero
+            A value that lies on a step of the rounding, such as 273.15 K for a sensor in °C.
+
+        Returns
+        -------
+        Array
+            The readings.
+        """
         reading = truth + self.noise * random.standard_normal(len(time))
         if self.drift:
             reading += self.drift * _unit_drift(time, self.drift_time, random)
@@ -38,9 +68,22 @@ class Sensor:
 
 @dataclass(frozen=True)
 class Rig:
-    """`truth` is the model with its true values. `sensors` are the outputs that carry a temperature sensor.
+    """A virtual test rig, which makes simulated recordings.
 
-    `dropped` is the share of messages that are lost at random, and `outages` are (start, end) in seconds.
+    Attributes
+    ----------
+    truth
+        The model with its true values.
+    temperature, voltage, current
+        The sensors for each quantity.
+    sensors
+        The outputs that carry a temperature sensor. Default: the usual ones for the model.
+    dropped
+        The share of samples that are lost at random.
+    outages
+        The start and end of each gap in the log, in s.
+    seed
+        The same seed gives the same log.
     """
 
     truth: Model
@@ -53,7 +96,29 @@ class Rig:
     seed: int = 0
 
     def run(self, protocol: Protocol, every: float = 1.0, name: str = "virtual rig") -> Recording:
-        """The log of one test, marked as simulated."""
+        """Run one test.
+
+        Parameters
+        ----------
+        protocol
+            The segments to run.
+        every
+            The logging interval, in s.
+        name
+            The recording's name.
+
+        Returns
+        -------
+        Recording
+            The log, marked as simulated.
+
+        Raises
+        ------
+        InputError
+            If the protocol or a sensor does not suit the model.
+        RunError
+            If the simulation fails.
+        """
         check_protocol(self.truth, protocol, every)
         outputs = [
             *trials.temperatures(self.truth),
@@ -68,7 +133,25 @@ class Rig:
         return self.observe(rows, name)
 
     def observe(self, rows: Rows, name: str = "virtual rig") -> Recording:
-        """What the sensors make of rows from `record`. Many seeds can share one simulation."""
+        """Apply the sensors to rows that are already simulated, so that many seeds can share one simulation.
+
+        Parameters
+        ----------
+        rows
+            From `record`.
+        name
+            The recording's name.
+
+        Returns
+        -------
+        Recording
+            The log, marked as simulated.
+
+        Raises
+        ------
+        InputError
+            If one of `sensors` is no output of the model.
+        """
         random = np.random.default_rng(self.seed)
         time = rows["time"]
         channels = {"time": time}

@@ -1,4 +1,4 @@
-"""What a protocol is made of. All values are SI."""
+"""The parts of a protocol. All values are SI."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,10 +13,19 @@ LOADS = ("current", "power", "Q_extra", "V_hold")
 
 @dataclass(frozen=True)
 class Until:
-    """Ends a segment when an output reaches `level`.
+    """A condition that ends a segment when an output reaches a level.
 
-    Without `rising`, voltage and SOC move as the load drives them, and anything else comes from the side
-    that it starts on. The output "current" is the size of the current, and its level may be a C-rate.
+    Attributes
+    ----------
+    output
+        The output's name. "current" means the size of the terminal current.
+    level
+        In the output's SI unit.
+    rising
+        Whether the level is reached from below. By default, voltage and SOC move as the load drives them, and
+        any other output comes from the side that it starts on.
+    is_c_rate
+        Whether the level of "current" is a C-rate.
     """
 
     output: str
@@ -27,7 +36,15 @@ class Until:
 
 @dataclass(frozen=True)
 class Profile:
-    """Inputs by their FMU names, each row held until the next. `time` starts at zero."""
+    """A table of inputs, in which each row holds until the next.
+
+    Attributes
+    ----------
+    time
+        In s, starting at zero.
+    inputs
+        One SI value for each time, by the input's FMU name.
+    """
 
     time: Array
     inputs: Mapping[str, Array]
@@ -35,7 +52,17 @@ class Profile:
 
 @dataclass(frozen=True)
 class CutBack:
-    """Scales a segment's current and power by `factor` if `output` is at or above `level` as it starts."""
+    """Reduces a segment's current and power if an output is too high when the segment starts.
+
+    Attributes
+    ----------
+    output
+        The output's name.
+    level
+        The load is reduced at or above this SI value.
+    factor
+        The share of the load that is left.
+    """
 
     output: str
     level: float
@@ -44,7 +71,39 @@ class CutBack:
 
 @dataclass(frozen=True)
 class Segment:
-    """Loads are zero unless set here. Surroundings, and further `inputs`, last until they are set again."""
+    """One step of a protocol. Loads are zero unless set here. Surroundings last until they are set again.
+
+    Attributes
+    ----------
+    duration
+        The longest that it lasts, in s.
+    current
+        In A, positive on discharge.
+    c_rate
+        A current as a multiple of 1C, which adds to `current`.
+    power
+        Electrical power in W, positive on discharge. It adds to the current.
+    heat
+        Heat besides that of the current, in W.
+    voltage
+        A terminal voltage to hold, in V. Zero holds none.
+    T_ambient
+        The air temperature, in K.
+    fan
+        Whether the fan is on.
+    solar
+        The irradiance, in W/m².
+    inputs
+        Other inputs by their FMU names, in SI units.
+    until
+        Conditions, any of which ends it.
+    profile
+        Inputs that change during it.
+    every
+        Its own logging interval, in s.
+    cut_back
+        A limit that reduces its load.
+    """
 
     duration: float | None = None
     current: float = 0.0
@@ -62,7 +121,18 @@ class Segment:
     cut_back: CutBack | None = None
 
     def settings(self, one_c: float) -> dict[str, float]:
-        """The inputs that it sets, by their FMU names, given the current of 1C."""
+        """Return the inputs that the segment sets, other than those of its profile.
+
+        Parameters
+        ----------
+        one_c
+            The current of 1C, in A.
+
+        Returns
+        -------
+        dict[str, float]
+            SI values by FMU name. Loads of zero are left out.
+        """
         loads = zip(
             LOADS, (self.current + self.c_rate * one_c, self.power, self.heat, self.voltage), strict=True
         )
@@ -74,12 +144,29 @@ class Segment:
         }
 
     def input_names(self) -> list[str]:
+        """List the inputs that the segment sets.
+
+        Returns
+        -------
+        list[str]
+            Their FMU names, including those of its profile.
+        """
         return [*self.settings(one_c=1.0), *(self.profile.inputs if self.profile else ())]
 
 
 @dataclass(frozen=True)
 class Repeat:
-    """`until` ends all that is left of the repeats."""
+    """A group of segments that is run several times.
+
+    Attributes
+    ----------
+    times
+        How often it is run.
+    protocol
+        The segments, which may include further repeats.
+    until
+        Conditions, any of which ends all the remaining repeats.
+    """
 
     times: int
     protocol: "Protocol"
@@ -99,6 +186,7 @@ def distinct_segments(protocol: Protocol) -> Iterator[Segment]:
 
 
 def segment_count(protocol: Protocol) -> int:
+    """Return the number of segments, counting each repetition."""
     return sum(
         item.times * segment_count(item.protocol) if isinstance(item, Repeat) else 1 for item in protocol
     )
@@ -118,7 +206,7 @@ def fixed_duration(protocol: Protocol) -> float:
 
 
 def longest(segment: Segment) -> float | None:
-    """How long it lasts if no `until` ends it first."""
+    """Return how long a segment lasts in s, if no `until` ends it first. None means no limit."""
     if segment.profile is None:
         return segment.duration
     return float(segment.profile.time[-1]) if segment.duration is None else segment.duration

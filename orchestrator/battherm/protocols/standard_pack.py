@@ -17,7 +17,7 @@ _LIMIT_WATCHED_EVERY = 60.0
 
 @dataclass(frozen=True)
 class AmbientStep:
-    """Soaked at `start`, then `hold` long at `to`, and as long again back at `start`."""
+    """An ambient step: `soak` seconds at `start`, then `hold` at `to`, and `hold` at `start` again."""
 
     start: float = 273.15
     to: float = 303.15
@@ -26,6 +26,7 @@ class AmbientStep:
     fan: bool | None = None
 
     def protocol(self) -> Protocol:
+        """Return the test's segments."""
         stages = [(self.soak, self.start), (self.hold, self.to), (self.hold, self.start)]
         return [Segment(length, T_ambient=air, fan=self.fan) for length, air in stages if length]
 
@@ -48,7 +49,7 @@ class ChargeSustainingPulses:
     fan: bool | None = None
 
     def protocol(self, one_c: float, watched: str = "T_max") -> Protocol:
-        """`one_c` is the current of 1C in A, and `watched` the output that `limit` applies to."""
+        """Return the test's segments. `one_c` is in A, and `limit` applies to the output `watched`."""
         items: list[Segment | Repeat] = []
         for index, air in enumerate(self.T_ambient):
             if index and self.soak:

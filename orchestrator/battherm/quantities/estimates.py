@@ -1,4 +1,4 @@
-"""A number together with where it came from and how far to trust it."""
+"""A value together with its source and its uncertainty."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -16,10 +16,26 @@ Z95 = 1.959964  # standard deviations to each side of a 95 % interval
 
 @dataclass(frozen=True)
 class Estimate:
-    """A scalar, array or table in SI units.
+    """A value with its unit, its source and its 95 % confidence interval.
 
-    `ci95` is (low, high), each shaped like the value. An end that the data does not bound is infinite.
-    `determined` is False where the data says next to nothing, so that the value is only a placeholder.
+    Attributes
+    ----------
+    value
+        A scalar, array or table in SI units.
+    unit
+        The SI unit, as Modelica writes it.
+    source
+        Where the value came from, such as "given", "measured" or "fit".
+    ci95
+        The low and the high end, each shaped like the value, or None. An end that the data does not bound is
+        infinite.
+    determined
+        False where the data says almost nothing, so that the value is only a placeholder. An array may have
+        one flag for each entry.
+    simulated
+        Whether the value comes from simulated data.
+    note
+        A remark for the report.
     """
 
     value: Value

@@ -19,9 +19,26 @@ _LONGEST_TEXT = 80
 
 
 def to_si(text: str | float, unit: str, *, difference: bool = False) -> float:
-    """The number that `text`, such as "25 degC", stands for in `unit`.
+    """Convert a quantity such as "25 degC" to a number.
 
-    A `difference` of temperatures has no offset: 2 degC is then 2 K.
+    Parameters
+    ----------
+    text
+        A number with its unit. A bare number is accepted only if `unit` has no dimension.
+    unit
+        The unit of the result.
+    difference
+        Treat a temperature as a difference, so that 2 degC is 2 K.
+
+    Returns
+    -------
+    float
+        The value in `unit`.
+
+    Raises
+    ------
+    InputError
+        If the text is no quantity, or its unit is unknown or of another kind.
     """
     number, written = _split(text, unit)
     if not written:
@@ -48,6 +65,7 @@ def c_rate(text: object) -> float | None:
 
 
 def is_dimensionless(unit: str) -> bool:
+    """Return whether a value in this unit is written as a bare number."""
     return unit in ("", "1", "rad")
 
 

@@ -20,6 +20,7 @@ _TIME_CONSTANTS_TO_SETTLE = 15
 
 
 def lag_values(core: Model, lags: int) -> dict[str, Value]:
+    """Return the parameters of a `ReducedCore` with so many lags, fitted to the core's step responses."""
     if "heater" in core.info.parameters and core.value("heater"):
         raise InputError(
             "A core with a heater cannot be reduced: the small model has none. Turn `heater` off."

@@ -50,6 +50,7 @@ class Chart:
 
 
 def chart(figure: Plot | ColourMap) -> Chart:
+    """Convert a plot or a colour map to the data and layout for plotly.js."""
     return _plot(figure) if isinstance(figure, Plot) else _colour_map(figure)
 
 

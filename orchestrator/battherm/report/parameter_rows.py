@@ -34,6 +34,7 @@ class Row:
 
 
 def number(value: float) -> str:
+    """Format a value for the report, with five significant digits."""
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"
     if math.isnan(value):
@@ -44,6 +45,7 @@ def number(value: float) -> str:
 
 
 def rows(estimates: Mapping[str, Estimate], report: Report, *, detailed: bool = False) -> list[Row]:
+    """Return the table rows for these estimates. With `detailed`, a long array also gets a listing and a plot."""
     known = {**report.parameters, **estimates}
     found = []
     for name, estimate in estimates.items():

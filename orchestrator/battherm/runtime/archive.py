@@ -46,6 +46,7 @@ def unpack(path: Path, checksum: str) -> Path:
 
 
 def read_description(folder: Path, path: Path) -> Any:
+    """Return FMPy's model description of an unpacked FMU, or raise `InputError`."""
     import fmpy
 
     try:

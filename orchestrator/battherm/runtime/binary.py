@@ -27,6 +27,8 @@ class SimulationError(RunError):
 
 
 class Binary:
+    """An unpacked FMU with its model description."""
+
     def __init__(self, path: Path, checksum: str) -> None:
         self.path = path
         self.folder = archive.unpack(path, checksum)
@@ -70,12 +72,14 @@ class Binary:
 
     @cached_property
     def functions(self) -> Any:
+        """The addresses of the FMI functions that the C loop calls."""
         self._slave = self.load()
         names = [f"fmi{self.version}{name}" for name in native.FUNCTIONS[self.version].split()]
         found = (ctypes.cast(getattr(self._slave.dll, name, 0), ctypes.c_void_p) for name in names)
         return (ctypes.c_void_p * len(names))(*found)
 
     def ports(self, names: Iterable[str]) -> native.Ports:
+        """Return the value references of these variables, for the C loop."""
         key = tuple(names)
         if key not in self._ports:
             elements = [element for name in key for element in self.elements(name)]
@@ -87,6 +91,7 @@ class Binary:
         return self._ports[key]
 
     def elements(self, name: str) -> list[Any]:
+        """Return FMPy's variables for one name: one for a scalar, or those of an array."""
         if name not in self.variables:
             raise InputError(f"{self.name} has no variable '{name}'.{did_you_mean(name, self.variables)}")
         return self.variables[name][1]

@@ -17,6 +17,7 @@ _loaded: dict[str, "Fmu"] = {}
 
 
 def load(path: str | Path) -> "Fmu":
+    """Return the FMU in this file. Files with the same contents share one loaded FMU."""
     checksum = cache.digest(Path(path))
     if checksum not in _loaded or not _loaded[checksum].path.exists():
         _loaded[checksum] = Fmu(Binary(Path(path).absolute(), checksum))
@@ -24,7 +25,7 @@ def load(path: str | Path) -> "Fmu":
 
 
 class Fmu:
-    """Threads may share it. Parameters and inputs that are not given keep their start values."""
+    """A loaded FMU, which threads may share. Parameters and inputs that are not given keep their start values."""
 
     def __init__(self, binary: Binary) -> None:
         self.binary = binary
@@ -43,13 +44,14 @@ class Fmu:
         return found
 
     def start(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float = 0.0) -> Any:
-        """A context that gives a run with `advance`, as `stepping.FmuInstance` has it."""
+        """Return a context manager that gives a run with the method `advance` of `FmuInstance`."""
         begin = self.start_here if self.binary.is_ours or worker.is_inside() else self._start_in_worker
         return begin(dict(parameters), dict(inputs), time)
 
     def steady(
         self, parameters: Mapping[str, Value], inputs: Mapping[str, float], outputs: Sequence[str]
     ) -> dict[str, Value]:
+        """Return the outputs at the steady state for constant inputs."""
         arguments = self.path, dict(parameters), dict(inputs), outputs
         return (
             _steady(*arguments) if self.binary.is_ours else worker.call(self.binary.name, _steady, *arguments)
@@ -59,7 +61,7 @@ class Fmu:
     def start_here(
         self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float
     ) -> Iterator[FmuInstance]:
-        """Only our own FMUs are trusted to reset."""
+        """Start a run in this process. Only our own FMUs are reset and used again."""
         try:
             instance = self._idle.pop()
             instance.reset()

@@ -71,6 +71,7 @@ def _word(field: Any) -> int:
 
 @memoised
 def library() -> Any:
+    """Return the C loop as a loaded library. It is built once, and then kept in the cache."""
     host = toolchain.host()
 
     def write(target: Path) -> None:

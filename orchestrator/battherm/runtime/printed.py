@@ -10,11 +10,13 @@ _ASSERTION = re.compile(r'--> "(.*)"', re.DOTALL)
 
 
 def tail(descriptor: int) -> str:
+    """Return the end of what was written to the file."""
     os.lseek(descriptor, max(0, os.fstat(descriptor).st_size - _TAIL), os.SEEK_SET)
     return os.read(descriptor, _TAIL).decode(errors="replace")
 
 
 def clear(descriptor: int) -> None:
+    """Empty the file."""
     if os.lseek(descriptor, 0, os.SEEK_CUR):
         os.ftruncate(descriptor, 0)
         os.lseek(descriptor, 0, os.SEEK_SET)

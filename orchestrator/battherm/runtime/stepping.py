@@ -29,7 +29,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class OutputRows:
-    """If a stop ended it, its last row is the instant of that stop."""
+    """The outputs of a run at each time. If a stop ended the run, the last row is the instant of that stop."""
 
     time: Array
     outputs: dict[str, Array]
@@ -37,6 +37,8 @@ class OutputRows:
 
 
 class FmuInstance:
+    """One co-simulation instance of an FMU, stepped by the C loop."""
+
     def __init__(self, binary: Binary) -> None:
         self.binary = binary
         self._loop = native.library()
@@ -48,12 +50,15 @@ class FmuInstance:
         self.check(self._loop.slave_instantiate(self.slave, binary.description.guid.encode(), place.encode()))
 
     def close(self) -> None:
+        """Free the instance."""
         self._loop.slave_free(self.slave)
 
     def reset(self) -> None:
+        """Return the instance to its state before initialisation."""
         self.check(self._loop.slave_reset(self.slave))
 
     def initialise(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float) -> None:
+        """Set the parameters and the first inputs, and initialise at `time` in s."""
         self._set(parameters, "parameter")
         self.check(self._loop.slave_enter_initialisation(self.slave, time))
         self._set(inputs, "input")
@@ -85,6 +90,7 @@ class FmuInstance:
         )
 
     def input_table(self, inputs: Mapping[str, Any], rows: int) -> native.CStruct:
+        """Check the inputs, and pack them as a table of so many rows for the C loop."""
         columns: list[Array] = []
         for name, given in inputs.items():
             if name not in self.binary.info.inputs:
@@ -99,6 +105,7 @@ class FmuInstance:
         return native.table(self.binary.ports(inputs), columns)
 
     def named(self, outputs: Sequence[str], written: Array) -> dict[str, Array]:
+        """Split the table that the C loop wrote into one array for each output."""
         if not self.binary.is_ours and not np.isfinite(written).all():
             raise SimulationError(f"{self.binary.name} gave a result that is not finite. Check its values.")
         found, first = {}, 0
@@ -110,6 +117,7 @@ class FmuInstance:
         return found
 
     def check(self, failed: int) -> None:
+        """Raise `SimulationError` with the FMU's own message if a call `failed`."""
         if failed:
             logged = re.sub(r"^fmi\d\w+: ", "", self._loop.slave_message(self.slave).decode(errors="replace"))
             logged = worker.printed_reason() or logged

@@ -38,6 +38,8 @@ _Section = TypeVar("_Section", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Document:
+    """The data of a YAML file, with the line of each value."""
+
     name: str
     data: Any
     lines: dict[Place, int]
@@ -60,6 +62,7 @@ class Document:
             raise InputError(f"{self.where((*place, *below))}: {error}") from error
 
     def validate(self, kind: type[_Section], raw: Any, place: Place = (), context: Any = None) -> _Section:
+        """Check `raw` against a pydantic class. An `InputError` gives the file and line of each problem."""
         try:
             return kind.model_validate(raw, context=context)
         except ValidationError as error:
@@ -83,6 +86,7 @@ class Document:
 
 
 def load(path: Path) -> Document:
+    """Read a YAML file, or raise `InputError` with the line of the problem."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: is a folder. Name the .yaml file in it.")
@@ -97,6 +101,7 @@ def load(path: Path) -> Document:
 
 
 def parse(text: str, name: str) -> Document:
+    """Parse YAML text. `name` stands for the file in error messages."""
     # The YAML scanner's time grows with the square of the brackets that are open.
     brackets = (1 if bracket in "[{" else -1 for bracket in re.findall(r"[][{}]", text))
     if (

@@ -55,19 +55,37 @@ class _ParameterFile(Section):
 
 @dataclass(frozen=True)
 class StoredParameters:
-    """`model` carries the values."""
+    """A model with the values of a `parameters.yaml`, and the source and interval of each."""
 
     model: Model
     estimates: dict[str, Estimate]
 
 
 def load_model(file: str | Path, compiler: str = "auto") -> Model:
-    """The model that a `parameters.yaml` names, with its values."""
+    """Load the model that a `parameters.yaml` names, with its values.
+
+    Parameters
+    ----------
+    file
+        The `parameters.yaml` of a run.
+    compiler
+        "auto", "embedded" or "openmodelica".
+
+    Returns
+    -------
+    Model
+        The model with the stored values.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a value does not suit the model.
+    """
     return read(Path(file), compiler).model
 
 
 def read(path: Path, compiler: str = "auto", library: Path | None = None) -> StoredParameters:
-    """`library`, if given, stands in for the one that the file names."""
+    """Read a `parameters.yaml`. `library`, if given, replaces the one that the file names."""
     document = load(path)
     stored = document.validate(_ParameterFile, document.data)
     files = Files(path.parent, path.parent)

@@ -10,6 +10,7 @@ from battherm.quantities.estimates import Estimate
 
 
 def plain(value: Any) -> Any:
+    """Convert arrays, estimates and nested containers to lists, dicts and numbers."""
     if isinstance(value, Estimate):
         return estimate_as_plain(value)
     if isinstance(value, np.ndarray | np.generic):
@@ -22,6 +23,7 @@ def plain(value: Any) -> Any:
 
 
 def estimate_as_plain(estimate: Estimate) -> dict[str, Any]:
+    """Convert an estimate to its entry in `results.json` and `parameters.yaml`."""
     entry: dict[str, Any] = {"value": estimate.value, "unit": estimate.unit, "source": estimate.source}
     if estimate.ci95 is not None:
         entry["ci95"] = estimate.ci95

@@ -41,6 +41,8 @@ class Scenario(Section):
 
 @dataclass(frozen=True)
 class PlannedStep:
+    """A step with its checked options, and its place in the scenario file."""
+
     kind: str
     name: str
     module: ModuleType
@@ -50,6 +52,8 @@ class PlannedStep:
 
 @dataclass(frozen=True)
 class RunPlan:
+    """A checked scenario, ready to run."""
+
     document: Document
     workspace: Workspace
     steps: list[PlannedStep]
@@ -63,6 +67,7 @@ def make_plan(
     overrides: Mapping[str, Any],
     scheduler: str | None = None,
 ) -> RunPlan:
+    """Read and check a whole scenario. Raise `InputError` with the file and line of a problem."""
     document = load(path)
     if not isinstance(document.data, dict):
         raise InputError(f"{path}:1: is not a scenario, which starts with `version: 1` and has `steps`.")
@@ -156,6 +161,7 @@ def _set_up(
 
 
 def overridden(model: Model, overrides: Mapping[str, Any]) -> dict[str, Estimate]:
+    """Convert the values of `--set` to estimates, checked against the model."""
     try:
         written = {n: parse(raw, n).data if isinstance(raw, str) else raw for n, raw in overrides.items()}
         return _estimates(model, written)

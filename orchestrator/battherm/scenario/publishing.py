@@ -18,6 +18,7 @@ _ABANDONED_AFTER = 7 * 86400
 
 
 def staging_folder(out: Path) -> Path:
+    """Return a new name for the hidden folder in which a run's files wait."""
     return out / f"{_STAGING}{secrets.token_hex(4)}"
 
 
@@ -40,6 +41,7 @@ def _refuse_input(target: Path, inputs: Sequence[Path]) -> None:
 
 
 def open_folder(staging: Path) -> None:
+    """Create the staging folder, and delete those that other runs abandoned a week ago or more."""
     try:
         staging.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -53,6 +55,7 @@ def open_folder(staging: Path) -> None:
 
 
 def discard(staging: Path) -> None:
+    """Delete a staging folder."""
     shutil.rmtree(staging, ignore_errors=True)
 
 

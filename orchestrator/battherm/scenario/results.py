@@ -1,4 +1,4 @@
-"""What a run leaves behind: `results.json`, `parameters.yaml`, the tables and the report."""
+"""The files that a run writes: `results.json`, `parameters.yaml`, the tables and the report."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -23,6 +23,8 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class FinishedStep:
+    """A step with its outcome, and whether that rests on simulated data."""
+
     step: PlannedStep
     outcome: Outcome
     simulated: bool
@@ -30,7 +32,23 @@ class FinishedStep:
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """`steps`, `warnings` and `provenance` are as in `results.json`. `failure` names any missed limit."""
+    """What a run of a scenario found. Values are SI.
+
+    Attributes
+    ----------
+    folder
+        The output folder.
+    parameters
+        Every parameter at the end of the run, with its source and interval.
+    steps
+        Each step's results by its name, as in `results.json`.
+    warnings
+        Each warning's `code`, `step` and `message`.
+    provenance
+        The versions of battherm and the compiler, and the checksums of the input files.
+    failure
+        The limits that were missed, or None.
+    """
 
     folder: Path
     parameters: Mapping[str, Estimate]
@@ -44,6 +62,7 @@ class Results:
 
 
 def store(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None = None) -> Results:
+    """Write all files of a run, and move them into the output folder. `stopped` is why it ended early."""
     workspace = plan.workspace
     try:
         results = _write_all(plan, finished, stopped)

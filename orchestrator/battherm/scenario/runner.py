@@ -28,11 +28,36 @@ def run(
     scheduler: str | None = None,
     on_step: Callable[[str, str], None] | None = None,
 ) -> Results:
-    """Run a scenario file, and write its results to `out` (default: `results/<scenario name>`).
+    """Run a scenario file, and write its report, parameters, tables and FMUs.
 
-    `parameters` are written as in the scenario and outrank its own. `on_step` gets each step's name and
-    summary. A missed limit is in `Results.failure`; a step that fails raises, once the rest is stored.
-    `scheduler` is the address of a Dask scheduler to run sweeps on.
+    Parameters
+    ----------
+    scenario
+        The YAML file.
+    out
+        The output folder. Default: `results/<scenario name>`.
+    data
+        The folder where relative data paths start. Default: the scenario's.
+    compiler
+        "auto", "embedded" or "openmodelica".
+    parameters
+        Values that override the scenario's, written as in it, such as `{"Cth": "272 J/K"}`.
+    scheduler
+        The address of a Dask scheduler for sweeps and multi-start fits.
+    on_step
+        Called with each step's name and summary when it ends.
+
+    Returns
+    -------
+    Results
+        What the run found. A missed limit does not raise, but is named in its `failure`.
+
+    Raises
+    ------
+    InputError
+        If the scenario or a file that it names is wrong.
+    RunError
+        If a step fails. What the earlier steps found is stored first.
     """
     path = Path(scenario)
     folder = Path("results", path.stem) if out is None else Path(out)
@@ -93,7 +118,7 @@ def _check_found_values(context: StepContext, step: PlannedStep, outcome: Outcom
 def _inherited_placeholders(
     context: StepContext, step: PlannedStep, outcome: Outcome, given: Mapping[str, Estimate]
 ) -> list[Notice]:
-    """The run that left them undetermined said so, but this run's reader may never see that one."""
+    """Repeat the warning of an earlier run about undetermined values, which this run's reader may not see."""
     if not step.options.needs_model():
         return []
     latest = {**context.known, **outcome.found}

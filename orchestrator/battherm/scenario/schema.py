@@ -18,6 +18,7 @@ class _WithoutDefaults(GenerateJsonSchema):
 
 
 def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a scenario, with the options of every kind of step."""
     modules = {kind: steps.module(kind) for kind in steps.kinds()}
     kinds: dict[str, Any] = {
         f"{kind}_step": (steps.options_class(kind) | None, Field(None, alias=kind)) for kind in modules

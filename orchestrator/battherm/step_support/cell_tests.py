@@ -26,6 +26,7 @@ Health = Annotated[Fraction, Field(ge=0.1)]
 
 
 def require(model: Model, *names: str) -> None:
+    """Raise `InputError` unless the model has all these parameters."""
     if missing := [name for name in names if name not in model.info.parameters]:
         raise InputError(
             f"this step needs a model with {', '.join(missing)}, which {model.name} lacks. "
@@ -50,7 +51,7 @@ def recordings(
 
 
 def move(soc: float, target: float, health: float, air: float) -> list[Segment]:
-    """From one state of charge to another at C/4."""
+    """Return the segments that go from one state of charge to another at C/4, in air at `air` K."""
     hours = abs(soc - target) * health / _MOVING_RATE
     rate = _MOVING_RATE if target < soc else -_MOVING_RATE
     return [Segment(hours * HOUR, c_rate=rate, T_ambient=air)] if hours > 1e-6 else []
@@ -70,7 +71,7 @@ def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
 
 
 def with_ambient(test: Recording, context: StepContext) -> Recording:
-    """A test that logs no air temperature is taken to start soaked."""
+    """Return the test with `T_ambient`. If none is logged, the first surface reading is taken, with a warning."""
     if "T_ambient" in test:
         return test
     first = float(test["T_surface"][np.isfinite(test["T_surface"])][0])
@@ -80,6 +81,7 @@ def with_ambient(test: Recording, context: StepContext) -> Recording:
 
 
 def known_capacity(context: StepContext) -> float:
+    """Return the cell's capacity in C, or raise `InputError` if it was neither given nor measured."""
     if "capacity" not in context.known:
         raise InputError(
             "the cell's capacity is needed to follow its state of charge. "
@@ -89,7 +91,7 @@ def known_capacity(context: StepContext) -> float:
 
 
 def plus_minus(estimate: Estimate, unit: str, scale: float = 1.0) -> str:
-    """Such as `272.1 ± 0.4 J/K`."""
+    """Format an estimate with half its interval, such as `272.1 ± 0.4 J/K`."""
     value = f"{float(estimate.value) * scale:.4g}"
     if estimate.ci95 is None or not np.isfinite(estimate.ci95).all():
         return f"{value} {unit}"

@@ -1,4 +1,4 @@
-"""What every step is given, and what it gives back."""
+"""What every step is given, and what it returns."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -38,7 +38,7 @@ class PlacedError(InputError):
 
 @contextmanager
 def at(*place: str | int) -> Iterator[None]:
-    """Blame an `InputError` inside the block on this option, unless it already names one."""
+    """Attach the place of this option to an `InputError` from the block, unless the error already has one."""
     try:
         yield
     except PlacedError:
@@ -50,6 +50,8 @@ def at(*place: str | int) -> Iterator[None]:
 
 
 class StepOptions(Section):
+    """The options that every step has."""
+
     name: FileName | None = Field(None, description="Names its results and its CSV file. Default: its kind.")
     model: str | None = Field(None, description="A model for this step alone.")
     parameters: RawValues = Field({}, description="Values for this step alone.")
@@ -64,11 +66,26 @@ class StepOptions(Section):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`found` flows on to later steps. `results` goes into `results.json` in SI units.
+    """What a step returns.
 
-    `table` becomes `<step name>.csv`: headers with their units (see `labdata.display`) and columns.
-    `failure` says that a stated limit was missed: later steps still run, and the exit status is 1.
-    `shared` is for later steps alone, through `StepContext.earlier`, and is not stored.
+    Attributes
+    ----------
+    summary
+        One line for the terminal and the report.
+    found
+        The estimates that later steps use.
+    results
+        The step's entry in `results.json`, in SI units.
+    table
+        The columns of `<step name>.csv`, under headers with units. See `labdata.display`.
+    figures
+        Plots and tables for the report.
+    notices
+        Warnings.
+    failure
+        Names a stated limit that was missed. Later steps still run, and the exit status is 1.
+    shared
+        An object for later steps, which they reach through `StepContext.earlier`. It is not stored.
     """
 
     summary: str
@@ -112,10 +129,11 @@ class Workspace:
         )
 
     def add_estimates(self, found: Mapping[str, Estimate]) -> None:
-        """Later findings go to the end of `known`, whose order says which is newer."""
+        """Add estimates at the end of `known`, whose order says which is newer."""
         self.known = {name: e for name, e in self.known.items() if name not in found} | dict(found)
 
     def in_force(self, model: Model) -> dict[str, Estimate]:
+        """Return `known` without the sizes and axes that a newer table has replaced."""
         return _in_force(model, self.known)
 
 
@@ -142,7 +160,7 @@ def _in_force(model: Model, known: Mapping[str, Estimate]) -> dict[str, Estimate
 
 
 class StepContext:
-    """One step's view of the run."""
+    """What a step can use: its model, the known parameters, earlier outcomes and the output folder."""
 
     def __init__(self, workspace: Workspace, name: str, options: StepOptions) -> None:
         self.name = name
@@ -198,10 +216,12 @@ class StepContext:
 
     @staticmethod
     def with_parameters(model: Model, written: RawValues, place: Place) -> Model:
+        """Return the model with values as a scenario writes them. Errors point at `place`."""
         with at(*place):
             return model.with_values(parameter_values(model, written))
 
     def read(self, source: Source, need: Collection[str] = ()) -> Recording:
+        """Read a lab file that must have the channels in `need`, and record its warnings and checksums."""
         return self.note(labdata.read(source, need))
 
     def note(self, data: _Noted) -> _Noted:

@@ -1,8 +1,9 @@
-"""One module a kind of step, found by its file name and imported only when a scenario uses it.
+"""The kinds of step. Each is one module, which is found by its file name and imported only when it is used.
 
-A step module has `class Options(StepOptions)`, `run(options, context) -> Outcome` and, where names or
-ranges can be checked before anything is compiled, `check(options, context)`. Its docstring's first line
-describes it in the JSON Schema.
+A step module has a subclass of `StepOptions` named after the step, and `run(options, context) -> Outcome`,
+whose `options` argument is annotated with that class. If names or ranges can be checked before anything is
+compiled, it also has `check(options, context)`. The first line of its docstring describes it in the JSON
+Schema.
 """
 
 import importlib
@@ -12,10 +13,12 @@ from typing import Any, get_type_hints
 
 
 def kinds() -> list[str]:
+    """Return the names of all kinds of step."""
     return sorted(module.name for module in pkgutil.iter_modules(__path__))
 
 
 def module(kind: str) -> ModuleType:
+    """Import and return the module of one kind of step."""
     return importlib.import_module(f"{__name__}.{kind}")
 
 

@@ -14,6 +14,8 @@ from battherm.step_support.options.types import OneOrMore, Text
 
 
 class CompareOptions(StepOptions):
+    """The options of the `compare` step."""
+
     steps: OneOrMore[Text] = Field(description="The names of `steady` steps.")
     against: str = Field(description="The parameter or input in which they differ.")
     outputs: OneOrMore[str]
@@ -21,10 +23,12 @@ class CompareOptions(StepOptions):
     published: dict[str, list[Any]] = Field({}, description="For an output, one published figure a step.")
 
     def needs_model(self) -> bool:
+        """Return False, as the step only reads earlier results."""
         return False
 
 
 def check(options: CompareOptions, context: StepContext) -> None:
+    """Check that the named steps are earlier `steady` steps, and that the lists have the same length."""
     steady = [name for name, kind in context.kinds_before.items() if kind == "steady"]
     for key, names in (("steps", options.steps), ("minus", options.minus)):
         for index, name in enumerate(names):
@@ -47,6 +51,7 @@ def check(options: CompareOptions, context: StepContext) -> None:
 
 
 def run(options: CompareOptions, context: StepContext) -> Outcome:
+    """Tabulate and plot each output against the chosen parameter or input."""
     with at("against"):
         x = [_setting(context.earlier[name], options.against) for name in options.steps]
     columns: dict[str, Any] = {}

@@ -23,6 +23,8 @@ _ROUNDS = 3
 
 
 class CoolingOptions(DataOptions):
+    """The options of the `cooling` step."""
+
     voltage: Literal["measured", "predicted"] | None = Field(
         None, description="Where the heat comes from. Default: the measured voltage, where it is logged."
     )
@@ -30,10 +32,12 @@ class CoolingOptions(DataOptions):
 
 
 def check(options: CoolingOptions, context: StepContext) -> None:
+    """Check that the model is a lumped or a two-resistor cell."""
     thermal_parameters.is_lumped(context.model)
 
 
 def run(options: CoolingOptions, context: StepContext) -> Outcome:
+    """Set `cp` and `h`, or `Rconv` and `Rcond`."""
     logs = options.recordings(context, _standard, need=("current", "T_surface"))
     tests = [cell_tests.with_ambient(test, context) for test in logs]
     model = context.model

@@ -24,6 +24,8 @@ _CHANNEL_OF = {"Q_extra": "heat"}
 
 
 class ComponentOptions(Section):
+    """One FMU of a coupled system."""
+
     model: str = Field(description="A model's name, or the path of an .fmu file.")
     parameters: RawValues = Field({}, description="Values on top of the scenario's.")
 
@@ -33,6 +35,8 @@ def _constant_or_file(raw: Any, info: ValidationInfo) -> Any:
 
 
 class CosimulateOptions(StepOptions):
+    """The options of the `cosimulate` step."""
+
     components: dict[Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]{0,60}$")], ComponentOptions] = (
         Field(min_length=1, max_length=100, description="In the order in which Gauss-Seidel steps them.")
     )
@@ -48,14 +52,17 @@ class CosimulateOptions(StepOptions):
     ssp: OutputFile | None = Field(None, description="An .ssp file for the system.")
 
     def needs_model(self) -> bool:
+        """Return False, as each component names its own model."""
         return False
 
 
 def check(options: CosimulateOptions, context: StepContext) -> None:
+    """Check the components, connections, inputs and times."""
     _prepare(options, context)
 
 
 def run(options: CosimulateOptions, context: StepContext) -> Outcome:
+    """Simulate the coupled system, and compare its coupling error with the limit."""
     system, duration = _prepare(options, context)
     with at("connections"):
         done = cosimulate(system, duration, options.step, every=options.every, method=options.method)

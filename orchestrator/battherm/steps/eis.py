@@ -18,6 +18,8 @@ from battherm.step_support.options.types import OneOrMore
 
 
 class EisOptions(StepOptions):
+    """The options of the `eis` step."""
+
     data: OneOrMore[DataEntry] = Field([], description="Lab files.")
     rig: OneOrMore[SpectrumRig] = Field([], description="The virtual rig, in place of `data`.")
 
@@ -29,11 +31,13 @@ class EisOptions(StepOptions):
 
 
 def check(options: EisOptions, context: StepContext) -> None:
+    """Check that each rig's model has a Thevenin circuit."""
     for index, rig in enumerate(options.rig):
         cell_tests.require(rig.truth(context, index), "nPairs")
 
 
 def run(options: EisOptions, context: StepContext) -> Outcome:
+    """Find R0 and f0 of each spectrum, and pass on those of the first."""
     spectra, points = [], []
     for index, entry in enumerate(options.data):
         with at("data", index):

@@ -26,21 +26,27 @@ _HALF_WIDTH = 0.005  # of the table that holds a single point
 
 
 class EntropicRig(RigOptions):
+    """A simulated test with temperature steps at open circuit."""
+
     temperatures: Annotated[list[Temperature], Field(min_length=2)] = Field(_CYCLE, description="In turn.")
     socs: OneOrMore[Fraction] = Field([k / 8 for k in range(9)], description="Where to run the cycle.")
     self_discharge: Annotated[float, quantity("V/s")] = Field(0.0, description="How fast the voltage falls.")
 
 
 class EntropicOptions(DataOptions):
+    """The options of the `entropic` step."""
+
     rig: OneOrMore[EntropicRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
     soh: cell_tests.Health = Field(1.0, description="Below 1, the cell is aged, and `dOCVdTAged` is set.")
 
 
 def check(options: EntropicOptions, context: StepContext) -> None:
+    """Check that the model has the entropic tables."""
     cell_tests.require(context.model, "dOCVdT", "dOCVdTAged", "dOCVdTGrid")
 
 
 def run(options: EntropicOptions, context: StepContext) -> Outcome:
+    """Set `dOCVdT`, or `dOCVdTAged` for an aged cell, and their grid."""
     truth = {"soh": options.soh, "entropicShift": True}
     tests = cell_tests.recordings(
         options, context, _standard, every=60.0, truth=truth, need=("voltage", "T_surface")

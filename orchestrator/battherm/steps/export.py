@@ -16,12 +16,15 @@ from battherm.step_support.options.types import OneOrMore, OutputFile
 
 
 class ExportOptions(StepOptions):
+    """The options of the `export` step."""
+
     file: OutputFile = Field(description="A name that ends in .fmu or .mo.")
     fmi: Literal[2, 3] = 2
     platforms: OneOrMore[str] = Field([], description="Default: all that the compiler can build.")
 
 
 def check(options: ExportOptions, context: StepContext) -> None:
+    """Check the file's name, and that a compiler can build the FMI version and platforms."""
     source_of(context.model)
     with at("file"):
         if options.file.endswith(".mo"):
@@ -33,6 +36,7 @@ def check(options: ExportOptions, context: StepContext) -> None:
 
 
 def run(options: ExportOptions, context: StepContext) -> Outcome:
+    """Write the FMU or the Modelica class."""
     target = context.output(options.file)
     if options.file.endswith(".mo"):
         is_simulated = any(estimate.simulated for estimate in context.known.values())
@@ -58,6 +62,7 @@ def run(options: ExportOptions, context: StepContext) -> Outcome:
 
 
 def pedigree(context: StepContext) -> exporting.Pedigree:
+    """Collect the estimates, errors and warnings of the run so far, for the FMU's documentation."""
     errors = [
         {**error, "step": name, "simulated": name in context.simulated_steps}
         for name, outcome in context.earlier.items()

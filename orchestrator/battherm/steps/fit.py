@@ -23,6 +23,8 @@ _MOST_CORRELATED = 16
 
 
 class FitOptions(comparison_results.ComparisonOptions):
+    """The options of the `fit` step."""
+
     estimate: OneOrMore[str] = Field(
         description="Names, entries such as `kZone[2]`, or `sum(kAmbient)` to keep an array's proportions."
     )
@@ -43,7 +45,7 @@ class FitOptions(comparison_results.ComparisonOptions):
 
 
 def check(options: FitOptions, context: StepContext) -> None:
-    """Only names: an earlier step may yet change the values and sizes."""
+    """Check the names and bounds only, since an earlier step may still change values and sizes."""
     estimated = [name_of(written) for written in options.estimate]
     for index, name in enumerate(estimated):
         with at("estimate", index):
@@ -57,6 +59,7 @@ def check(options: FitOptions, context: StepContext) -> None:
 
 
 def run(options: FitOptions, context: StepContext) -> Outcome:
+    """Fit the model, and pass the estimates on to later steps."""
     bounds = _bounds(options, context)
     with at("estimate"):
         estimation.check(context.model, options.estimate, bounds, options.profile, options.fan_switches)

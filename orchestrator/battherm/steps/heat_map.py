@@ -1,4 +1,4 @@
-"""Shows Joule, reaction and total heat over SOC, for chosen currents, temperatures and ages."""
+"""Shows irreversible, reversible and total heat over SOC, for chosen currents, temperatures and ages."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -22,12 +22,15 @@ _TABLES = ("Rdischarge", "Rcharge", "dOCVdT")
 
 
 class HeatMapOptions(StepOptions):
+    """The options of the `heat_map` step."""
+
     currents: OneOrMore[CurrentOrRate] = Field([Current(c_rate=1)], description="Positive on discharge.")
     temperatures: OneOrMore[Temperature] = Field([cell_tests.ROOM], description="At which the cell is held.")
     soh: OneOrMore[cell_tests.Health] = Field([], description="States of health. Default: the model's.")
 
 
 def check(options: HeatMapOptions, context: StepContext) -> None:
+    """Check the model's tables, the currents and the number of cases."""
     cell_tests.require(context.model, "capacity", "soh", heat_capacity_name(context.model) or "Cth", *_TABLES)
     for index, current in enumerate(options.currents):
         with at("currents", index):
@@ -39,6 +42,7 @@ def check(options: HeatMapOptions, context: StepContext) -> None:
 
 
 def run(options: HeatMapOptions, context: StepContext) -> Outcome:
+    """Simulate each combination of current, temperature and state of health."""
     model = context.model
     cases = product(options.currents, options.temperatures, options.soh or [float(model.value("soh"))])
     curves = [heat_curve(model, current.at(one_c(model)), kelvin, soh) for current, kelvin, soh in cases]

@@ -35,6 +35,8 @@ _CHARGE_SHARE = 0.75
 
 
 class PulseRig(RigOptions):
+    """A simulated pulse test."""
+
     temperatures: OneOrMore[Temperature] = Field([278.15, 298.15, 318.15], description="Of the chamber.")
     socs: OneOrMore[Fraction] = Field([k / 10 for k in range(1, 11)], description="Where to pulse.")
     current: CurrentOrRate = Field(Current(c_rate=10), description="Of a discharge pulse; a charge has 3/4.")
@@ -42,6 +44,8 @@ class PulseRig(RigOptions):
 
 
 class HppcOptions(DataOptions):
+    """The options of the `hppc` step."""
+
     rig: OneOrMore[PulseRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
     current: CurrentOrRate = Field(
         Current(c_rate=1), description="Pulses nearest to this size make the maps."
@@ -54,6 +58,7 @@ class HppcOptions(DataOptions):
 
 
 def check(options: HppcOptions, context: StepContext) -> None:
+    """Check the model's tables, the pulse current and the RC pairs."""
     cell_tests.require(context.model, "capacity", *_MAPS)
     with at("current"):
         if options.current.at(1.0) == 0:
@@ -66,6 +71,7 @@ def check(options: HppcOptions, context: StepContext) -> None:
 
 
 def run(options: HppcOptions, context: StepContext) -> Outcome:
+    """Set the resistance maps of the Thevenin circuit, and their grids."""
     model, capacity = context.model, cell_tests.known_capacity(context)
     curve = np.asarray(model.value("ocvGrid")), np.asarray(model.value("ocv"))
     ocv = curve if np.ptp(curve[1]) else None

@@ -1,4 +1,4 @@
-"""Finds the heat capacity from the climb of an insulated cell, and corrects for a leak."""
+"""Finds the heat capacity from the temperature rise of an insulated cell, and corrects for a leak."""
 
 from collections.abc import Mapping
 from typing import Annotated
@@ -23,9 +23,12 @@ _LEAST_LEAK = 1e-9  # W/K
 
 
 class InsulatedRig(RigOptions):
+    """A simulated test of an insulated cell."""
+
     leak: Annotated[float, Field(ge=0), quantity("W/K")] = Field(0.0, description="Through the insulation.")
 
     def build(self, context: StepContext, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
+        """Return the rig, with the insulation's `leak` in place of the cell's own heat loss."""
         bare, leak = super().build(context, index=index).truth, max(self.leak, _LEAST_LEAK)
         insulation = (
             {"h": leak / float(bare.value("area"))}
@@ -36,14 +39,18 @@ class InsulatedRig(RigOptions):
 
 
 class InsulatedOptions(HeatingOptions):
+    """The options of the `insulated` step."""
+
     rig: OneOrMore[InsulatedRig] = Field([], description="The virtual rig, in place of `data`.")  # type: ignore[assignment]
 
 
 def check(options: InsulatedOptions, context: StepContext) -> None:
+    """Check that the model is a lumped or a two-resistor cell."""
     thermal_parameters.is_lumped(context.model)
 
 
 def run(options: InsulatedOptions, context: StepContext) -> Outcome:
+    """Set `cp` or `Cth`."""
     lumped = thermal_parameters.is_lumped(context.model)
     inner = 0.0 if lumped or "Rcond" not in context.known else float(context.known["Rcond"].value)
     tests = options.heated(context, _USUAL, rest=0.0)

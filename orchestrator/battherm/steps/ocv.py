@@ -19,11 +19,14 @@ _HOURS = 20
 
 
 class OcvOptions(DataOptions):
+    """The options of the `ocv` step."""
+
     branch: BranchName = Field("mean", description="The mean of both sweeps, or one of them.")
     points: Annotated[Count, Field(ge=2, le=1001)] = Field(101, description="The size of the table.")
 
 
 def run(options: OcvOptions, context: StepContext) -> Outcome:
+    """Set `capacity`, `ocvGrid` and `ocv`."""
     tests = options.recordings(context, _standard, every=60.0, need=("current", "voltage"))
     curve = open_circuit_voltage(cell_recordings(tests, context.model), options.branch, options.points)
     assert curve.ocv.ci95 is not None

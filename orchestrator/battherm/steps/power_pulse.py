@@ -1,4 +1,4 @@
-"""Finds the thermal resistances from a cell's answer to a known heat."""
+"""Finds the thermal resistances from a cell's response to a known heat."""
 
 from battherm import fitting
 from battherm.errors import InputError
@@ -13,15 +13,16 @@ _USUAL = Segment(4 * HOUR, heat=0.879)
 
 
 class PowerPulseOptions(HeatingOptions):
-    pass
+    """The options of the `power_pulse` step."""
 
 
 def check(options: PowerPulseOptions, context: StepContext) -> None:
+    """Check that the model is a lumped or a two-resistor cell."""
     thermal_parameters.is_lumped(context.model)
 
 
 def run(options: PowerPulseOptions, context: StepContext) -> Outcome:
-    """The plateau and the time constant give two parameters. A network's third, Cth, has to be known."""
+    """Set `h` and `cp`, or `Rconv` and `Rcond`. The test gives two parameters, so `Cth` has to be known."""
     lumped = thermal_parameters.is_lumped(context.model)
     names = ["h", "cp"] if lumped else ["Rconv", "Rcond"]
     for name in ("mass", "area") if lumped else ("Cth",):

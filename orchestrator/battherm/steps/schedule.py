@@ -14,14 +14,18 @@ _ANY_INTERVAL = float("inf")
 
 
 class ScheduleOptions(StepOptions):
+    """The options of the `schedule` step."""
+
     protocol: ProtocolOptions
 
 
 def check(options: ScheduleOptions, context: StepContext) -> None:
+    """Check the protocol against the model."""
     build_protocol(options.protocol, context.model, context, _ANY_INTERVAL)
 
 
 def run(options: ScheduleOptions, context: StepContext) -> Outcome:
+    """Write the protocol as a table of numbered steps."""
     model = context.model
     protocol = build_protocol(options.protocol, model, context, _ANY_INTERVAL)
     has_capacity = "capacity" in model.info.parameters

@@ -20,16 +20,20 @@ from battherm.step_support.outcomes.time_series import RowReducer, as_table, tra
 
 
 class SimulateOptions(StepOptions):
+    """The options of the `simulate` step."""
+
     protocol: ProtocolOptions
     every: Duration = Field(1.0, description="The time between rows.")
     soc: Fraction | None = Field(None, description="The state of charge at the start.")
 
 
 def check(options: SimulateOptions, context: StepContext) -> None:
+    """Check the protocol and the state of charge against the model."""
     _prepare(options, context)
 
 
 def run(options: SimulateOptions, context: StepContext) -> Outcome:
+    """Simulate the protocol, and stream its rows to the step's CSV file."""
     model, protocol = _prepare(options, context)
     reducer = RowReducer()
     expected = int(fixed_duration(protocol)) or None

@@ -27,6 +27,8 @@ _USUAL_OUTPUTS = (("T_max", "T_min"), ("T_core", "T_surface"))
 
 
 class SweepOptions(DesignOptions):
+    """The options of the `sweep` step."""
+
     protocol: ProtocolOptions
     every: Duration = Field(1.0, description="The time between the rows that extremes are taken from.")
     soc: Fraction | None = Field(None, description="The state of charge at the start.")
@@ -39,6 +41,7 @@ class SweepOptions(DesignOptions):
 
 
 def check(options: SweepOptions, context: StepContext) -> None:
+    """Check the scheduler, the protocol, the design and the fit to draw from."""
     check_scheduler(context.scheduler)
     experiment, design = _prepare(options, context)
     resized_models(experiment.model, design)
@@ -51,6 +54,7 @@ def check(options: SweepOptions, context: StepContext) -> None:
 
 
 def run(options: SweepOptions, context: StepContext) -> Outcome:
+    """Run all cases, and write their statistics and percentile bands."""
     experiment, design = _prepare(options, context)
     notices = _ambient_notices(experiment, design)
     if options.draw_from:
@@ -123,7 +127,7 @@ def _outputs(asked: list[str], model: Model) -> list[str]:
 def _with_draws(
     design: Design, model: Model, options: SweepOptions, context: StepContext
 ) -> tuple[Design, list[Notice]]:
-    """What has been set anew since the fit is not drawn: the fit's doubt is not about that value."""
+    """A parameter that was set again after the fit is not drawn, as the fit's uncertainty is not its own."""
     fit = context.earlier[str(options.draw_from)].shared
     draws = stacked_draws(fit.sample, options.samples, options.seed)
     drawn = {

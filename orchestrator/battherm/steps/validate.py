@@ -14,6 +14,8 @@ from battherm.step_support.outcomes import comparison_results
 
 
 class Limit(Section):
+    """The largest errors that are allowed."""
+
     rmse: TemperatureStep | None = Field(None, description="On each temperature of each recording.")
     max: TemperatureStep | None = Field(None, description="On the largest temperature error.")
     voltage_rmse: Voltage | None = Field(None, description="On a predicted voltage.")
@@ -24,12 +26,15 @@ def _as_mapping(raw: Any) -> Any:
 
 
 class ValidateOptions(comparison_results.ComparisonOptions):
+    """The options of the `validate` step."""
+
     limit: Annotated[Limit, BeforeValidator(_as_mapping, json_schema_input_type=Limit | str)] = Field(
         Limit(), description="The RMSE allowed, or a mapping. Missing it makes the exit status 1."
     )
 
 
 def run(options: ValidateOptions, context: StepContext) -> Outcome:
+    """Compare the model with each recording, and its errors with the limit."""
     comparisons = []
     recordings = options.recordings(context)
     for index, recording in enumerate(recordings):

@@ -14,13 +14,19 @@ _LONGEST_IDLE = 600.0
 
 @dataclass(frozen=True)
 class Failed:
-    """Stands for the result of an item that raised, crashed or ran out of time."""
+    """Takes the place of the result of an item that raised an error, crashed or ran out of time.
+
+    Attributes
+    ----------
+    reason
+        The cause, for the user.
+    """
 
     reason: str
 
 
 class BatchRunner:
-    """For one thread at a time; `close` may come from any. The process starts when it is first needed."""
+    """Runs batches in one worker process, for one thread at a time. The process starts when first needed."""
 
     def __init__(self, function: PortableFunction, timeout: float) -> None:
         self._function, self._timeout = function, timeout
@@ -52,6 +58,7 @@ class BatchRunner:
         return results
 
     def close(self) -> None:
+        """Kill the worker process. Any thread may call this."""
         self._closed = True
         if worker := self._worker:
             worker.kill()

@@ -28,6 +28,8 @@ _MOST_TRACE_ROWS = 512
 
 @dataclass(frozen=True)
 class Case:
+    """The values of one case, and whether to keep its time series and to test its defaults."""
+
     values: Values
     keep_trace: bool = False
     probe_defaults: bool = False
@@ -58,6 +60,7 @@ class Experiment:
     resized: Sequence[Model] = ()
 
     def set_up(self, values: Values) -> tuple[Model, Protocol]:
+        """Return the model and the protocol with one case's values."""
         parameters, conditions = split(values, self.model)
         protocol = _under(self.protocol, **conditions) if conditions else self.protocol
         return self.model.with_values(parameters), protocol

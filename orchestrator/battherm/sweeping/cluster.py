@@ -28,6 +28,8 @@ _COUNT_WORKERS_EVERY = 2.0
 
 
 class ClusterPool:
+    """A `Pool` of the workers of a Dask scheduler."""
+
     def __init__(self, address: str, portable: PortableFunction, timeout: float) -> None:
         self._address = address
         self._name = f"battherm-{secrets.token_hex(6)}"
@@ -46,6 +48,7 @@ class ClusterPool:
             raise self._cannot_run(error) from error
 
     def slots(self) -> int:
+        """Return the number of worker threads. Raise `RunError` if there has been none for five minutes."""
         if (now := time.monotonic()) > self._counted_at + _COUNT_WORKERS_EVERY:
             try:
                 self._slots, self._counted_at = sum(self._client.nthreads().values()), now
@@ -63,6 +66,7 @@ class ClusterPool:
         return self._slots
 
     def submit(self, items: Sequence[Any], when_done: Callable[[Any], None]) -> Any:
+        """Send a batch to the cluster, and return its future."""
         try:
             future = self._client.submit(_run_batch, self._name, _Batch(items), pure=False)
         except Exception as error:
@@ -71,6 +75,7 @@ class ClusterPool:
         return future
 
     def result(self, future: Any) -> Timed | None:
+        """Return a batch's results and time, or None if its workers were lost."""
         try:
             return future.result(_CONNECT_TIMEOUT)
         except (distributed.KilledWorker, TimeoutError):
@@ -85,6 +90,7 @@ class ClusterPool:
             future.release()
 
     def close(self) -> None:
+        """Stop this run's processes on the workers, and disconnect."""
         with suppress(Exception):
             if self._client.status == "running":
                 self._client.unregister_worker_plugin(self._name)

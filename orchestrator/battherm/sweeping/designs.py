@@ -17,11 +17,14 @@ _DRAWS_AT_ONCE = 1_000
 
 @dataclass(frozen=True)
 class Span:
+    """A range of values, on a linear or a logarithmic scale."""
+
     low: float
     high: float
     log: bool = False
 
     def at(self, fractions: Array) -> Array:
+        """Return the values at these fractions of the range."""
         if self.log:
             return np.clip(self.low * (self.high / self.low) ** fractions, self.low, self.high)
         return np.clip(self.low + (self.high - self.low) * fractions, self.low, self.high)
@@ -40,19 +43,23 @@ class Design:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The numbers of cells, of values on each grid axis, and of samples."""
         rows = len(next(iter(self.samples.values()))) if self.samples else 1
         return (len(self.cells) or 1, *map(len, self.grid.values()), rows)
 
     @property
     def count(self) -> int:
+        """The number of cases."""
         return math.prod(self.shape)
 
     @property
     def group_size(self) -> int:
+        """The number of cases that share a cell and a grid point."""
         return self.shape[-1]
 
     @property
     def group_count(self) -> int:
+        """The number of groups."""
         return self.count // self.group_size
 
     @cached_property
@@ -60,6 +67,7 @@ class Design:
         return list(self.cells.values()) or [{}]
 
     def case(self, number: int) -> dict[str, Value]:
+        """Return the values of one case, counted from 0."""
         cell, *points, row = map(int, np.unravel_index(number, self.shape))
         return {
             **self._cell_values[cell],

@@ -30,10 +30,32 @@ def run_each(
     scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Generator[tuple[int, _Result | Failed], None, None]:
-    """Each item's number and result, in the order in which they finish. Close it to stop early.
+    """Call a function on each item in worker processes, and yield the results as they finish.
 
-    `function` must pickle. It may hold models, which arrive with their FMUs; the items may not.
-    `scheduler` is the address of a Dask scheduler, and `timeout` the seconds that one item may take.
+    Close the generator to stop early.
+
+    Parameters
+    ----------
+    function
+        It must be picklable. It may hold models, which are sent with their FMUs.
+    numbered_items
+        Pairs of a number and an item. The items may not hold models.
+    scheduler
+        The address of a Dask scheduler. Default: this machine's cores.
+    timeout
+        The time that one item may take, in s.
+
+    Yields
+    ------
+    tuple[int, _Result | Failed]
+        An item's number, and its result or a `Failed`.
+
+    Raises
+    ------
+    InputError
+        If Dask is not installed, or no scheduler answers.
+    RunError
+        If the workers cannot start, or the scheduler is lost.
     """
     with closing(_pool(PortableFunction.of(function), scheduler, timeout)) as pool:
         yield from _run_in_batches(pool, iter(numbered_items))
@@ -42,12 +64,33 @@ def run_each(
 def map_each(
     function: Callable[[_Item], _Result], items: Iterable[_Item], *, scheduler: str | None = None
 ) -> list[_Result | Failed]:
-    """As `run_each`, with the results in the order of the items."""
+    """Call a function on each item in worker processes, and return the results in order.
+
+    Parameters
+    ----------
+    function
+        It must be picklable. It may hold models, which are sent with their FMUs.
+    items
+        They may not hold models.
+    scheduler
+        The address of a Dask scheduler. Default: this machine's cores.
+
+    Returns
+    -------
+    list[_Result | Failed]
+        For each item, its result or a `Failed`.
+
+    Raises
+    ------
+    InputError, RunError
+        As for `run_each`.
+    """
     found = dict(run_each(function, enumerate(items), scheduler=scheduler))
     return [found[number] for number in range(len(found))]
 
 
 def check_scheduler(address: str | None) -> None:
+    """Raise `InputError` if a scheduler is named, but Dask is not installed."""
     if address and find_spec("distributed") is None:
         raise InputError(f"--scheduler needs Dask. {install_advice('dask[distributed]', 'cluster')}")
 

@@ -21,14 +21,18 @@ _TABLES = """
 
 
 class Journal:
+    """The finished cases of a sweep, in an SQLite file."""
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         self._saved_at = time.monotonic()
 
     def numbers(self) -> Iterator[int]:
+        """Return the numbers of the finished cases."""
         return (number for (number,) in self._database.execute("select number from cases"))
 
     def add(self, number: int, result: CaseResult) -> None:
+        """Record a finished case. The file is saved at most once a second."""
         notices = json.dumps([[notice.code, notice.message] for notice in result.notices])
         row = (
             number,

@@ -18,6 +18,8 @@ Timed: TypeAlias = tuple[list[Any], float]
 
 
 class Pool(Protocol):
+    """Runs batches of items, on this machine or on a cluster."""
+
     def slots(self) -> int:
         """How many batches can run at once, now."""
 
@@ -27,44 +29,55 @@ class Pool(Protocol):
     def result(self, future: Any) -> Timed | None:
         """None if the batch was lost with the workers that ran it."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop all workers."""
 
 
 class ThreadRunners:
+    """One `BatchRunner` for each thread that calls `run`."""
+
     def __init__(self, portable: PortableFunction, timeout: float) -> None:
         self._portable, self._timeout = portable, timeout
         self._by_thread: dict[int, BatchRunner] = {}
         self._closed = False
 
     def run(self, items: Sequence[Any]) -> Timed:
+        """Run a batch in this thread's worker process, and return the results and the time in s."""
         began = time.monotonic()
         runner = self._by_thread.setdefault(threading.get_ident(), BatchRunner(self._portable, self._timeout))
         return [] if self._closed else runner.run(items), time.monotonic() - began
 
     def close(self) -> None:
+        """Kill every worker process."""
         self._closed = True
         for runner in list(self._by_thread.values()):
             runner.close()
 
 
 class LocalPool:
+    """A `Pool` of worker processes on this machine."""
+
     def __init__(self, portable: PortableFunction, timeout: float) -> None:
         self._slots = _local_workers()
         self._threads = ThreadPoolExecutor(self._slots)
         self._runners = ThreadRunners(portable, timeout)
 
     def slots(self) -> int:
+        """Return the number of worker processes."""
         return self._slots
 
     def submit(self, items: Sequence[Any], when_done: Callable[[Any], None]) -> Any:
+        """Queue a batch, and return its future."""
         future = self._threads.submit(self._runners.run, items)
         future.add_done_callback(when_done)
         return future
 
     def result(self, future: Any) -> Timed:
+        """Return a batch's results and time."""
         return future.result()
 
     def close(self) -> None:
+        """Kill the worker processes, and cancel the batches that wait."""
         self._runners.close()
         self._threads.shutdown(cancel_futures=True)
 

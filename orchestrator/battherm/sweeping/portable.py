@@ -38,6 +38,7 @@ class PortableFunction:
         return cls(stream.getvalue(), infos, files)
 
     def load(self) -> Callable[[Any], Any]:
+        """Unpickle the function in a worker process, with models that use the FMUs in `files`."""
         _PrebuiltModel.portable = self
         _PrebuiltModel.loaded = {}
         if self.files:
@@ -46,6 +47,7 @@ class PortableFunction:
 
 
 def fmu_checksum(model: Model) -> str:
+    """Return the SHA-256 of the model's FMU."""
     return hashlib.sha256(model.fmu_path().read_bytes()).hexdigest()
 
 

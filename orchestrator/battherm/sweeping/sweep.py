@@ -64,6 +64,24 @@ def sweep(
     scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> SweepResult:
+    """Run every case of a design, and gather the statistics and percentile bands.
+
+    Parameters
+    ----------
+    experiment
+        The model, protocol and outputs that all cases share.
+    design
+        The values of each case.
+    journal_file
+        Where finished cases are kept, so that an interrupted sweep resumes.
+    scheduler, timeout
+        As for `run_each`.
+
+    Returns
+    -------
+    SweepResult
+        The statistics of each case, the bands, and the cases that failed.
+    """
     experiment = _on_trial_build(experiment, design)
     traced = np.zeros(design.count, bool)
     picked = np.random.default_rng(0).choice(design.count, min(design.count, MOST_TRACES), replace=False)

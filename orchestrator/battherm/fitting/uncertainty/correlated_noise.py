@@ -1,8 +1,9 @@
-"""The covariance of a least-squares estimate whose residuals are not independent.
+"""The effect of correlated residuals on the covariance of a least-squares estimate.
 
-Residuals are taken as white noise plus a drift that forgets over some time. In a cosine basis their
-covariance is nearly diagonal, so every mix and memory can be weighed by its likelihood at once. Averaging
-over them, rather than taking the best, allows for how little a short log says about slow drift.
+The residuals are modelled as white noise plus a first-order autoregressive drift. In a cosine basis their
+covariance is nearly diagonal, so the likelihood of every drift size and correlation time is cheap to compute.
+The candidates are averaged by their posterior weight. That allows for how little a short log says about slow
+drift.
 """
 
 from collections.abc import Sequence
@@ -24,10 +25,28 @@ _MOST_BANDS = 120
 def gradient_covariance(
     jacobian: Array, residuals: Array, inverse: Array, groups: Sequence[Sequence[int]], floor: float = 0.0
 ) -> Array:
-    """The covariance of `jacobian.T @ noise`, given the `inverse` of the normal matrix.
+    """Return the covariance of `jacobian.T @ noise`.
 
-    Each group holds the lengths of series that were logged together, whose noise may be correlated.
-    `floor` is the least variance that a residual is credited with.
+    The estimate's error is `inverse @ jacobian.T @ noise` to first order. Its covariance is therefore the
+    sandwich `inverse @ gradient_covariance(...) @ inverse`.
+
+    Parameters
+    ----------
+    jacobian
+        One row for each residual, and one column for each coordinate.
+    residuals
+        At the optimum, in time order within each series.
+    inverse
+        The inverse of the normal matrix.
+    groups
+        The lengths of the series. Those in one group were logged together, so their noise may be correlated.
+    floor
+        The least variance that a residual is given.
+
+    Returns
+    -------
+    Array
+        A square matrix over the coordinates.
     """
     from scipy.fft import dct
 

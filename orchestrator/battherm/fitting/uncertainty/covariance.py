@@ -1,4 +1,4 @@
-"""How far the coordinates could be from the optimum: noise, rounding, and doubt in what was held fixed."""
+"""The covariance of a fit: from sensor noise, from quantisation, and from the parameters that were held fixed."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _NOT_PROPAGATED = ("Grid", "Share", "T_start", "soc_start")
 
 @dataclass(frozen=True)
 class HeldParameter:
-    """A parameter that an earlier step left in doubt. The entries of a table move together."""
+    """A parameter that is held fixed, but has an interval. The entries of a table are fully correlated."""
 
     name: str
     centre: Array
@@ -31,6 +31,7 @@ class HeldParameter:
     high: float
 
     def value(self, deviations: float) -> Value:
+        """Return its SI value so many standard deviations from its centre, within its bounds."""
         if self.low >= 0 and (self.centre > 0).all():
             moved = self.centre * np.exp(deviations * self.deviation / self.centre)
         else:
@@ -64,12 +65,14 @@ class FitUncertainty:
 
     @property
     def covariance(self) -> Array:
+        """The total covariance of the coordinates."""
         return self.data_covariance + self.propagated @ self.propagated.T
 
 
 def uncertain_held_parameters(
     model: Model, known: Mapping[str, Estimate], estimated: Sequence[str]
 ) -> list[HeldParameter]:
+    """Return those `known` parameters that the fit holds fixed and that have an interval."""
     held = []
     for name, estimate in known.items():
         is_held = name in model.values and name not in estimated
@@ -93,6 +96,24 @@ def uncertain_held_parameters(
 def estimate_uncertainty(
     problem: Problem, x: Array, comparisons: Sequence[Comparison], held: Sequence[HeldParameter]
 ) -> FitUncertainty:
+    """Linearise the problem at its optimum, and estimate the covariance of the coordinates.
+
+    Parameters
+    ----------
+    problem
+        The least-squares problem, with its final weights.
+    x
+        The coordinates of the optimum.
+    comparisons
+        The full replay of each recording at `x`, from which the quantisation is found.
+    held
+        The parameters whose uncertainty is propagated to the result.
+
+    Returns
+    -------
+    FitUncertainty
+        The covariance, in its parts.
+    """
     residuals = problem.residuals(x, problem.map)
     jacobian = problem.jacobian(x, residuals, problem.map, central=True)
     regularisation = problem.regularisation(WEAK_PRIOR_WIDTH)

@@ -1,4 +1,4 @@
-"""From the spread of the coordinates to each parameter's estimate and 95 % interval."""
+"""From the covariance of the coordinates to each parameter's estimate and 95 % confidence interval."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _VANISHING = 0.1  # of the start
 
 @dataclass(frozen=True)
 class ParameterIntervals:
-    """One unknown's flat entries with their intervals."""
+    """The flattened entries of one unknown, with the ends of their intervals in SI units."""
 
     unknown: Unknown
     value: Array
@@ -29,6 +29,7 @@ class ParameterIntervals:
     determined: NDArray[np.bool_]
 
     def estimate(self, simulated: bool) -> Estimate:
+        """Return the estimate in the model's shape."""
         shaped, variable = self.unknown.shaped, self.unknown.variable
         flags = tuple(map(bool, self.determined)) if variable.shape else bool(self.determined[0])
         note = ""
@@ -45,6 +46,7 @@ class ParameterIntervals:
         )
 
     def total(self, simulated: bool) -> Estimate:
+        """Return the estimate of the sum of entries that were scaled together."""
         interval = (float(self.low.sum()), float(self.high.sum()))
         unit, known = self.unknown.variable.unit, bool(self.determined.all())
         return Estimate(
@@ -59,7 +61,29 @@ def confidence_intervals(
     profiled: Mapping[int, tuple[float, float]],
     other_minima: Sequence[Array],
 ) -> list[ParameterIntervals]:
-    """`profiled` holds the ends of some coordinates. Intervals also take in `other_minima`, which fit as well."""
+    """Return the 95 % interval of every entry of every unknown.
+
+    An interval is 1.96 standard deviations to each side, in log space for a positive parameter. An entry is
+    undetermined if that is more than a factor of three, or for a signed parameter twice its typical size.
+
+    Parameters
+    ----------
+    problem
+        The least-squares problem.
+    x
+        The coordinates of the optimum.
+    covariance
+        The covariance of the coordinates.
+    profiled
+        Ends from profile likelihood, by coordinate. They replace the linear ones.
+    other_minima
+        Local minima that fit as well. The intervals are widened to include them.
+
+    Returns
+    -------
+    list[ParameterIntervals]
+        One item for each unknown.
+    """
     found = []
     for unknown, part in zip(problem.unknowns, problem.unknown_parts, strict=True):
         value, slopes = unknown.flat(x[part]), unknown.slopes(x[part])
@@ -95,7 +119,7 @@ def confidence_intervals(
 
 
 def _distances_to_ends(unknown: Unknown, value: Array, half: Array, widest: float) -> tuple[Array, Array]:
-    """Past `widest` a straight line says nothing, but for a coefficient that is driven towards zero."""
+    """Beyond `widest` the linearisation fails and an end is infinite, except above a vanishing value."""
     down = np.where(half > widest, np.inf, half)
     vanishing = unknown.logarithmic & (value < _VANISHING * unknown.start)
     up = down.copy()

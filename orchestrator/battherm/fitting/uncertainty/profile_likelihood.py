@@ -16,7 +16,7 @@ _REFINEMENTS = 4
 def profile_ends(
     problem: Problem, x: Array, uncertainty: FitUncertainty, columns: list[int]
 ) -> dict[int, tuple[float, float]]:
-    """The ends of each coordinate's 95 % interval; one that the data does not set is infinite."""
+    """Return the ends of the 95 % interval of each coordinate in `columns`. An unbounded end is infinite."""
     if not columns:
         return {}
     best = local_search(problem, x, problem.map, prior_width=WEAK_PRIOR_WIDTH, evaluations=_EVALUATIONS).cost

@@ -1,4 +1,4 @@
-"""What a channel's readings say about its sensor: its step, its noise, and the error that rounding leaves."""
+"""Estimates a sensor's resolution, white noise and quantisation error from its readings."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _FINEST_STEP = 1e-3  # of the signal's range; finer rounding is just noise
 
 
 def resolution(readings: Array) -> float:
-    """The step that the readings come in, or zero."""
+    """Return the quantisation step of the readings, or zero if they show none."""
     levels = np.unique(np.round(readings[np.isfinite(readings)], 6))
     steps = np.diff(levels)
     if not len(steps) or steps.min() < _FINEST_STEP * np.ptp(levels) or 3 * len(levels) > len(readings):
@@ -20,7 +20,7 @@ def resolution(readings: Array) -> float:
 
 
 def white_noise(residuals: Array) -> float:
-    """The standard deviation of the part that is new at each sample."""
+    """Return the standard deviation of the white part of the residuals, from their first differences."""
     known = residuals[np.isfinite(residuals)]
     return float(np.sqrt(np.mean(np.diff(known) ** 2) / 2)) if len(known) > 1 else 0.0
 

@@ -58,11 +58,15 @@ class _WithShortForm(Section):
 
 
 class ColumnEntry(_WithShortForm):
+    """The column of a lab file that holds a channel, and its unit."""
+
     column: OneOrMore[str | int] = Field(description="A header, or a number from 1. Several are averaged.")
     unit: str | None = None
 
 
 class DataEntry(_WithShortForm):
+    """A lab file, and how to read it."""
+
     file: DataFile
     table: str | int | None = Field(None, description="The sheet or MAT variable.")
     columns: dict[str, ColumnEntry] = Field({}, description="For each channel, its column.")
@@ -91,6 +95,7 @@ class DataEntry(_WithShortForm):
         return self
 
     def source(self) -> Source:
+        """Return the entry as the `Source` that `labdata.read` takes."""
         return Source(
             file=self.file.path,
             name=self.file.name,

@@ -34,6 +34,8 @@ def _rms(raw: Any) -> float | Literal["logged"]:
 
 
 class HeatingOptions(DataOptions):
+    """The options of a test with a known heat."""
+
     heat: Annotated[Power, Field(gt=0)] | None = Field(
         None, description="The power. Default: the `heat` channel."
     )
@@ -128,7 +130,7 @@ class HeatingOptions(DataOptions):
 
 
 def widened(estimate: Estimate, share: float) -> Estimate:
-    """With a further, independent doubt: half an interval, as a share of the value."""
+    """Add an independent uncertainty to an estimate. `share` is half its 95 % interval, over the value."""
     if estimate.ci95 is None or not share:
         return estimate
     value = float(estimate.value)

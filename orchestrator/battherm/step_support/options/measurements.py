@@ -28,6 +28,8 @@ from battherm.step_support.options.types import (
 
 
 class RigOptions(Section):
+    """A simulated test: the true parameters, the protocol and the sensors' errors."""
+
     parameters: RawValues = Field({}, description="True values, on top of those that the scenario gives.")
     model: str | None = Field(None, description="The true model, if it is not the step's.")
     protocol: ProtocolOptions | None = Field(None, description="In place of the test's standard protocol.")
@@ -44,7 +46,7 @@ class RigOptions(Section):
     seed: Seed = 0
 
     def build(self, context: StepContext, truth: Mapping[str, Value] | None = None, index: int = 0) -> Rig:
-        """`truth` holds what the test itself changes, such as the insulation; the rig's `parameters` come first."""
+        """Return the rig. `truth` holds what the test itself changes, and overrides the rig's `parameters`."""
         with at("rig", index, "model"):
             model = context.given_model(self.model)
         model = context.with_parameters(model, self.parameters, ("rig", index, "parameters"))
@@ -62,6 +64,8 @@ class RigOptions(Section):
 
 
 class DataOptions(StepOptions):
+    """The options of a step that analyses lab files or simulated tests."""
+
     data: OneOrMore[DataEntry] = Field([], description="Lab files.")
     rig: OneOrMore[RigOptions] = Field([], description="The virtual rig, in place of `data`.")
 
@@ -72,6 +76,7 @@ class DataOptions(StepOptions):
         return self
 
     def precheck(self, context: StepContext) -> None:
+        """Check each rig's parameters and protocol."""
         for index, options in enumerate(self.rig):
             rig = options.build(context, index=index)
             if options.protocol:

@@ -19,6 +19,8 @@ _RESONANCE = 1000.0  # Hz
 
 
 class SpectrumRig(Section):
+    """A simulated impedance measurement."""
+
     parameters: RawValues = Field({}, description="True values, on top of those that the scenario gives.")
     soc: Fraction = Field(0.5, description="The state of charge.")
     T_ambient: Temperature = ROOM
@@ -27,11 +29,12 @@ class SpectrumRig(Section):
     seed: Seed = 0
 
     def truth(self, context: StepContext, index: int) -> Model:
+        """Return the model with the rig's true values, state of charge and temperature."""
         model = context.with_parameters(context.given_model(), self.parameters, ("rig", index, "parameters"))
         return model.with_values({"soc_start": self.soc, "T_start": self.T_ambient})
 
     def measure(self, truth: Model, name: str) -> Spectrum:
-        """The Fourier transform of the model's answer to a step in current, behind the leads' inductance."""
+        """Return the Fourier transform of the model's step response, in series with the leads' inductance."""
         current = _STEP_RATE * one_c(truth)
         time, load = np.r_[0.0, _STEP_TIMES], np.r_[0.0, np.full(len(_STEP_TIMES), current)]
         voltage = truth.simulate(time, {"current": load, "T_ambient": self.T_ambient}, ["voltage"])["voltage"]

@@ -25,6 +25,8 @@ _WATCHED = ("T_max", "T_surface", "T_cell")
 
 
 class AmbientStepOptions(Section):
+    """A step in the ambient temperature and back, at rest."""
+
     start: Temperature | None = Field(None, description="Where it is soaked. Default: 0 degC.")
     to: Temperature | None = Field(None, description="Default: 30 degC.")
     hold: Duration | None = Field(None, description="At each temperature. Default: 24 h.")
@@ -32,10 +34,13 @@ class AmbientStepOptions(Section):
     fan: Switch | None = None
 
     def build(self, model: Model) -> Protocol:
+        """Return the test's protocol."""
         return AmbientStep(**_given(self)).protocol()
 
 
 class PulseOptions(Section):
+    """Charge-sustaining pulses at rising C-rates."""
+
     rates: OneOrMore[CurrentOrRate] = Field([], description="Default: 0.5C to 3C in steps of 0.5C.")
     T_ambient: OneOrMore[Temperature] = Field([], description="Default: 30, 20 and 0 degC.")
     pulse: Annotated[Duration, Field(ge=0.01)] | None = Field(None, description="Default: 10 s.")
@@ -47,6 +52,7 @@ class PulseOptions(Section):
     fan: Switch | None = None
 
     def build(self, model: Model) -> Protocol:
+        """Return the test's protocol, with the currents for this model's capacity."""
         watched = [name for name in _WATCHED if name in model.info.outputs]
         if not watched:
             raise InputError(f"{model.name} has none of {', '.join(_WATCHED)} for the temperature limit.")

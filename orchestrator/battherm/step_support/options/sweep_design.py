@@ -32,6 +32,8 @@ MOST_SAMPLES = 100_000
 
 
 class RangeOptions(Section):
+    """A range to sample from."""
+
     low: str | float = Field(alias="from")
     high: str | float = Field(alias="to")
     log: Switch = Field(False, description="Space the values logarithmically.")
@@ -64,6 +66,8 @@ class AxisOptions(Section):
 
 
 class DesignOptions(StepOptions):
+    """The options that choose the cases of a sweep."""
+
     grid: dict[str, AxisOptions] = Field(
         {}, description="Parameters, `T_ambient` or `scale`, and their values."
     )

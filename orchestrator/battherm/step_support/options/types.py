@@ -38,6 +38,7 @@ class Files:
     outputs: list[str] = field(default_factory=list)
 
     def find(self, written: str, *, is_data: bool = False) -> Path:
+        """Return the path of an existing file and record it as an input, or raise `InputError`."""
         folder = self.data_folder if is_data else self.folder
         path = folder / Path(written.replace("\\", "/")).expanduser()
         try:
@@ -95,6 +96,7 @@ class Current:
     c_rate: float = 0.0
 
     def at(self, one_c: float) -> float:
+        """Return the current in A, given the current of 1C."""
         return self.amperes + self.c_rate * one_c
 
 

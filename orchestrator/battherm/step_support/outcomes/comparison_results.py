@@ -23,6 +23,8 @@ _QUANTITY_OF_UNIT = {"K": "Temperature", "V": "Voltage"}
 
 
 class ComparisonOptions(DataOptions):
+    """The options of a step that compares the model with recordings."""
+
     voltage: Literal["measured", "predicted"] | None = Field(
         None, description="Where the heat comes from. Default: the measured voltage, where it is logged."
     )
@@ -31,6 +33,7 @@ class ComparisonOptions(DataOptions):
     )
 
     def precheck(self, context: StepContext) -> None:
+        """Check that each channel is an output, and that each rig has a protocol."""
         super().precheck(context)
         outputs = context.model.info.outputs
         for index, name in enumerate(self.channels):
@@ -78,6 +81,7 @@ def table(comparisons: Sequence[Comparison]) -> dict[str, Array]:
 
 
 def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
+    """Return the table of errors, and one plot for each recording."""
     rows: list[list[Any]] = [
         [c.name, channel, c.model.info.outputs[channel].unit, error.rmse, error.max, error.bias, c.voltage]
         for c in comparisons

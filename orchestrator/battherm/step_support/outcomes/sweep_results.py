@@ -28,7 +28,7 @@ _PERCENTILE_OF = {
 
 @dataclass(frozen=True)
 class SweepPresentation:
-    """`is_prediction` says that only a fit's uncertainty varies within a group."""
+    """Presents a sweep's result. `is_prediction` says that only a fit's uncertainty varies in a group."""
 
     model: Model
     design: Design
@@ -37,16 +37,20 @@ class SweepPresentation:
     is_prediction: bool
 
     def worst_case(self) -> int:
+        """Return the number, from 0, of the case with the highest maximum of the first output."""
         return int(np.nanargmax(self.found.summary[:, 0, 0]))
 
     def shown(self, output: int, values: Any) -> tuple[str, Array]:
+        """Return an output's header, and these values of it in display units."""
         name = self.outputs[output]
         return labdata.display(name, values, self.model.info.outputs[name].unit)
 
     def percentiles(self, output: int, statistic: int) -> Array:
+        """Return the 0, 2.5, 50, 97.5 and 100th percentile of a statistic over all cases."""
         return np.nanpercentile(self.found.summary[:, output, statistic], list(_PERCENTILE_OF.values()))
 
     def results(self) -> dict[str, Any]:
+        """Return the step's entry in `results.json`."""
         failures = list(self.found.failures.items())
         worst = self.worst_case()
         return {
@@ -64,6 +68,7 @@ class SweepPresentation:
         }
 
     def case_rows(self) -> Iterator[dict[str, Any]]:
+        """Yield the table with one row for each case, in pieces."""
         for start in range(0, self.design.count, _ROWS_AT_ONCE):
             numbers = np.arange(start, min(start + _ROWS_AT_ONCE, self.design.count))
             piece = {
@@ -82,6 +87,7 @@ class SweepPresentation:
             yield piece
 
     def band_rows(self) -> Iterator[dict[str, Any]]:
+        """Yield the table of percentiles over time, one group at a time."""
         for group, band in self.found.bands.items():
             piece = {"group": [self._label(group)] * len(band.time), "time [s]": band.time}
             for output, name in enumerate(self.outputs):
@@ -93,6 +99,7 @@ class SweepPresentation:
             yield piece
 
     def figures(self) -> list[Figure]:
+        """Return the plots and tables for the report."""
         rows = [
             [header, statistic, *values]
             for output in range(len(self.outputs))

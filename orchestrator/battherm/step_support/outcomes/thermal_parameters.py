@@ -20,7 +20,7 @@ def is_lumped(model: Model) -> bool:
 
 
 def divided_by(estimate: Estimate, name: str, unit: str, context: StepContext) -> Estimate:
-    """Divided by the cell's `mass` or `area`."""
+    """Return the estimate divided by the cell's `mass` or `area`, in `unit`."""
     size = float(context.model.value(name))
     if size <= 0:
         raise InputError(f"`{name}` is zero. Give the cell's under `parameters`.")
@@ -30,6 +30,7 @@ def divided_by(estimate: Estimate, name: str, unit: str, context: StepContext) -
 
 
 def reciprocal(estimate: Estimate, unit: str) -> Estimate:
+    """Return one over a positive estimate, with its interval."""
     low, high = np.asarray(estimate.ci95).tolist()
     return replace(
         estimate, value=1 / estimate.value, unit=unit, ci95=(1 / high, 1 / low if low > 0 else np.inf)
@@ -37,6 +38,7 @@ def reciprocal(estimate: Estimate, unit: str) -> Estimate:
 
 
 def note_default(name: str, context: StepContext) -> None:
+    """Warn if a parameter that the result depends on has its default value."""
     if name not in context.known:
         value, unit = context.model.value(name), context.model.info.parameters[name].unit
         message = f"The result rests on the default {name} = {value:g} {unit}. Give or measure your cell's."

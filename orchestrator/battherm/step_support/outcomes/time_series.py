@@ -32,6 +32,7 @@ def channels(model: Model, rows: Mapping[str, Array]) -> Iterator[tuple[str, Arr
 
 
 def as_table(model: Model, rows: Mapping[str, Array]) -> dict[str, Array]:
+    """Return simulated rows as CSV columns in display units."""
     return dict(labdata.display(*channel) for channel in channels(model, rows))
 
 
@@ -44,6 +45,7 @@ class RowReducer:
         self._held = 0
 
     def add(self, rows: Mapping[str, Array]) -> None:
+        """Add the next piece of a run."""
         self.count += len(rows["time"])
         self._held += len(rows["time"])
         self._pieces.append(rows)
@@ -52,6 +54,7 @@ class RowReducer:
             self._held = len(self._pieces[0]["time"])
 
     def rows(self) -> dict[str, Array]:
+        """Return the rows that were kept."""
         return {name: np.concatenate([piece[name] for piece in self._pieces]) for name in self._pieces[0]}
 
 
