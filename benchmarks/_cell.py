@@ -1,9 +1,9 @@
-"""The work that every contender does: a made-up 3 Ah cell on a made-up drive cycle, and its reference.
+"""The work that every tool does: a made-up 3 Ah cell on a made-up drive cycle, and its reference.
 
 The peers' environment imports this too, so it needs nothing but NumPy. All values are illustrative, and SI.
 
 Tools read a sampled current in three ways: `held` until the next sample, `centred` on its sample, or `linear`
-between samples. Each contender may take the way that suits it, and is judged against the reference for that way.
+between samples. Each tool may take the way that suits it, and is judged against the reference for that way.
 """
 
 from bisect import bisect_right
@@ -36,16 +36,16 @@ _SUBSTEPS = 2
 
 
 def drive_cycle(seconds: int = SECONDS) -> tuple[np.ndarray, np.ndarray]:
-    """Time and current at 1 Hz: pulling away, cruising, braking and standing, with a driver's jitter.
+    """Time and current at 1 Hz: accelerating, cruising, braking and standing, with random variation.
 
     Beyond one cycle, every second one is played with the opposite sign, so that the cell never runs empty.
     """
     random = np.random.default_rng(0)
     trips = []
     for _ in range(SECONDS // 40):
-        pull, cruise, brake, stand = random.integers([5, 20, 4, 3], [15, 70, 10, 20])
+        accelerate, cruise, brake, stand = random.integers([5, 20, 4, 3], [15, 70, 10, 20])
         levels = [random.uniform(4, 10), random.uniform(0.8, 2.8), random.uniform(-5, -2), 0.0]
-        trips.append(np.repeat(levels, [pull, cruise, brake, stand]))
+        trips.append(np.repeat(levels, [accelerate, cruise, brake, stand]))
     demand = np.concatenate(trips)[:SECONDS]
     demand = demand * (1 + 0.2 * random.standard_normal(SECONDS))
     current = 0.9 * np.convolve(demand, [0, 0.5, 0.3, 0.2])[:SECONDS]

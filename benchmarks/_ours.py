@@ -1,4 +1,4 @@
-"""The benchmark's cell as battherm takes it, and the check that every contender has to pass."""
+"""The benchmark's cell as battherm takes it, and the check that every tool has to pass."""
 
 import _cell
 import numpy as np
@@ -32,11 +32,11 @@ def cell() -> Model:
 
 
 def simulate(model: Model, time: np.ndarray, current: np.ndarray) -> np.ndarray:
-    """The temperature. The voltage is worked out too, as by every contender."""
+    """The temperature. The voltage is worked out too, as by every tool."""
     return model.simulate(time, {"current": current, "T_ambient": _cell.T_AIR}, OUTPUTS)["T_surface"]
 
 
-def accurate(contender: str, error: float) -> float:
+def accurate(tool: str, error: float) -> float:
     if not error <= _cell.ACCURACY:
-        raise RuntimeError(f"{contender} is off by {error:.3g} K, so its time would mean nothing.")
+        raise RuntimeError(f"{tool} is off by {error:.3g} K, so its time would mean nothing.")
     return error

@@ -2,7 +2,7 @@
 
 A topic is a module in this folder with `measure() -> {label: figure}`, whose docstring gives the method. It
 may have `TARGETS = {label: (">=" or "<=", bound)}`. Each runs in a fresh process. The exit status is 1 if a
-topic fails, as it does when a contender is not accurate enough. A missed target is only reported.
+topic fails, as it does when a tool is not accurate enough. A missed target is only reported.
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
 The cell and the cycle are those of `drive_cycle`, played forth and back. Each side records the temperature
 and the voltage at every second, and must be within 0.01 K of the reference. FMPy gets the FMU unpacked, read
-and instantiated beforehand. `yardstick.c` goes through the compiler and the flags that build our FMUs. Times
+and instantiated beforehand. `hand_written_loop.c` goes through the compiler and the flags that build our FMUs. Times
 are the least of three runs or more.
 """
 
@@ -67,8 +67,10 @@ def _in_fmpy(model: Model, time: np.ndarray, current: np.ndarray, folder: Path) 
 
 
 def _by_hand(current: np.ndarray, folder: Path) -> Work:
-    library = folder / f"yardstick{toolchain.PLATFORMS[toolchain.host()].suffix}"
-    toolchain.compile_library(Path(__file__).resolve().with_name("yardstick.c"), library, toolchain.host())
+    library = folder / f"hand_written_loop{toolchain.PLATFORMS[toolchain.host()].suffix}"
+    toolchain.compile_library(
+        Path(__file__).resolve().with_name("hand_written_loop.c"), library, toolchain.host()
+    )
     loop = ctypes.CDLL(str(library)).simulate
     array = np.ctypeslib.ndpointer(float, flags="C")
     loop.argtypes, loop.restype = [array, ctypes.c_size_t, ctypes.c_double, array, array, array], None
@@ -93,12 +95,12 @@ def measure() -> dict[str, float]:
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         _in_fmpy(model, time, current, Path(folder)) as in_fmpy,
     ):
-        contenders = {
+        implementations = {
             "FMPy": in_fmpy,
             "The C loop": _by_hand(current, Path(folder)),
             "battherm": lambda: _ours.simulate(model, time, current),
         }
-        for name, work in contenders.items():
+        for name, work in implementations.items():
             error = _ours.accurate(name, _cell.gap(work(), truth))
             seconds[name] = fastest(work)
             figures |= {f"{name} [µs a step]": 1e6 * seconds[name] / DAY, f"{name}'s error [K]": error}

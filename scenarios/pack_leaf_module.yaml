@@ -6,7 +6,7 @@
 # The logs have no air temperature, open-circuit voltage or cool-down, so this assumes:
 # - air at the first reading, throughout;
 # - one constant resistance, which with the OCV curve comes from the 1C voltage itself;
-# - no reaction heat;
+# - no reversible heat;
 # - three zones of equal mass and heat, of which only the outer two lose heat to the air.
 version: 1
 title: Three Leaf modules, fitted at 1C and checked at 2C (data by Wiggins, Allu and Wang, ORNL)

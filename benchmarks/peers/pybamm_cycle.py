@@ -11,7 +11,7 @@ import _cell
 import numpy as np
 import pybamm
 
-from peers.contest import TOLERANCES, Setting, hold
+from peers.fastest_setting import TOLERANCES, Setting, report_fastest
 
 TIME, CURRENT = _cell.drive_cycle()
 _OUTPUTS = ["Cell temperature [K]", "Voltage [V]"]
@@ -87,7 +87,7 @@ def cvodes(tolerance: float, **options: float) -> Setting:
 
 
 if __name__ == "__main__":
-    hold(
+    report_fastest(
         "PyBaMM",
         [
             (idaklu(tolerance) for tolerance in TOLERANCES),

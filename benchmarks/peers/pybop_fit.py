@@ -14,7 +14,7 @@ import numpy as np
 import pybamm
 import pybop
 
-from peers.contest import TOLERANCES, Setting, hold
+from peers.fastest_setting import TOLERANCES, Setting, report_fastest
 
 LOG = _log.log("linear")
 _TEMPERATURE = "Cell temperature [K]"
@@ -90,7 +90,7 @@ def setting(tolerance: float, method: str, stop: float, **options: float) -> Set
 
 
 if __name__ == "__main__":
-    hold(
+    report_fastest(
         "PyBOP",
         [
             [setting(tolerance, method, stop, dt_max=1.0) for tolerance in TOLERANCES[2:5]]

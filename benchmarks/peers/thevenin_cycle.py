@@ -8,7 +8,7 @@ import _cell
 import numpy as np
 import thevenin
 
-from peers.contest import TOLERANCES, Setting, hold
+from peers.fastest_setting import TOLERANCES, Setting, report_fastest
 
 TIME, CURRENT = _cell.drive_cycle()
 _CURRENTS = [*CURRENT.tolist(), 0.0]
@@ -80,7 +80,7 @@ def setting(interface: str, tolerance: float, **options: Any) -> Setting:
 
 
 if __name__ == "__main__":
-    hold(
+    report_fastest(
         "thevenin",
         [
             (setting("Simulation", tolerance) for tolerance in TOLERANCES),

@@ -102,7 +102,7 @@ def test_diffusion_reads_the_map_ahead_of_the_mean_charge(cell):
     np.testing.assert_allclose(heat, 100 * (0.04 - 0.02 * surface), rtol=1e-4)
 
 
-def test_a_lagging_sensor_trails_a_steady_climb_by_its_time_constant(cell):
+def test_a_lagging_sensor_follows_a_steady_rise_late_by_its_time_constant(cell):
     values = {"sensorLag": [8.0], "cp": 100.0, "mass": 1.0, "h": 0.0}
     rows = cell.with_values(values).simulate(TIME, {"Q_extra": 10.0}, ["T_surface", "T_cell"])
     np.testing.assert_allclose(rows["T_cell"] - rows["T_surface"], 0.8 * (1 - np.exp(-TIME / 8)), atol=1e-4)

@@ -27,7 +27,7 @@ def steps(tmp_path):
     return run_steps
 
 
-def test_what_is_fitted_flows_on_and_is_stored(steps):
+def test_what_is_fitted_reaches_later_steps_and_is_stored(steps):
     results = steps("fit: {estimate: [cp, h], data: pulse.csv}", "validate: {data: pulse.csv, limit: 0.03 K}")
     stored = json.loads((results.folder / "results.json").read_text(encoding="utf-8"))
     low, high = stored["parameters"]["cp"]["ci95"]
@@ -44,7 +44,7 @@ def test_a_missed_limit_is_a_failure_that_names_the_file(steps, limit):
     assert "pulse.csv: T_surface" in steps(f"validate: {{data: pulse.csv, limit: {limit}}}").failure
 
 
-def test_only_what_is_kept_flows_on(steps):
+def test_only_what_is_kept_reaches_later_steps(steps):
     found = steps("fit: {estimate: [cp, h], keep: cp, data: pulse.csv}").parameters
     assert (found["cp"].source, found["h"].source, found["h"].value) == ("fit", "given", 10)
 

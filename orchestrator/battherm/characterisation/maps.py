@@ -145,7 +145,7 @@ def resistance_maps(
 def _pairs(
     pulses: Sequence[Pulse], taus: Array, soc: Array, temperature: Array, activation_energy: float
 ) -> Array:
-    """ln R of each pair, and its error. They are mapped as shares of the pulse, so that they add up."""
+    """Each pair's ln R and its error. They are mapped as shares of the pulse, so that they add up."""
     total = pulse_map(pulses, activation_energy).on(soc, temperature, activation_energy)
     found = np.zeros((2, len(taus), len(soc), len(temperature)))
     split = np.array([pair_resistances(pulse, taus) for pulse in pulses if len(taus)])

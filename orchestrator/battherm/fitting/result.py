@@ -26,6 +26,7 @@ class Sampler:
     uncertainty: FitUncertainty
 
     def __call__(self, count: int, seed: int) -> list[dict[str, Value]]:
+        """Return `count` sets of SI values."""
         random = np.random.default_rng(seed)
         parts = consecutive([len(unknown.labels) for unknown in self.unknowns])
         size, held = parts[-1].stop, self.uncertainty.held

@@ -66,6 +66,7 @@ class Experiment:
         return self.model.with_values(parameters), protocol
 
     def __call__(self, case: Case) -> CaseResult:
+        """Simulate one case, and return its statistics."""
         model, protocol = self.set_up(case.values)
         highest, lowest = np.full((2, len(self.outputs)), [[-np.inf], [np.inf]])
         trace = _DownsampledRows(self.every, len(self.outputs))

@@ -10,6 +10,8 @@ from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Array
 from battherm.step_support.context import StepContext
 
+_LEAST_RESISTANCE = 1e-9  # Ω, as in the models
+
 
 def regridded(context: StepContext, names: list[str], axes: Mapping[str, Array]) -> dict[str, Estimate]:
     """Those of `names` that are known as tables, on new `axes` of SOC and perhaps temperature."""
@@ -19,7 +21,8 @@ def regridded(context: StepContext, names: list[str], axes: Mapping[str, Array])
     def moved(table: Array) -> Array:
         if len(new) == 1:
             return np.interp(new[0], old[0], table)
-        return look_up(table, (old[0], old[1]), (new[0], new[1]), float(model.value("activationEnergy")))
+        positive = np.maximum(table, _LEAST_RESISTANCE)  # an interval may start at zero
+        return look_up(positive, (old[0], old[1]), (new[0], new[1]), float(model.value("activationEnergy")))
 
     found = {}
     for name in names:

@@ -11,7 +11,7 @@ import _cell
 from _timing import fastest, timed
 
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
-_CONTENDING = 1.5  # times the quickest first run
+_RETIMED_WITHIN = 1.5  # times the quickest first run
 
 
 @dataclass(frozen=True)
@@ -23,23 +23,25 @@ class Setting:
     judge: Callable[[Any], dict[str, Any]]
 
 
-def hold(name: str, ladders: Iterable[Iterable[Setting]]) -> None:
-    """Each ladder runs from loose to tight, and enters its first setting that is accurate enough."""
-    entries = [entry for ladder in ladders if (entry := _first_accurate(name, ladder))]
+def report_fastest(name: str, sequences: Iterable[Iterable[Setting]]) -> None:
+    """Each sequence runs from loose to tight tolerances. Its first setting that is accurate enough is timed."""
+    entries = [entry for sequence in sequences if (entry := _first_accurate(name, sequence))]
     if not entries:
         sys.exit(f"No setting of {name} came within {_cell.ACCURACY} K.")
     quickest = min(verdict["seconds"] for verdict, _ in entries)
-    finalists = [
+    retimed = [
         verdict | {"seconds": fastest(work)}
         for verdict, work in entries
-        if verdict["seconds"] <= _CONTENDING * quickest
+        if verdict["seconds"] <= _RETIMED_WITHIN * quickest
     ]
-    winner = min(finalists, key=lambda verdict: verdict["seconds"])
-    Path(sys.argv[1]).write_text(json.dumps(winner), encoding="utf-8")
+    best = min(retimed, key=lambda verdict: verdict["seconds"])
+    Path(sys.argv[1]).write_text(json.dumps(best), encoding="utf-8")
 
 
-def _first_accurate(name: str, ladder: Iterable[Setting]) -> tuple[dict[str, Any], Callable[[], Any]] | None:
-    for setting in ladder:
+def _first_accurate(
+    name: str, sequence: Iterable[Setting]
+) -> tuple[dict[str, Any], Callable[[], Any]] | None:
+    for setting in sequence:
         work = setting.prepare()
         seconds, result = timed(work)
         verdict = setting.judge(result) | {"name": name, "setting": setting.label, "seconds": seconds}
