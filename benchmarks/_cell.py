@@ -27,7 +27,7 @@ TEMPERATURE_GRID = np.array([273.15, 283.15, 298.15, 318.15])
 OCV = np.array([3.00, 3.38, 3.49, 3.57, 3.63, 3.70, 3.80, 3.89, 3.98, 4.07, 4.19])
 ENTROPIC = 1e-6 * np.array([-380, -300, -190, -90, 10, 70, 100, 60, 20, -10, -40])
 _OVER_SOC = np.array([1.9, 1.45, 1.2, 1.08, 1.02, 1.0, 1.0, 1.01, 1.03, 1.06, 1.1])[:, None]
-# The emptier the cell, the more the cold tells, so that neither map is a product of two curves.
+# The temperature has more effect at low SOC, so that neither map is a product of two curves.
 R_SERIES = 0.024 * _OVER_SOC * np.array([2.0, 1.45, 1.0, 0.74]) ** (1.2 - 0.3 * SOC_GRID[:, None])
 R_PAIR = 0.016 * _OVER_SOC**1.5 * np.array([2.7, 1.75, 1.0, 0.58]) ** (1.2 - 0.3 * SOC_GRID[:, None])
 
@@ -63,7 +63,7 @@ def curve(values: list[float], soc: float) -> float:
 
 
 def resistance(table: list[list[float]], soc: float, temperature: float) -> float:
-    """Straight over the state of charge, and Arrhenius between the table's temperatures."""
+    """Linear over the state of charge, and Arrhenius between the table's temperatures."""
     i, weight = _locate(soc)
     j = min(max(bisect_right(_TEMPERATURES, temperature) - 1, 0), len(_TEMPERATURES) - 2)
     low, high = table[i], table[i + 1]

@@ -29,10 +29,10 @@ class Cost:
 
 def cost(command: Sequence[str | Path], folder: Path, environment: Mapping[str, str] | None = None) -> Cost:
     ended = Event()
-    with tempfile.TemporaryFile() as said, ThreadPoolExecutor(1) as watcher:
+    with tempfile.TemporaryFile() as output, ThreadPoolExecutor(1) as watcher:
         began = _clock()
         process = subprocess.Popen(
-            command, cwd=folder, env={**os.environ, **(environment or {})}, stdout=said, stderr=said
+            command, cwd=folder, env={**os.environ, **(environment or {})}, stdout=output, stderr=output
         )
         peak = watcher.submit(_peak, process.pid, ended)
         try:
@@ -41,8 +41,8 @@ def cost(command: Sequence[str | Path], folder: Path, environment: Mapping[str, 
             ended.set()
         seconds = _clock() - began
         if process.returncode:
-            said.seek(0)
-            raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{said.read().decode()[-2000:]}")
+            output.seek(0)
+            raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{output.read().decode()[-2000:]}")
     return Cost(seconds, peak.result() / 1e6)
 
 
@@ -52,7 +52,7 @@ def warm_costs(
     environment: Mapping[str, str] | None = None,
     rounds: int = 5,
 ) -> list[Cost]:
-    """Each command's quickest run after a first. They take turns, so that a busy spell hits all alike."""
+    """Each command's quickest run after a first. They take turns, so that other load slows all alike."""
     runs = [[cost(command, folder, environment) for command in commands] for _ in range(1 + rounds)]
     return [min(each, key=lambda run: run.seconds) for each in zip(*runs[1:], strict=True)]
 

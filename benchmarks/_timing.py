@@ -9,7 +9,7 @@ from _settings import PROCESSOR_TIME
 
 Result = TypeVar("Result")
 
-_PATIENCE = 1.0  # s
+_LEAST_TOTAL_TIME = 1.0  # s
 
 
 def timed(work: Callable[[], Result]) -> tuple[float, Result]:
@@ -22,6 +22,6 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
 def fastest(work: Callable[[], object]) -> float:
     """The least seconds of three calls, or of as many as fit in a second. The caller has warmed `work` up."""
     times: list[float] = []
-    while len(times) < 3 or sum(times) < _PATIENCE:
+    while len(times) < 3 or sum(times) < _LEAST_TOTAL_TIME:
         times.append(timed(work)[0])
     return min(times)

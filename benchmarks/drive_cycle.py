@@ -1,8 +1,8 @@
-"""A cell with one RC pair, tables and reaction heat on a 4,800 s drive cycle at 1 Hz, beside two peers.
+"""A cell with one RC pair, tables and reversible heat on a 4,800 s drive cycle at 1 Hz, beside two peers.
 
 Each side gives the temperature and the voltage at every second, from a model that is built and warm. Each
 must be within 0.01 K of a Runge-Kutta reference. A peer tries its solvers from loose tolerances to tight, and
-enters the fastest that is. Times are the least of three runs or more.
+its fastest accurate one counts. Times are the least of three runs or more.
 """
 
 import _cell

@@ -6,8 +6,8 @@ Four campaigns, each read by three kinds of sensor:
 - chain: the same cell from its surface. Cth is fitted on the insulated test, and its interval is carried into
   the fit of Rcond and Rconv on the power pulse.
 - insulated: Cth as the `insulated` step finds it, which allows for a leak.
-- pack: the three-zone HEV pack, from its extremes over an ambient step and a ladder of pulses with the fan
-  off. Cth and five coefficients are fitted from one start, 20 % off, so that the search is not on trial.
+- pack: the three-zone HEV pack, from its extremes over an ambient step and pulses at rising rates with the fan
+  off. Cth and five coefficients are fitted from one start, 20 % off, so that the search is not what is tested.
 
 The cell takes 3 W, so that its rise of 10 K spans several steps of the coarsest sensor. Each run shifts all
 temperatures by a random fraction of a kelvin, or rounding would make every seed the same.
@@ -40,10 +40,10 @@ PACK_CELLS = {
     "Rdischarge": 0.16,
     "Rcharge": 0.16,
 }
-WRAPPED = {"Rconv": 1e9}
+INSULATION = {"Rconv": 1e9}
 AIR = 298.15
 PULSE = [Segment(600, T_ambient=AIR), Segment(7200, heat=3.0), Segment(7200)]
-CLIMB = [Segment(600, T_ambient=AIR), Segment(3600, heat=1.5)]
+HEATING = [Segment(600, T_ambient=AIR), Segment(3600, heat=1.5)]
 
 Rows = Mapping[str, np.ndarray]
 Trials = Iterator[dict[str, Estimate]]
@@ -59,22 +59,22 @@ def network(sensor: Sensor, runs: int) -> Trials:
 
 def chain(sensor: Sensor, runs: int) -> Trials:
     truth = Model("TwoResistorCell").with_values(CELL)
-    wrapped = truth.with_values(WRAPPED)
-    climb = record(wrapped, CLIMB, 10.0, edges=True)
+    insulated_cell = truth.with_values(INSULATION)
+    heating = record(insulated_cell, HEATING, 10.0, edges=True)
     pulse = record(truth, PULSE, 10.0, edges=True)
     for seed in range(runs):
-        first = _observed(wrapped, climb, sensor, runs + seed)
-        known = fitting.fit(_off_by_a_fifth(wrapped, CELL), first, ["Cth"]).estimates
+        first = _observed(insulated_cell, heating, sensor, runs + seed)
+        known = fitting.fit(_off_by_a_fifth(insulated_cell, CELL), first, ["Cth"]).estimates
         start = _off_by_a_fifth(truth, CELL).with_values({"Cth": known["Cth"].value})
         log = _observed(truth, pulse, sensor, seed)
         yield known | fitting.fit(start, log, ["Rcond", "Rconv"], known=known).estimates
 
 
 def insulated(sensor: Sensor, runs: int) -> Trials:
-    truth = Model("TwoResistorCell").with_values(CELL | WRAPPED)
-    climb = record(truth, CLIMB, 10.0, edges=True)
+    truth = Model("TwoResistorCell").with_values(CELL | INSULATION)
+    heating = record(truth, HEATING, 10.0, edges=True)
     for seed in range(runs):
-        yield {"Cth": heat_capacity(_observed(truth, climb, sensor, seed)).heat_capacity}
+        yield {"Cth": heat_capacity(_observed(truth, heating, sensor, seed)).heat_capacity}
 
 
 def pack(sensor: Sensor, runs: int) -> Trials:

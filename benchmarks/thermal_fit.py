@@ -2,7 +2,7 @@
 
 Both take the heat from the logged current and voltage, and start from the same guess with a model that is
 built and warm. An optimum counts if the reference, run with its values, stays within 0.01 K of the truth and
-of the other side's. PyBOP enters the fastest solver and optimiser that gets there. Our time is that of the
+of the other side's. PyBOP's fastest solver and optimiser that get there count. Our time is that of the
 whole `fit`, which also finds the first temperature, the intervals and the warnings; PyBOP's is the search.
 """
 

@@ -1,4 +1,4 @@
-"""NREL's thevenin on the drive cycle. It has no reaction heat, so it is spared that, as is its reference."""
+"""NREL's thevenin on the drive cycle. It has no reversible heat, so its reference has none either."""
 
 from collections.abc import Callable
 from functools import partial

@@ -90,8 +90,8 @@ def test_the_ocv_follows_temperature_only_on_request(cell, shift, volts):
 )
 def test_leaving_the_measured_range_under_load_is_said(cell, values, soc, kelvin, amperes, words):
     rows = {"soc": np.array([soc]), "T_cell": np.array([kelvin]), "I_terminal": np.array([amperes])}
-    said = [(n.code, words in n.message) for n in extrapolation(cell.with_values(values), rows)]
-    assert said == ([("extrapolated", True)] if words else [])
+    warned = [(n.code, words in n.message) for n in extrapolation(cell.with_values(values), rows)]
+    assert warned == ([("extrapolated", True)] if words else [])
 
 
 def test_diffusion_reads_the_map_ahead_of_the_mean_charge(cell):

@@ -9,22 +9,24 @@ from battherm.labdata.recording import Recording
 COEFFICIENT = -1.2e-4
 
 
-def stepped(celsius, sinking=lambda air: 0 * air, lag=600.0, noise=0.0, seed=0, soc=0.5):
+def stepped(celsius, self_discharge=lambda air: 0 * air, lag=600.0, noise=0.0, seed=0, soc=0.5):
     air = np.repeat(np.array(celsius, float), 360)
     kept = np.exp(-30 / lag)
     cell = air[0] + lfilter([0, 1 - kept], [1, -kept], air - air[0])
-    voltage = 3.7 + COEFFICIENT * cell - 30 * np.r_[0, np.cumsum(sinking(air))[:-1]]
-    scatter = noise * np.random.default_rng(seed).standard_normal((2, len(air)))
-    channels = {"voltage": voltage + scatter[0], "T_surface": cell + 273.15 + 500 * scatter[1]}
+    voltage = 3.7 + COEFFICIENT * cell - 30 * np.r_[0, np.cumsum(self_discharge(air))[:-1]]
+    errors = noise * np.random.default_rng(seed).standard_normal((2, len(air)))
+    channels = {"voltage": voltage + errors[0], "T_surface": cell + 273.15 + 500 * errors[1]}
     return Recording("steps", {"time": 30.0 * np.arange(len(air)), **channels}, soc=soc)
 
 
 @pytest.mark.parametrize("lag", [60.0, 600.0, 1400.0])
 @pytest.mark.parametrize(
-    "sinking", [lambda air: 5e-8 + 0 * air, lambda air: 1e-8 * 2 ** ((air - 25) / 10)], ids=["steady", "hot"]
+    "self_discharge",
+    [lambda air: 5e-8 + 0 * air, lambda air: 1e-8 * 2 ** ((air - 25) / 10)],
+    ids=["steady", "hot"],
 )
-def test_self_discharge_is_taken_out(lag, sinking):
-    (point,) = entropic_points(stepped([55, 40, 25, 10], sinking, lag))
+def test_self_discharge_is_taken_out(lag, self_discharge):
+    (point,) = entropic_points(stepped([55, 40, 25, 10], self_discharge, lag))
     assert len(point.plateaus) == 4
     assert point.coefficient.value == pytest.approx(COEFFICIENT, rel=0.01)
 

@@ -22,7 +22,7 @@ def covered(estimates, truth):
     return np.mean([estimate.ci95[0] <= truth <= estimate.ci95[1] for estimate in estimates])
 
 
-def test_a_tight_cell_gives_heat_over_slope():
+def test_a_cell_without_a_leak_gives_heat_over_slope():
     found = heat_capacity(heated(272, 1e9, noise=0.02))
     assert found.heat_capacity.value == pytest.approx(272, rel=0.002)
     assert not found.notices

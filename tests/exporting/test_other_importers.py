@@ -66,7 +66,7 @@ with open("result", "w") as file:
 
 
 @pytest.mark.skipif(not shutil.which("gcc"), reason="needs gcc for its sanitizers")
-def test_the_sources_are_clean_under_sanitizers_over_100000_lives(exported, tmp_path):
+def test_the_sources_are_clean_under_sanitizers_over_100000_instances(exported, tmp_path):
     flags = ["-std=c99", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-I", HEADERS]
     output(
         ["gcc", *flags, *unpacked(exported[2], tmp_path), HOST, "sources/fmi2.c", "-lm", "-o", "host"],

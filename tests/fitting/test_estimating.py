@@ -9,7 +9,7 @@ from battherm.model import Model
 from battherm.quantities.estimates import Estimate
 
 
-def said(result, code):
+def warned(result, code):
     return " ".join(notice.message for notice in result.notices if notice.code == code)
 
 
@@ -51,7 +51,7 @@ def test_a_long_log_of_fast_loads_is_fitted_as_exactly_as_a_short_one():
 @pytest.mark.parametrize("noise", [0.0, 0.02])
 def test_a_surface_sensor_cannot_separate_capacity_from_inner_resistance(noise):
     result = fitting.fit(network(), network_pulse(noise), ["Cth", "Rcond", "Rconv"])
-    assert "cannot separate Cth and Rcond" in said(result, "unidentifiable")
+    assert "cannot separate Cth and Rcond" in warned(result, "unidentifiable")
     assert result.estimates["Cth"].ci95 == (0, np.inf)
     assert not result.estimates["Rcond"].determined
     assert result.estimates["Rconv"].determined
@@ -63,7 +63,7 @@ def test_the_next_test_is_the_insulated_one_or_a_core_sensor():
     shrink = {advice.test: advice.shrink for advice in result.next_tests}
     best = result.next_tests[0].test
     assert best in ("the insulated test", "the same test with a core sensor")
-    assert best in said(result, "unidentifiable")
+    assert best in warned(result, "unidentifiable")
     assert min(shrink["the insulated test"], shrink["the same test with a core sensor"]) > 100
     assert shrink["the power pulse test"] < 1.5
 
@@ -96,7 +96,7 @@ def test_a_profile_finds_the_limit_that_a_straight_line_misses():
 def test_a_parameter_stuck_at_a_bound_is_named():
     result = fitting.fit(lumped(), heat_pulse(), ["cp", "h"], bounds={"h": (5, 15)})
     assert result.estimates["h"].value == pytest.approx(15, rel=1e-3)
-    assert "h stopped at the upper bound" in said(result, "at_bound")
+    assert "h stopped at the upper bound" in warned(result, "at_bound")
 
 
 def test_a_model_that_lacks_a_time_constant_is_said_not_to_fit():
@@ -104,7 +104,7 @@ def test_a_model_that_lacks_a_time_constant_is_said_not_to_fit():
     surface = AIR + 3 * rise(time, 100, 2100, tau=60) + 3 * rise(time, 100, 2100, tau=1500)
     surface += np.random.default_rng(0).normal(0, 0.02, len(time))
     two_lags = log(time, heat=(time >= 100) & (time < 2100), T_surface=surface)
-    assert "T_surface" in said(fitting.fit(lumped(), two_lags, ["cp", "h"]), "misfit")
+    assert "T_surface" in warned(fitting.fit(lumped(), two_lags, ["cp", "h"]), "misfit")
 
 
 def test_the_entropic_table_comes_from_temperature_alone_over_the_soc_that_was_visited():

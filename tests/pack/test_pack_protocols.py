@@ -30,7 +30,7 @@ def test_the_ambient_step_runs_by_its_name_alone(step):
     assert air.round(6).tolist() == [0] + [30] * 24 + [0] * 25
 
 
-def test_the_ladder_is_cut_back_at_the_limit_and_still_sustains_the_charge():
+def test_the_pulses_are_cut_back_at_the_limit_and_still_sustain_the_charge():
     protocol = ChargeSustainingPulses(T_ambient=[ZERO + 30], fan=False, cut_back=0.2).protocol(one_c=15)
     rows = record(model(**PACK, **CELLS), protocol, every=10)
     assert set(np.abs(rows["current"][rows["time"] < 3 * 3600])) == {7.5, 15, 22.5}

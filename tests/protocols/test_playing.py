@@ -94,7 +94,7 @@ def test_the_rig_rounds_drops_and_repeats_itself(cell):
     assert log.simulated and log.time[gap] <= 1000 and log.time[gap + 1] >= 1500
 
 
-def test_drift_has_its_stated_size_and_memory():
+def test_drift_has_its_stated_size_and_correlation_time():
     time = np.arange(0, 600_000.0, 60)
     drift = Sensor(drift=0.3, drift_time=600).read(time, 0 * time, np.random.default_rng(0))
     assert drift.std() == pytest.approx(0.3, rel=0.1)

@@ -62,7 +62,7 @@ def test_a_run_in_an_awkward_folder_gives_the_same_files_twice(tmp_path):
     )
 
 
-def test_stored_parameters_flow_into_the_next_run_and_set_outranks_them(tmp_path):
+def test_stored_parameters_reach_the_next_run_and_set_overrides_them(tmp_path):
     run(written(tmp_path, PULSE), tmp_path / "first")
     later = "version: 1\nparameters_from: first/parameters.yaml\n" + PULSE[PULSE.index("steps:") :]
     results = run(written(tmp_path, later, "later.yaml"), tmp_path / "second", parameters={"Rconv": "2 K/W"})

@@ -10,10 +10,10 @@ import psutil
 
 from battherm.errors import RunError
 
-_hoard = []
+_leaked = []
 
 
-def obey(order):
+def run_job(order):
     """Squares a number, or misbehaves as a native FMU might."""
     match order:
         case "crash":
@@ -25,7 +25,7 @@ def obey(order):
         case "print":
             return os.write(1, b"LOG_SOLVER | info\n")
         case "leak":
-            _hoard.append(np.ones(50_000_000))
+            _leaked.append(np.ones(50_000_000))
             return os.getpid()
         case "pid":
             return os.getpid()

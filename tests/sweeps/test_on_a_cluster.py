@@ -11,7 +11,7 @@ from functools import partial
 
 import psutil
 import pytest
-from sweeps.jobs import fmu_in_use, obey
+from sweeps.jobs import fmu_in_use, run_job
 
 from battherm.errors import InputError
 from battherm.model import Model
@@ -78,7 +78,7 @@ def test_each_worker_uses_its_own_single_copy_of_the_fmu(address, folder):
 
 def test_a_crash_costs_its_item_and_a_killed_worker_costs_none(address, tmp_path):
     orders = [*range(30), "crash", ("kill the worker once", str(tmp_path / "killed")), *range(30)]
-    found = map_each(obey, orders, scheduler=address)
+    found = map_each(run_job, orders, scheduler=address)
     assert (tmp_path / "killed").exists()
     assert found[:30] == found[32:] == [n * n for n in range(30)]
     assert "crashed" in found[30].reason
@@ -93,7 +93,7 @@ def test_an_address_where_no_scheduler_listens_is_bad_input(monkeypatch):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers there"):
-            map_each(obey, [1], scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+            map_each(run_job, [1], scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
 
 
 def test_a_fit_from_many_starts_runs_there_and_finds_the_same(address, tmp_path):

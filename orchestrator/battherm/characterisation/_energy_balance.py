@@ -55,7 +55,10 @@ def fit_energy_balance(
 
 
 def autocorrelation_length(residuals: Array) -> float:
-    """How many neighbouring residuals count as one, from their autocorrelation up to its first zero."""
+    """Return how many neighbouring residuals count as one independent residual.
+
+    It is the sum of their autocorrelation over the lags, up to its first zero.
+    """
     centred = residuals - residuals.mean()
     power = np.abs(np.fft.rfft(centred, 2 * len(centred))) ** 2
     products = np.fft.irfft(power)[: len(centred)]

@@ -70,7 +70,7 @@ def trapezoid_integral(time: Array, values: Array) -> Array:
 
 
 def filled(test: Recording, channel: str) -> Array:
-    """A channel with straight lines across its missing readings."""
+    """Return a channel with its missing readings interpolated linearly."""
     values = test[channel]
     known = np.isfinite(values)
     if not known.any():
@@ -81,7 +81,7 @@ def filled(test: Recording, channel: str) -> Array:
 
 
 def noise(values: Array) -> float:
-    """The standard deviation of the white noise on a signal that is smooth but for a few steps."""
+    """Estimate the standard deviation of the white noise on a signal that is smooth apart from a few steps."""
     second_differences = np.diff(values[np.isfinite(values)], 2)
     return (
         float(_SIGMA_PER_MAD * np.median(np.abs(second_differences)) / np.sqrt(6))
@@ -91,7 +91,7 @@ def noise(values: Array) -> float:
 
 
 def reading_error(values: Array) -> float:
-    """`noise`, or the rounding of a sensor so coarse that most of its readings repeat."""
+    """Return `noise`, or the quantisation error of a sensor so coarse that most of its readings repeat."""
     steps = np.abs(np.diff(values[np.isfinite(values)]))
     is_quantised = len(steps) and steps.any() and np.mean(steps == 0) > 0.2 and np.count_nonzero(steps) > 10
     return max(noise(values), float(steps[steps > 0].min()) / np.sqrt(12) if is_quantised else 0.0)

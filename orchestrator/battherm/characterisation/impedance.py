@@ -81,7 +81,7 @@ def ohmic_point(spectrum: Spectrum) -> OhmicPoint:
 
 
 def _crossing(reactance: np.ndarray) -> int | None:
-    """The last capacitive point. Where noise gives several crossings, the one that parts the signs best."""
+    """The last capacitive point. Of several noisy crossings, the one that best separates the two signs."""
     candidates = np.flatnonzero((reactance[:-1] <= 0) & (reactance[1:] >= 0) & (np.diff(reactance) > 0))
     if not len(candidates):
         return None
@@ -90,7 +90,7 @@ def _crossing(reactance: np.ndarray) -> int | None:
 
 
 def _noise_level(values: np.ndarray) -> float:
-    """From fourth differences, so that the bend of a sparse but clean spectrum does not count."""
+    """From fourth differences, so that the curvature of a sparse but clean spectrum does not count."""
     return noise(np.diff(values, 2)) * np.sqrt(6 / 70) if len(values) > 4 else 0.0
 
 

@@ -114,7 +114,7 @@ def resistance_maps(
     else:
         taus = np.asarray(pairs, float)
     if known_pairs is None:
-        logarithms, pair_errors = _pairs(main, taus, soc, temperature, activation_energy)
+        logarithms, pair_errors = _pair_maps(main, taus, soc, temperature, activation_energy)
         found, in_pairs = _estimate(logarithms, pair_errors), np.exp(logarithms)
     else:
         found, in_pairs, pair_errors = None, known_pairs, np.zeros((len(taus), len(soc), len(temperature)))
@@ -142,7 +142,7 @@ def resistance_maps(
     )
 
 
-def _pairs(
+def _pair_maps(
     pulses: Sequence[Pulse], taus: Array, soc: Array, temperature: Array, activation_energy: float
 ) -> Array:
     """Each pair's ln R and its error. They are mapped as shares of the pulse, so that they add up."""

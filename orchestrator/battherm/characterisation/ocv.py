@@ -23,7 +23,7 @@ _SAME_VOLTAGE = 0.05  # of the voltage window
 
 @dataclass(frozen=True)
 class Branch:
-    """One constant-current sweep. `passed` is the charge in coulombs since it began."""
+    """One sweep at constant current. `passed` is the charge since it began, in C."""
 
     name: str
     passed: Array
@@ -138,7 +138,7 @@ def _largest(tests: Sequence[Recording], sign: int) -> Branch | None:
 
 
 def _sweeps(test: Recording, sign: int) -> list[list[Stretch]]:
-    """Stretches of one sign. A pause does not end a sweep; a turn or another current does."""
+    """Group the stretches of one sign. A pause does not end a sweep, but a change of sign or of current does."""
     found: list[list[Stretch]] = []
     previous = 0.0
     for stretch in stretches(test, smallest=0.002):
@@ -201,7 +201,7 @@ def _on_common_soc(
 
 
 def _resampled(grid: Array, soc: Array, voltage: Array, noise_level: float) -> Array:
-    """Interpolated, but for a local mean wherever that agrees within the noise and so only removes it."""
+    """Interpolate onto the grid. A local mean is taken wherever it agrees with that within the noise."""
     plain = np.interp(grid, soc, voltage)
     reach = np.gradient(grid) / 4
     nearby = np.interp(grid[:, None] + reach[:, None] * np.linspace(-1, 1, 41), soc, voltage).mean(axis=1)

@@ -131,9 +131,9 @@ def _lasts(pulse: Pulse, duration: float) -> bool:
 
 def _usual_duration(pulses: Sequence[Pulse]) -> float:
     """The duration that most pulses share. Those that a limit ends are shorter, each by its own amount."""
-    votes = [(sum(_lasts(other, pulse.duration) for other in pulses), pulse.duration) for pulse in pulses]
-    most = max((count for count, _ in votes), default=0)
-    shared = [duration for count, duration in votes if count >= max(2, most / 2) or most == 1]
+    matches = [(sum(_lasts(other, pulse.duration) for other in pulses), pulse.duration) for pulse in pulses]
+    most = max((count for count, _ in matches), default=0)
+    shared = [duration for count, duration in matches if count >= max(2, most / 2) or most == 1]
     longest = max(shared, default=0.0)
     return float(np.median([p.duration for p in pulses if _lasts(p, longest)] or [0.0]))
 
@@ -172,12 +172,12 @@ def _pulses(test: Recording, capacity: float, ocv: Curve | None, longest: float)
             last -= 1
             amperes = float(current[last])
         recent = np.arange(max(before.first, rest - _REST_SAMPLES + 1), rest + 1)
-        quiet = recent[np.abs(voltage[recent] - voltage[rest]) <= 3 * voltage_noise]
-        overpotential = (open_circuit - open_circuit[rest]) - (voltage - voltage[quiet].mean())
-        resistance = float((voltage[quiet].mean() - voltage[last]) / amperes)
+        at_rest_voltage = recent[np.abs(voltage[recent] - voltage[rest]) <= 3 * voltage_noise]
+        overpotential = (open_circuit - open_circuit[rest]) - (voltage - voltage[at_rest_voltage].mean())
+        resistance = float((voltage[at_rest_voltage].mean() - voltage[last]) / amperes)
         early = float(np.abs(current[first : first + max(3, (last - first) // 3)]).max())
         rows = slice(first, _end_of_rest(test, load, after))
-        step_error = voltage_noise * np.sqrt(1 + 1 / len(quiet))
+        step_error = voltage_noise * np.sqrt(1 + 1 / len(at_rest_voltage))
         pulses.append(
             Pulse(
                 name=test.name,
@@ -208,7 +208,7 @@ def _end_of_rest(test: Recording, load: Stretch, after: Stretch | None) -> int:
 
 
 def _rest_curve(soc: Array, voltage: Array) -> Curve:
-    """Through the first pulse of each set, before which the cell has rested longest; straight beyond."""
+    """The OCV from the voltage before the first pulse of each set, extrapolated linearly."""
     firsts = [0]
     for index in range(1, len(soc)):
         from_set_start = abs(soc[index] - soc[firsts[-1]])

@@ -38,7 +38,7 @@ def pair_resistances(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]
 
 
 def best_time_constants(pulses: Sequence[Pulse], count: int) -> Array:
-    """The `count` time constants that suit all the pulses best."""
+    """Return the `count` time constants in s that fit all the pulses best."""
     from scipy.optimize import least_squares, nnls
 
     tried = list(pulses[:: max(1, len(pulses) // _PULSES_TRIED)])
@@ -59,7 +59,7 @@ def step_response(time: Array | float, time_constants: Array) -> Array:
 
 
 def _linear_system(pulse: Pulse, time_constants: Array) -> tuple[Array, Array]:
-    """Samples that thin out as the response slows down, in ohms."""
+    """The design matrix and the response in Ω, at samples that are spaced logarithmically in time."""
     time, length = pulse.response.time, pulse.duration
     blank = _BLANK * length
     wanted = np.geomspace(blank, length, _SAMPLES)

@@ -180,7 +180,7 @@ def _defaults_under_load(model: Model) -> list[Notice]:
 
 
 def _other_compiler(model: Model, compiler: Compiler, asked: BuildOptions) -> Notice:
-    """Says so, and how far that compiler's build is from the reference under load in warmer air."""
+    """Warn that another compiler built the export, and say how much the two builds differ under load."""
     inputs = dict(asked.inputs)
     if "current" in model.info.inputs and "capacity" in model.info.parameters:
         inputs["current"] = one_c(model)

@@ -94,18 +94,18 @@ def _sensitivities(problem: Problem, x: Array, test: _CandidateTest) -> Array:
 
 
 def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iterator[_CandidateTest]:
-    """A current of alternating sign is a steady heat, here as strong as that of the recordings."""
+    """The standard tests. Pulses of alternating sign are simulated as a steady heat like the recordings'."""
     model = comparisons[0].model
     takes = model.info.inputs
     if not {"Q_extra", "T_ambient"} <= set(takes):
         return
     sensors = list(dict.fromkeys(trace.channel for trace in problem.traces if trace.unit == "K"))
     air = float(comparisons[0].inputs["T_ambient"][0])
-    soaked = _accepted(model, {"T_start": air, "measuredVoltage": False, "thermostat": False})
+    at_ambient = _accepted(model, {"T_start": air, "measuredVoltage": False, "thermostat": False})
     length = max(float(np.ptp(comparison.time)) for comparison in comparisons)
     time = np.linspace(0, length, _ROWS)
     one_watt: _Inputs = {"T_ambient": air, "Q_extra": (time < 2 * length / 3).astype(float)}
-    watts = _heat(model, comparisons, time, one_watt, sensors[0], soaked)
+    watts = _heat(model, comparisons, time, one_watt, sensors[0], at_ambient)
     pulse = one_watt | {"Q_extra": watts * one_watt["Q_extra"]}
     if "fan" in takes:
         days = np.linspace(0, 2 * _DAY, _ROWS)
@@ -116,25 +116,29 @@ def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iter
                 time=days,
                 inputs=step,
                 sensors=sensors,
-                settings=soaked,
+                settings=at_ambient,
             )
             yield _CandidateTest(
                 name=f"charge-sustaining pulses with the fan {state}",
                 time=time,
                 inputs=pulse | {"fan": fan},
                 sensors=sensors,
-                settings=soaked,
+                settings=at_ambient,
             )
         return
     yield _CandidateTest(
-        name="the power pulse test", time=time, inputs=pulse, sensors=sensors, settings=soaked
+        name="the power pulse test", time=time, inputs=pulse, sensors=sensors, settings=at_ambient
     )
     insulation = {
         n: factor * model.value(n) for n, factor in _INSULATION.items() if n in model.info.parameters
     }
     if insulation:
         yield _CandidateTest(
-            name="the insulated test", time=time, inputs=pulse, sensors=sensors, settings=soaked | insulation
+            name="the insulated test",
+            time=time,
+            inputs=pulse,
+            sensors=sensors,
+            settings=at_ambient | insulation,
         )
     if "current" in takes and "capacity" in model.values:
         hours = np.linspace(0, 7200, _ROWS)
@@ -142,7 +146,7 @@ def _standard_tests(problem: Problem, comparisons: Sequence[Comparison]) -> Iter
             "T_ambient": air,
             "current": (hours < 3500) * float(model.value("capacity")) / 3600,
         }
-        full = soaked | _accepted(model, {"soc_start": 1.0})
+        full = at_ambient | _accepted(model, {"soc_start": 1.0})
         yield _CandidateTest(
             name="a full 1C discharge and its cool-down",
             time=hours,

@@ -159,8 +159,8 @@ class Replay:
         firsts = [self.recording.filled(name)[0] for name in sensors if _logged(self.recording, name)]
         if firsts:
             return float(np.mean(firsts))
-        soaked = "T_start" not in self.model.values and "T_ambient" in self.samples
-        return float(self.samples["T_ambient"][0]) if soaked else None
+        starts_at_ambient = "T_start" not in self.model.values and "T_ambient" in self.samples
+        return float(self.samples["T_ambient"][0]) if starts_at_ambient else None
 
     def _can_bridge(self) -> bool:
         info = self.model.info
@@ -192,7 +192,7 @@ class Replay:
         return {name: value for name, value in settings.items() if name in self.model.info.parameters}
 
     def _first_soc(self) -> float | None:
-        """As stated, or else read off the OCV curve, since a wrong one would turn up as heat."""
+        """As stated, or else read off the OCV curve, since a wrong SOC gives a wrong heat."""
         model, recording = self.model, self.recording
         if recording.soc is not None or "soc_start" in model.values:
             return recording.soc

@@ -173,7 +173,7 @@ def _start(problem: Problem, best: Array, random: np.random.Generator, fan: bool
 
 def _with_other_switching(problem: Problem, x: Array, random: np.random.Generator, keep_some: bool) -> Array:
     x = x.copy()
-    # A threshold that is never reached has no slope, so thresholds start among the readings.
+    # The cost has no gradient in a threshold that is never reached, so thresholds start among the readings.
     readings = max((t.measured for t in problem.traces if t.unit == "K"), key=np.max, default=np.zeros(1))
     level_of = dict(
         zip(THRESHOLDS, np.sort(random.choice(readings, 2))[::-1] + _THRESHOLD_OFFSETS, strict=True)

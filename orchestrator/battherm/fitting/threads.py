@@ -10,7 +10,7 @@ from typing import Any
 from battherm.fitting.problem import Mapper
 
 _MOST_THREADS = 8
-# Below this many seconds a job, threads mostly wait for each other's turn in Python.
+# Below this many seconds a job, threads mostly wait for Python's global interpreter lock.
 _WORTH_A_THREAD = 1.5e-3
 
 

@@ -66,6 +66,6 @@ def _nearest(problem: Problem, x: Array, wanted: Mapping[str, Array]) -> Array:
 
 
 def _first_end_is_larger(values: Mapping[str, Value]) -> bool:
-    """By the first array that is estimated. One that is held is symmetric, or has fixed the order."""
+    """Judged by the first estimated array. A held array is symmetric, or has already fixed the order."""
     ordered = [np.asarray(values[name]) for name in _ZONED if np.ndim(values.get(name, 0.0))]
     return not ordered or bool(ordered[0][0] >= ordered[0][-1])

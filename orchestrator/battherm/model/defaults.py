@@ -62,7 +62,7 @@ def default_notices(
 
 
 def _untried(model: Model, candidates: Sequence[Variable], is_loaded: bool) -> list[Notice]:
-    """A large model is too costly to try, so only what is sure to be idle is left out."""
+    """A large model is too slow to perturb, so every default that could have an effect is listed."""
     idle = (() if is_loaded else _ELECTRICAL) + (() if is_loaded and "soh" in model.values else ("Aged",))
     names = ", ".join(p.name for p in candidates if np.any(p.default) and not p.name.endswith(idle))
     message = f"These have the defaults of {model.name}, and may shape the result: {names}."

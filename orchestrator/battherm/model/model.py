@@ -154,7 +154,7 @@ class Model:
             for name, raw in values.items()
         }
         changed = self._resized(parameters.sizes_implied(self.info, given))
-        # The axis of a table that has been replaced by one of another length goes with it.
+        # If a table is replaced by one of another length, its old axis is dropped.
         kept = {
             name: value
             for name, value in self._values.items()

@@ -99,7 +99,7 @@ def check_together(info: ModelInfo, values: Mapping[str, Value]) -> None:
         if name.endswith("Share") and full.ndim == 1 and abs(full.sum() - 1) > _SHARE_TOLERANCE:
             raise ParameterError(name, f"{name} sums to {full.sum():.7g}. Shares must sum to 1.")
         for axis, length in zip(axes(info, name), np.shape(value), strict=False):
-            # An even grid from 0 to 1 is a natural default; one of temperatures would be a guess.
+            # An even grid from 0 to 1 is a natural default; one of temperatures has no natural default.
             if axis and length > 1 and axis not in values and info.parameters[axis].unit not in ("", "1"):
                 raise ParameterError(name, f"{name} has {length} points along {axis}. Give {axis} too.")
 

@@ -124,7 +124,7 @@ def first_ambient(protocol: Protocol) -> float | None:
 
 
 def one_c(model: Model) -> float:
-    """The current in A that empties the battery in an hour."""
+    """Return the current of 1C in A, which empties the battery in an hour."""
     if "capacity" not in model.info.parameters:
         raise InputError(f"A C-rate needs a `capacity`, which {model.name} lacks. Give the current in A.")
     in_parallel = model.value("cellsInParallel") if "cellsInParallel" in model.info.parameters else 1
@@ -178,7 +178,7 @@ class _Player:
             yield self.last_row
 
     def _sequence(self, items: Iterator[Segment | Repeat], outer: list[Stop]) -> Playing:
-        """Returns the one of `outer` that cut it short, if any did."""
+        """Run the items in order. Return the stop of `outer` that ended them early, or None."""
         for group in _grouped(items):
             first = group[0]
             if isinstance(first, Repeat):

@@ -177,7 +177,7 @@ Protocol: TypeAlias = Sequence[Segment | Repeat]
 
 
 def distinct_segments(protocol: Protocol) -> Iterator[Segment]:
-    """Each segment once, however often it is repeated."""
+    """Yield each segment once, however often it is repeated."""
     for item in protocol:
         if isinstance(item, Repeat):
             yield from distinct_segments(item.protocol)
@@ -193,7 +193,7 @@ def segment_count(protocol: Protocol) -> int:
 
 
 def fixed_duration(protocol: Protocol) -> float:
-    """The time in seconds that passes whatever the model does: anything with an `until` counts as none."""
+    """Return the time in s that the protocol is sure to take. Anything with an `until` counts as zero."""
     total = 0.0
     for item in protocol:
         if item.until:

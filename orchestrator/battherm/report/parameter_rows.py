@@ -49,7 +49,7 @@ def rows(estimates: Mapping[str, Estimate], report: Report, *, detailed: bool = 
     known = {**report.parameters, **estimates}
     found = []
     for name, estimate in estimates.items():
-        shown = _Shown.of(name, estimate)
+        shown = _DisplayedEstimate.of(name, estimate)
         description = report.descriptions.get(name, "")
         if shown.values.size > _LONGEST_LIST:
             axes = _axes(shown, report.axes.get(name, ()), known)
@@ -62,7 +62,7 @@ def rows(estimates: Mapping[str, Estimate], report: Report, *, detailed: bool = 
 
 
 @dataclass(frozen=True)
-class _Shown:
+class _DisplayedEstimate:
     """An estimate in the unit that engineers use for it. Without an interval, its ends are NaN."""
 
     name: str
@@ -74,11 +74,11 @@ class _Shown:
     determined: Array
 
     @classmethod
-    def of(cls, name: str, estimate: Estimate) -> "_Shown":
+    def of(cls, name: str, estimate: Estimate) -> "_DisplayedEstimate":
         values = np.asarray(estimate.value)
         numbers = [values, *(np.broadcast_to(end, values.shape) for end in estimate.ci95 or (np.nan, np.nan))]
         unit = _UNIT_SIGNS.get(estimate.unit, estimate.unit).replace(".", "·")
-        # A difference of temperatures is in K too, so the name has to say that this is none.
+        # A difference of temperatures is in K too, so only the name shows that this is an absolute temperature.
         if estimate.unit == "K" and name.startswith(("T_", "temperature")) and (values > 100).all():
             unit, numbers = "°C", [np.round(each - 273.15, 9) for each in numbers]
         elif estimate.unit in ("C", "A.s"):
@@ -102,7 +102,7 @@ class _Shown:
         return "unbounded" if np.isinf(low) or np.isinf(high) else ""
 
 
-def _element_row(shown: _Shown, index: tuple[int, ...], description: str, is_first: bool) -> Row:
+def _element_row(shown: _DisplayedEstimate, index: tuple[int, ...], description: str, is_first: bool) -> Row:
     undetermined = not shown.determined[index]
     placeholder = f"The model runs with the placeholder {number(shown.values[index])}" if undetermined else ""
     return Row(
@@ -117,7 +117,7 @@ def _element_row(shown: _Shown, index: tuple[int, ...], description: str, is_fir
     )
 
 
-def _summary_row(shown: _Shown, description: str, detail: Sequence[Figure]) -> Row:
+def _summary_row(shown: _DisplayedEstimate, description: str, detail: Sequence[Figure]) -> Row:
     known = shown.values[shown.determined.astype(bool)]
     ends = dict.fromkeys(map(number, (known.min(), known.max()))) if known.size else [UNDETERMINED]
     missing = shown.values.size - known.size
@@ -142,20 +142,20 @@ def _sentences(*parts: str) -> str:
 
 
 def _axes(
-    shown: _Shown, names: Sequence[str | None], known: Mapping[str, Estimate]
+    shown: _DisplayedEstimate, names: Sequence[str | None], known: Mapping[str, Estimate]
 ) -> list[tuple[str, Array]]:
     axes = []
     for dimension, length in enumerate(shown.values.shape):
         name = names[dimension] if dimension < len(names) else None
         if name and name != shown.name and name in known and np.shape(known[name].value) == (length,):
-            grid = _Shown.of(name, known[name])
+            grid = _DisplayedEstimate.of(name, known[name])
             axes.append((grid.label, grid.values))
         else:
             axes.append((f"index {dimension + 1}", np.arange(1.0, length + 1)))
     return axes
 
 
-def _listing(shown: _Shown, axes: list[tuple[str, Array]]) -> Table:
+def _listing(shown: _DisplayedEstimate, axes: list[tuple[str, Array]]) -> Table:
     header = [*(label for label, _ in axes), shown.label, "95 % interval"]
     width = len(header) - (shown.estimate.ci95 is None)
     cells = [
@@ -169,7 +169,7 @@ def _listing(shown: _Shown, axes: list[tuple[str, Array]]) -> Table:
     return Table("", header[:width], [row[:width] for row in cells])
 
 
-def _plot(shown: _Shown, axes: list[tuple[str, Array]]) -> list[Plot]:
+def _plot(shown: _DisplayedEstimate, axes: list[tuple[str, Array]]) -> list[Plot]:
     """Curves along the longest axis, which leave out what is undetermined."""
     along = int(np.argmax(shown.values.shape))
     others = axes[:along] + axes[along + 1 :]

@@ -44,7 +44,7 @@ def _solve(model: "_ModelExchange") -> None:
     if not len(states):
         return
     jacobian = model.jacobian(states)
-    # A state that rests whatever the others do, as an unused circuit's, stays where it starts too.
+    # A state whose derivative is always zero, as in an unused circuit, also keeps its start value.
     moves = (model.rates(states) != 0) | (abs(jacobian) @ np.ones(len(states)) != 0)
     free = np.flatnonzero(moves & np.array([not name.endswith("soc") for name in model.state_names], bool))
     factors, last = None, np.inf

@@ -70,7 +70,7 @@ def earlier_files(out: Path) -> list[str]:
 
 
 def publish(staging: Path, inputs: Sequence[Path], *, keep: Sequence[str] = ()) -> None:
-    """Renames only, which need no space. The files in `keep` move to `previous/` first."""
+    """Move the staged files into place, which needs no disk space. Those in `keep` go to `previous/` first."""
     out = staging.parent
     # results.json goes last, so that it never lists a file that has not arrived.
     staged = sorted(staging.iterdir(), key=lambda path: path.name == RESULTS)

@@ -106,7 +106,7 @@ def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
 
 
 def _check_found_values(context: StepContext, step: PlannedStep, outcome: Outcome) -> None:
-    """A finding that the step's own model would refuse fails here, where its cause is, not in a later step."""
+    """Refuse estimates that the step's own model would refuse, so that the error names this step."""
     if outcome.found and step.options.needs_model():
         takes = {n for n, p in context.model.info.parameters.items() if p.settable or p.structural}
         try:
@@ -127,7 +127,7 @@ def _inherited_placeholders(
 
 
 def _store_partial_results(plan: RunPlan, finished: list[FinishedStep], error: BaseException) -> None:
-    """An interrupted run never displaces complete results, and a failed one moves them to `previous/`."""
+    """An interrupted run never replaces complete results, and a failed one moves them to `previous/`."""
     workspace = plan.workspace
     interrupted = not isinstance(error, Exception)
     if not finished or (interrupted and publishing.earlier_files(workspace.out)):

@@ -13,7 +13,7 @@ SCHEMA = "scenario.schema.json"
 
 
 def write_starter(folder: Path) -> list[Path]:
-    """Returns the files that were there already and differ: they are the user's, and are left alone."""
+    """Copy the library and the examples. Return the existing files that differ, which are left unchanged."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file. Name a folder, which need not exist yet.")
     kept = []

@@ -58,7 +58,7 @@ def move(soc: float, target: float, health: float, air: float) -> list[Segment]:
 
 
 def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
-    """Logs of a module's terminals, as one of its cells sees them: the model's tables are per cell."""
+    """Scale logs of a module's terminals to one cell, since the model's tables are for one cell."""
     series, parallel = (
         float(model.value(name)) if name in model.info.parameters else 1.0
         for name in ("cellsInSeries", "cellsInParallel")

@@ -100,7 +100,7 @@ class Outcome:
 
 @dataclass
 class Workspace:
-    """What holds for a whole run. `staging` is where files wait until the run's results are complete."""
+    """The state of a whole run. `staging` is the folder where files wait until the results are complete."""
 
     title: str
     model_name: str | None
@@ -196,7 +196,7 @@ class StepContext:
 
     @property
     def out(self) -> Path:
-        """The output folder itself, for what must outlive an interrupted run. Results go to `output`."""
+        """The output folder itself, for files that must survive an interrupted run. Results go to `output`."""
         return self._workspace.out
 
     def output(self, file_name: str) -> Path:
@@ -225,7 +225,7 @@ class StepContext:
         return self.note(labdata.read(source, need))
 
     def note(self, data: _Noted) -> _Noted:
-        """Carry a recording's or spectrum's repairs, checksums and simulated mark into the results."""
+        """Record the warnings, checksums and simulated mark of a recording or spectrum, and return it."""
         self.notices += getattr(data, "notices", ())
         self._workspace.checksums |= getattr(data, "checksums", {})
         self.simulated |= getattr(data, "simulated", False)

@@ -94,7 +94,7 @@ def _parameters(
             ),
             "h": thermal_parameters.divided_by(conductance, "area", "W/(m2.K)", context),
         }
-    # The surface of a network shows its time constant and Rconv. Rcond is what the known Cth leaves.
+    # The surface temperature gives Rconv and the time constant Cth·(Rcond + Rconv). Rcond follows from the known Cth.
     thermal_parameters.note_default("Cth", context)
     capacity = context.known.get("Cth", Estimate(context.model.value("Cth")))
     outer, whole = thermal_parameters.reciprocal(conductance, "K/W"), 1 / float(k2.value * capacity.value)

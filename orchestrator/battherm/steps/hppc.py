@@ -151,7 +151,7 @@ def _found(
         taus = replace(origin, source="given") if isinstance(options.pairs, list) else origin
         found |= {"Rpair": maps.pairs, "tauPair": taus}
     elif context.model.value("nPairs"):
-        # The plain map already holds what earlier pairs stood for.
+        # A map without pairs holds the whole resistance, so the earlier pairs are removed.
         shape = (0, len(maps.soc), len(maps.temperature))
         found |= {"Rpair": Estimate(np.zeros(shape), "Ohm"), "tauPair": Estimate(np.zeros(0), "s")}
     return found

@@ -36,7 +36,7 @@ class BatchRunner:
     def run(self, items: Sequence[Any]) -> list[Any]:
         """A result or a `Failed` for each item."""
         results: list[Any] = []
-        died_at = None
+        crashed_at = None
         while len(results) < len(items):
             worker = self._worker or self._started()
             worker.send(_run_item, [(item,) for item in items[len(results) :]])
@@ -49,10 +49,10 @@ class BatchRunner:
                 results.append(Failed(f"It was stopped after {self._timeout:g} s without a result."))
             except WorkerEnded as ending:
                 self._stop()
-                if died_at == len(results):
+                if crashed_at == len(results):
                     results.append(Failed(f"The FMU crashed, twice: {ending}"))
                 else:  # a kill from outside, or damage left by an earlier item, is not this item's fault
-                    died_at = len(results)
+                    crashed_at = len(results)
         if self._worker and self._worker.has_grown():
             self._stop()
         return results

@@ -1,4 +1,4 @@
-"""A function together with the FMUs of the models that it holds, fit to run where there are no sources."""
+"""A function together with the FMUs of its models, so that it can run on a machine without their sources."""
 
 import hashlib
 import io

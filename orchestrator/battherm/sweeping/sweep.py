@@ -205,7 +205,7 @@ def _gathered(
 
 
 def _band(members: Sequence[CaseResult], every: float) -> Band:
-    """It ends with the shortest case: beyond that, it would tell only of the cases that lasted."""
+    """The band ends with the shortest case, since later percentiles would describe only the cases that lasted."""
     stride = max(member.stride for member in members)
     traces = [member.trace[:: stride // member.stride] for member in members]
     length = min(map(len, traces))

@@ -74,7 +74,7 @@ def _correlation(a: Array, b: Array) -> float:
 
 
 def _spectrum(power: Array, degrees_of_freedom: Array) -> Array:
-    """The expected noise power of each cosine. `degrees_of_freedom` is the share that the fit has not absorbed."""
+    """The expected noise power of each cosine. Its `degrees_of_freedom` are one minus its leverage."""
     starts, shapes, prior = _candidates(len(power))
     band_power, band_freedom = np.add.reduceat(power, starts), np.add.reduceat(degrees_of_freedom, starts)
     total = max(float(band_freedom.sum()), 1e-3)

@@ -146,7 +146,7 @@ def estimate_uncertainty(
 def _rounding(
     problem: Problem, residuals: Array, jacobian: Array, inverse: Array, comparisons: Sequence[Comparison]
 ) -> tuple[Array, Array]:
-    """The residuals less what rounding left in them, and draws of how far it has moved the coordinates.
+    """The residuals without their quantisation error, and random draws of its effect on the coordinates.
 
     The sensors of one recording round to the same steps, so they share a phase.
     """
@@ -170,7 +170,7 @@ def _rounding(
 
 
 def _with_rounding(noise: Array, shifts: Array) -> Array:
-    """The covariance of both, scaled to give the 95 % interval of their sum, which is not normal."""
+    """The covariance of noise and quantisation together, scaled to the 95 % interval of their non-normal sum."""
     from scipy.special import ndtr
 
     if not shifts.any():

@@ -180,7 +180,7 @@ def _until(name: str, raw: Any, model: Model, place: Place) -> Until:
 
 
 def _profile(log: Recording, options: SegmentOptions, model: Model) -> Profile:
-    """What the segment states itself wins over the file."""
+    """A value that the segment states overrides the file."""
     stated = options.model_fields_set | set(options.inputs)
     load = [] if stated & {"current", "power", "voltage"} else [c for c in _PROFILE_LOADS if c in log][:1]
     channels = load + [c for c in _PROFILE_OTHERS if c in log and c not in stated]

@@ -49,7 +49,7 @@ class ComparisonOptions(DataOptions):
 
 
 def errors(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
-    """As `results.json` lists them."""
+    """Return the error statistics as `results.json` lists them."""
     return [
         {"file": comparison.name, "channel": channel, **vars(error), "voltage": comparison.voltage}
         for comparison in comparisons
@@ -92,7 +92,7 @@ def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
 
 
 def notices(comparisons: Sequence[Comparison], estimated: Collection[str] = ()) -> list[Notice]:
-    """Where the model left the range of its tables, and the defaults that shape its prediction."""
+    """Warn where the model left the range of its tables, and of defaults that influence its prediction."""
     found = [
         Notice(notice.code, f"{c.name}: {notice.message}")
         for c in comparisons

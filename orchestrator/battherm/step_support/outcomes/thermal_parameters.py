@@ -12,7 +12,7 @@ from battherm.step_support.context import StepContext
 
 
 def is_lumped(model: Model) -> bool:
-    """True for a model like LumpedCell, false for one like TwoResistorCell."""
+    """Return True for a model like LumpedCell and False for one like TwoResistorCell, or raise `InputError`."""
     for lumped, names in ((True, {"mass", "cp", "h", "area"}), (False, {"Cth", "Rcond", "Rconv"})):
         if names <= set(model.info.parameters):
             return lumped
@@ -46,7 +46,7 @@ def note_default(name: str, context: StepContext) -> None:
 
 
 def pooled(estimates: list[Estimate]) -> Estimate:
-    """The mean of repeated tests. Where they disagree by more than their intervals, that counts instead."""
+    """Return the mean of repeated tests. Its interval is the wider of their own and Student's for their scatter."""
     if len(estimates) == 1:
         return estimates[0]
     from scipy.stats import t as student

@@ -72,7 +72,7 @@ def _extreme_rows(rows: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def trace_plot(title: str, model: Model, rows: Mapping[str, Array]) -> Plot:
-    """A panel a kind of quantity, temperatures first. What never moves from zero is left out."""
+    """Plot one panel for each kind of quantity, temperatures first. Columns that stay at zero are left out."""
     in_hours = rows["time"][-1] > 2 * 3600
     time = rows["time"] / (3600 if in_hours else 60)
     panels: dict[str, list[Series]] = {}
