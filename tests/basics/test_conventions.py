@@ -28,7 +28,6 @@ def test_no_class_name_is_used_twice():
             if isinstance(node, ast.ClassDef):
                 places[node.name].append(file.relative_to(PACKAGE).as_posix())
     shared = {name: files for name, files in places.items() if len(files) > 1}
-    shared.pop("Layout", None)  # the reader and the embedded compiler each have one
     assert shared == {}
 
 

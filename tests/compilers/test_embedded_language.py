@@ -135,16 +135,29 @@ def test_a_switch_that_chatters_is_an_error_and_no_hang(tmp_path):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        ("output Real x;\nequation\nx^3 + x = time;", ["Own.mo:6", "nonlinear equation for x"]),
-        ("output Real x;\nequation\nx + noEvent(floor(x)) = time;", ["nonlinear equation for x"]),
-        ("Real x; Real y; Real q;\nequation der(x) = q; der(y) = -q;\nx = y;", ["Own.mo:6", "index above 1"]),
         ("Real x; output Real y;\nequation der(x) = 1; y = delay(x, 1);", ["delay"]),
         ("Real x;\nequation der(x) = 1; when x > 1 then reinit(x, 0); end when;", ["reinit"]),
-        ("Real x;\nequation when sample(0, 1) then x = time; end when;", ["sample"]),
         ("Modelica.Units.SI.Temperature T = 1;", ["Own.mo:4", "Standard Library"]),
+        ("expandable connector Bus end Bus;\nBus bus; Real x = 1;", ["Own.mo:4", "expandable"]),
+        ('function f input Real u; output Real y;\nexternal "C"; end f;\nReal x = f(time);', ["external"]),
+        (
+            "function f input Real u; output Real y; algorithm y := u^2; end f;\nfunction g = der(f, u);"
+            "Real x = g(time);",
+            ["Own.mo:5", "derivative"],
+        ),
+        (
+            "model A replaceable parameter Real p = 1; Real x = p; end A;\n"
+            "A a(redeclare parameter Real p(min = 0) = 2);",
+            ["Own.mo:5", "both modifiers and a value"],
+        ),
+        ('Real x = if String(time) == "0" then 1 else 2;', ["String()"]),
+        (
+            "connector C Real x; flow Real f; end C; C c;\nequation Connections.root(c.x); c.x = 1;",
+            ["overconstrained"],
+        ),
     ],
 )
-def test_what_is_beyond_the_subset_is_named(tmp_path, body, words):
+def test_what_is_beyond_the_subset_is_named(tmp_path, no_libraries, body, words):
     with pytest.raises(InputError) as refusal:
         own_model(tmp_path, body).fmu_path()
     assert all(word in str(refusal.value) for word in [*words, "OpenModelica"]), refusal.value
@@ -158,6 +171,11 @@ def test_what_is_beyond_the_subset_is_named(tmp_path, body, words):
         ("Real x; Real y;\nequation\nx = y;", ["Own.mo", "1 equations for 2 unknowns"]),
         ("extends Base(\ntypo = 1);", ["Own.mo:5", "typo"]),
         ("Base part(\ntypo = 1);", ["Own.mo:5", "typo"]),
+        ("model Two Base part; end Two; Two two(part(\ntypo = 1));", ["Own.mo:5", "typo"]),
+        ("Base part(z(\nstrat = 1));", ["Own.mo:5", "Did you mean 'start'"]),
+        ("extends Base(p(min = 0) =\n-1);", ["Own.mo:4", "below its min"]),
+        ("model Two Base part(final p = 2); end Two;\nTwo two(part.p = 3);", ["Own.mo:5", "final"]),
+        ("model A outer Base b; end A; inner Base b;\nA a(b(p = 2));", ["Own.mo:5", "inner one"]),
     ],
 )
 def test_a_mistake_is_shown_with_its_line(tmp_path, body, words):
@@ -172,9 +190,14 @@ def test_a_size_passed_between_heirs_of_one_class_is_never_ignored(tmp_path):
     model Part extends Sized; Real total = sum(i for i in 1:n); end Part;
     """
     model = own_model(tmp_path, "extends Sized; Part part(n = n); output Real y = part.total;", shared)
-    assert at_times(model, [0])["y"][0] == 1
-    with pytest.raises(InputError, match="two heirs of one class"):
-        model.with_values({"n": 3})
+    assert [at_times(model.with_values({"n": n}), [0])["y"][0] for n in (1, 3)] == [1, 6]
+
+
+def test_a_parameter_with_no_value_must_be_given_one(tmp_path):
+    model = own_model(tmp_path, "parameter Real gain; output Real y = 2*gain;")
+    with pytest.raises(InputError, match="no value for gain"):
+        at_times(model, [0])
+    assert at_times(model.with_values({"gain": 4}), [0])["y"][0] == 8
 
 
 def test_every_value_that_is_taken_changes_the_result(tmp_path):

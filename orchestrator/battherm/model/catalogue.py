@@ -49,4 +49,5 @@ def _libraries(library: Path | None) -> tuple[Path, ...]:
 def _defines(library: Path, name: str) -> bool:
     """Whether `name` is a top-level class of a single-file library."""
     text = library.read_bytes().replace(b"\0", b"") if library.is_file() else b""
-    return re.search(rb"^end\s+%s\s*;" % name.encode(), text, re.MULTILINE) is not None
+    ending = rb"end\s+%s\s*;" % name.encode()
+    return re.search(rb"^%s|\b%s\s*\Z" % (ending, ending), text, re.MULTILINE) is not None

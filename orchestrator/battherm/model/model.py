@@ -197,7 +197,7 @@ class Model:
             If the build or the simulation fails.
         """
         wanted = list(self.info.outputs) if outputs is None else outputs
-        return self.fmu.simulate(self._full_values | trial_values, np.asarray(time, float), inputs, wanted)
+        return self.fmu.simulate(self._run_values(trial_values), np.asarray(time, float), inputs, wanted)
 
     def start(self, inputs: Mapping[str, float]) -> AbstractContextManager[Any]:
         """Start a run that can be advanced piece by piece.
@@ -217,7 +217,7 @@ class Model:
         InputError, RunError
             As for `simulate`.
         """
-        return self.fmu.start(self._full_values, inputs)
+        return self.fmu.start(self._run_values({}), inputs)
 
     def steady(self, inputs: Mapping[str, float], outputs: Sequence[str] | None = None) -> dict[str, Value]:
         """Find the steady state for constant inputs. The state of charge is held at its start value.
@@ -242,8 +242,17 @@ class Model:
             If there is no steady state.
         """
         return self.fmu.steady(
-            self._full_values, inputs, list(self.info.outputs) if outputs is None else outputs
+            self._run_values({}), inputs, list(self.info.outputs) if outputs is None else outputs
         )
+
+    def _run_values(self, trial_values: Mapping[str, Value]) -> dict[str, Value]:
+        values = {**self._full_values, **trial_values}
+        declared = self.info.parameters.values() if self.source else ()
+        if unset := [p.name for p in declared if p.settable and p.default is None and p.name not in values]:
+            raise InputError(
+                f"{self.name} has no value for {', '.join(unset)}. Give it in the model or under `parameters`."
+            )
+        return values
 
     @cached_property
     def _full_values(self) -> dict[str, Value]:

@@ -22,6 +22,7 @@ _REFUSED_CLASSES = {
     "expandable": "expandable connectors",
     "operator_record": "operator records, such as Complex",
     "outer": "outer classes",
+    "derivative": "a function that is declared as the derivative of another",
     "break": "`break` in an extends clause",
 }
 _ATTRIBUTES = "quantity unit displayUnit min max start fixed nominal unbounded stateSelect"
@@ -76,7 +77,7 @@ class Scope:
         found = (self.root() if reference.is_global else self).find(first)
         if found is None and first in ("ExternalObject", "Clock"):
             what = "clocks" if first == "Clock" else f"external objects, such as {self.definition.name}"
-            raise Unsupported(what)
+            raise Unsupported(what, reference.place)
         for name in rest:
             found = found.contents.members.get(name) if isinstance(found, Class) else None
         if not isinstance(found, Class):
@@ -145,7 +146,7 @@ class Instance:
         if definition in heirs:
             raise Mistake(f"{definition.name} extends itself.", definition.place)
         for prefix in definition.prefixes & _REFUSED_CLASSES.keys():
-            raise Unsupported(_REFUSED_CLASSES[prefix])
+            raise Unsupported(_REFUSED_CLASSES[prefix], definition.place)
         scope = Scope(self, definition, of.enclosing)
         self.prefixes |= definition.prefixes & set(_CAUSALITIES)
         self.dimensions += [(size, of.enclosing or scope) for size in definition.dimensions]
@@ -298,6 +299,9 @@ class Component:
             return self
         if "inner" in self._prefixes:
             raise Unsupported(f"'{self.name}' being both inner and outer", self.place)
+        for modifier in self.modifiers:
+            if modifier.written.value is not None or modifier.written.children:
+                raise Mistake(f"{self.name} is outer. Modify the inner one instead.", modifier.written.place)
         owner = self.parent.owner
         while owner is not None:
             found = owner.parent.members.get(self.declaration.name)
@@ -339,6 +343,9 @@ def literal_modifier(values: Mapping[str, object], scope: Scope, place: Place | 
 
 
 def member_of(instance: Instance, name: str, place: Place | None) -> Member:
+    if name not in instance.members and instance.definition.kind == "package":
+        # Rumoca leaves out the classes that it sees no use of, and it does not follow a redeclaration.
+        raise Unsupported(f"'{name}' in the redeclared package {instance.definition.name}", place)
     if name not in instance.members:
         owner = instance.prefix[:-1] or instance.definition.name
         raise Mistake(f"{owner} has no '{name}'.{did_you_mean(name, instance.members)}", place)

@@ -54,7 +54,9 @@ def check_final(modifiers: Sequence[Modifier], name: str) -> None:
     for index, modifier in enumerate(modifiers):
         if modifier.written.is_final:
             for outer in modifiers[:index]:
-                if outer.written.value is not None or outer.written.redeclared is not None:
+                # A whole record may be given to one that has final fields.
+                is_field = bool(outer.selectors) and isinstance(outer.selectors[-1], str)
+                if outer.written.redeclared is not None or (outer.written.value is not None and not is_field):
                     raise Mistake(f"'{name}' is final, so it cannot be modified.", outer.written.place)
 
 

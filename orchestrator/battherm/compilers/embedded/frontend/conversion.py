@@ -20,6 +20,7 @@ _AXES = {"Array": None, "Vertical": 0, "Horizontal": 1}
 _CONSTRAINT = "__constrainedby__."
 _COMPONENT_FLAGS = ("inner", "outer", "is_final", "is_protected", "is_redeclare")
 _CLASS_FLAGS = ("partial", "encapsulated", "expandable", "operator_record", "is_outer", "is_redeclare")
+_CLASS_KEYWORD = re.compile(r"\b(class|model|record|block|connector|type|package|function)\s*$")
 _CONSTRAINT_MODIFIERS = re.compile(r"\bconstrainedby\s+[\w.]+\s*\(")
 
 
@@ -34,6 +35,8 @@ class Converter:
         prefixes = _prefixes(raw, _CLASS_FLAGS, ("causality",))
         if any(clause["break_names"] for clause in raw["extends"]):
             prefixes |= {"break"}
+        if raw["end_name_token"] is None and re.match(r"\s*=\s*der\(", self._outline(raw["name"], ";")):
+            prefixes |= {"derivative"}
         imports, wildcards = _imports(raw["imports"])
         algorithms = [self._clauses(section) for section in raw["algorithms"]]
         if raw["external"]:
@@ -114,6 +117,12 @@ class Converter:
 
     def _refuse_lost_constraint(self, token: Any, ends: str) -> None:
         """Rumoca drops the modifiers after `constrainedby`, unless that follows a plain component."""
+        if _CONSTRAINT_MODIFIERS.search(self._outline(token, ends)):
+            construct = "modifiers after constrainedby in a class or a redeclaration"
+            raise Unsupported(construct, self._place(token))
+
+    def _outline(self, token: Any, ends: str) -> str:
+        """The text from `token` to one of `ends`, with each bracket cut down to its opening sign."""
         location = token["location"]
         text = self._files.get(location["source"], ("", b""))[1]
         rest, depth, outermost = text[location["end"] :].decode(errors="replace"), 0, []
@@ -122,9 +131,7 @@ class Converter:
                 break
             outermost += [character] if depth == 0 else []
             depth += (character in "([{") - (character in ")]}")
-        if _CONSTRAINT_MODIFIERS.search("".join(outermost)):
-            construct = "modifiers after constrainedby in a class or a redeclaration"
-            raise Unsupported(construct, self._place(token))
+        return "".join(outermost)
 
     def _children(self, arguments: Sequence[Sequence[Any]]) -> list[tuple[str, syntax.Modification]]:
         children = []
@@ -169,7 +176,15 @@ class Converter:
         """Of a component or a class: only what it replaces tells which."""
         part, inner = target["parts"][-1], _class_modification(raw)
         self._refuse_lost_constraint(part["ident"], ",);")
-        value = self._expression(raw["Binary"]["rhs"]) if _is_assignment(raw) else None
+        bound = raw["Binary"]["rhs"] if _is_assignment(raw) else None
+        outline = self._outline(part["ident"], ",);")
+        if bound is None and re.match(r"\s*\[?\s*=", outline) and not self._is_class(part["ident"]):
+            # Rumoca lists the value of `redeclare Real x = 2` as its one modifier.
+            (bound,) = inner["modifications"]
+            inner = inner | {"modifications": [], "each_flags": [], "final_flags": [], "redeclare_flags": []}
+        elif bound is None and re.match(r"\s*\[?\s*\(\s*=", outline):
+            raise Unsupported("a redeclaration with both modifiers and a value", place)
+        value = self._expression(bound) if bound else None
         return syntax.Declaration(
             name=part["ident"]["text"],
             type_name=self._reference(inner["target"]),
@@ -177,6 +192,11 @@ class Converter:
             modification=syntax.Modification(value, self._inner_children(inner), place=place),
             place=place,
         )
+
+    def _is_class(self, token: Any) -> bool:
+        location = token["location"]
+        before = self._files.get(location["source"], ("", b""))[1][: location["start"]]
+        return bool(_CLASS_KEYWORD.search(without_comments(before.decode(errors="replace"))[-200:]))
 
     def _clauses(self, listed: Any) -> list[syntax.Clause]:
         return [self._clause(raw) for raw in listed or () if raw != "Empty"]

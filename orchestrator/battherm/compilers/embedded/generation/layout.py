@@ -25,7 +25,7 @@ class FmuVariable:
     start: float | None = None
 
 
-class Layout:
+class VariableLayout:
     """`values` replace the defaults as start values."""
 
     def __init__(self, model: ExplicitModel, values: Mapping[str, Value]) -> None:

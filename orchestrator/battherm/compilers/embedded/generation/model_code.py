@@ -10,13 +10,13 @@ import casadi as ca
 from battherm.compilers.embedded.generation.c_text import array_text, number, text
 from battherm.compilers.embedded.generation.instructions import function_text, instructions
 from battherm.compilers.embedded.generation.jacobian import make_jacobian
-from battherm.compilers.embedded.generation.layout import OBSERVED, Layout
+from battherm.compilers.embedded.generation.layout import OBSERVED, VariableLayout
 from battherm.compilers.embedded.symbolic import operations as ops
 
 _TYPE_LETTERS = {"Real": "'r'", "Integer": "'i'", "Boolean": "'b'"}
 
 
-def model_text(layout: Layout) -> str:
+def model_text(layout: VariableLayout) -> str:
     model = layout.model
     symbols, expressions = model.symbols, model.expressions
     jacobian = make_jacobian(model.differentiable["rates"], symbols["states"])
@@ -85,7 +85,7 @@ def _hoist(results: Mapping[str, Any], parameters: Any) -> tuple[dict[str, Any],
     )
 
 
-def _places(layout: Layout, seeds: Any, hoisted: Any) -> tuple[Any, list[tuple[str, int]]]:
+def _places(layout: VariableLayout, seeds: Any, hoisted: Any) -> tuple[Any, list[tuple[str, int]]]:
     """Seeds follow the states in `x`."""
     symbols, first = layout.model.symbols, layout.first
     groups = [
@@ -105,7 +105,7 @@ def _places(layout: Layout, seeds: Any, hoisted: Any) -> tuple[Any, list[tuple[s
     return ca.vcat([column for column, _, _ in groups]), places
 
 
-def _table_texts(layout: Layout, first: int) -> list[str]:
+def _table_texts(layout: VariableLayout, first: int) -> list[str]:
     tables = layout.model.tables
     lengths = [len(table.entries) for table in tables]
     return [
@@ -115,7 +115,7 @@ def _table_texts(layout: Layout, first: int) -> list[str]:
     ]
 
 
-def _loop_texts(layout: Layout, slopes: Sequence[Any]) -> list[str]:
+def _loop_texts(layout: VariableLayout, slopes: Sequence[Any]) -> list[str]:
     """Each loop's function gives its residuals, and then the entries of their Jacobian that can be nonzero."""
     loops = [*layout.model.loops, *layout.model.start_loops]
     sizes = [len(loop.unknowns) for loop in loops]
@@ -130,7 +130,7 @@ def _loop_texts(layout: Layout, slopes: Sequence[Any]) -> list[str]:
     ]
 
 
-def _variable_texts(layout: Layout) -> list[str]:
+def _variable_texts(layout: VariableLayout) -> list[str]:
     """The arrays of what can be set start at time, so that a value reference is their index."""
     settable = [*layout.parameters, *layout.inputs]
     variables = [scalar.variable for scalar in layout.parameters]

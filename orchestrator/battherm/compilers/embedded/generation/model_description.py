@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import casadi as ca
 
-from battherm.compilers.embedded.generation.layout import FmuVariable, Layout
+from battherm.compilers.embedded.generation.layout import FmuVariable, VariableLayout
 from battherm.compilers.embedded.solving.structure import incidence
 from battherm.compilers.interface import GENERATION_TOOL, Variable
 from battherm.quantities import units
@@ -32,7 +32,7 @@ class _Entry:
     typed: dict[str, str]
 
 
-def description_text(layout: Layout, fmi: int, identifier: str, guid: str) -> str:
+def description_text(layout: VariableLayout, fmi: int, identifier: str, guid: str) -> str:
     model = layout.model
     root = Element(
         "fmiModelDescription",
@@ -84,7 +84,7 @@ def _units(root: Element, names: list[str]) -> None:
             SubElement(unit, "DisplayUnit", name="degC", offset="-273.15")
 
 
-def _entries(layout: Layout, fmi: int) -> Iterator[_Entry]:
+def _entries(layout: VariableLayout, fmi: int) -> Iterator[_Entry]:
     """In the order of their value references. FMI 2 lists no time, so its indices equal those too."""
     first = layout.first
     if fmi == 3:
@@ -134,7 +134,7 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f]+", " ", text)
 
 
-def _structure(structure: Element, layout: Layout, fmi: int) -> None:
+def _structure(structure: Element, layout: VariableLayout, fmi: int) -> None:
     model, first = layout.model, layout.first
     moved = ca.vertcat(model.symbols["inputs"], model.symbols["states"])
     uses = {

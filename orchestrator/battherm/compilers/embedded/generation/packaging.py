@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from battherm.compilers import toolchain
-from battherm.compilers.embedded.generation.layout import Layout, token
+from battherm.compilers.embedded.generation.layout import VariableLayout, token
 from battherm.compilers.embedded.generation.model_code import model_text
 from battherm.compilers.embedded.generation.model_description import description_text
 from battherm.compilers.embedded.solving.explicit_model import ExplicitModel
@@ -26,7 +26,7 @@ _BUILD_DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
 
 def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path) -> None:
     identifier = re.sub(r"\W", "_", model.name.rpartition(".")[2])
-    layout = Layout(model, {**options.values, **options.inputs})
+    layout = VariableLayout(model, {**options.values, **options.inputs})
     code = model_text(layout)
     guid = token(code, str(options.fmi))
     texts = {

@@ -111,7 +111,7 @@ class _Solver:
         if solved is None:
             raise Mistake(
                 f"the equations for {self._names(block.columns)} repeat or contradict each other. "
-                "Look for a doubled connection or a part that floats.",
+                "Look for a doubled connection or a part that floats. If there is none, try OpenModelica.",
                 place,
             )
         self.assignments.add(unknowns, solved)
@@ -121,7 +121,7 @@ class _Solver:
         open_columns = [c for block in blocks if len(block.rows) < len(block.columns) for c in block.columns]
         return Mistake(
             f"this equation is one too many for its variables, while too few are left for {self._names(open_columns)}. "
-            "Look for a doubled equation or connection, and a missing one.",
+            "Look for a doubled equation or connection, and a missing one. If there is none, try OpenModelica.",
             self._equations[surplus[0]].place if surplus else None,
         )
 

@@ -56,6 +56,8 @@ def _is_always_singular(matrix: Any) -> bool:
     """
     symbols = ca.symvar(matrix)
     evaluate = ca.Function("matrix", [ops.column(symbols)], [matrix])
+    if {ca.OP_FMIN, ca.OP_FMAX} & set(map(evaluate.instruction_id, range(evaluate.n_instructions()))):
+        return False  # random flows would not balance, so they could all point into one junction
     random = np.random.default_rng(0)
     for trial in range(_RANK_TRIALS):
         point = random.uniform(0.5, 1.5, len(symbols)) * (random.random(len(symbols)) >= trial / _RANK_TRIALS)

@@ -70,6 +70,12 @@ class Algorithms:
 
     def trigger(self, condition: syntax.Expression, context: Context) -> Any:
         """Whether a when-clause on this condition, or vector of conditions, fires now."""
+        if isinstance(condition, syntax.Array):
+            each = ops.array([self.trigger(element, context) for element in condition.elements])
+            return ops.reduce(ops.disjunction, False, each)
+        # Only this very spelling makes a clause active during initialisation.
+        if isinstance(condition, syntax.Call) and condition.function.names == ("initial",):
+            return self._events.initial
         rising = ops.each(self._events.rises, self._evaluate(condition, context))
         return ops.reduce(ops.disjunction, False, rising)
 

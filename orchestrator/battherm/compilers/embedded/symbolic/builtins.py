@@ -11,6 +11,7 @@ import numpy as np
 
 from battherm.compilers.embedded.symbolic import operations as ops
 
+_TRACE = 1e-30
 _NAMED_ALIKE = "sin cos tan asin acos atan atan2 sinh cosh tanh exp log sqrt"
 
 
@@ -37,6 +38,12 @@ def _linspace(low: Any, high: Any, count: int) -> Any:
 
 def _cross(a: Any, b: Any) -> Any:
     return ops.array(a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1)))
+
+
+def _semi_linear(flow: Any, forward: Any, backward: Any) -> Any:
+    """A trace of diffusion keeps a port's enthalpy defined while nothing flows."""
+    diffusion = _TRACE * (forward - backward) if ops.is_symbolic(flow) else 0
+    return ops.maximum(flow, 0) * forward + ops.minimum(flow, 0) * backward + diffusion
 
 
 def _only(value: Any) -> Any:
@@ -92,7 +99,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "cat": lambda axis, *values: np.concatenate(values, axis - 1),
     "cross": _cross,
     "outerProduct": lambda left, right: ops.array(ops.BINARY["*"](entry, right) for entry in left),
-    "semiLinear": ops.elementwise(lambda x, up, down: ops.maximum(x, 0) * up + ops.minimum(x, 0) * down),
+    "semiLinear": ops.elementwise(_semi_linear),
     "smooth": lambda order, value: value,
     "pure": lambda value: value,
     "homotopy": lambda actual, simplified: actual,

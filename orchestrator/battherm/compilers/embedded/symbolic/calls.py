@@ -27,11 +27,12 @@ _REDUCTIONS = {"sum": "+", "product": ".*"}
 
 
 class Calls:
-    """`derivative_count` goes up with each der()."""
+    """`derivative_count` goes up with each der(). String() is good for messages only, and sets `has_formatted`."""
 
     def __init__(self, evaluate: Evaluate, variables: Variables, events: Events) -> None:
         self.algorithms = Algorithms(evaluate, variables, events, self.outputs)
         self.derivative_count = 0
+        self.has_formatted = False
         self._evaluate, self._variables, self._events = evaluate, variables, events
         self._results: dict[Any, tuple[list[Any], list[Any], Any]] = {}
         self._depth = 0
@@ -80,6 +81,7 @@ class Calls:
         if name in ("pre", "der"):
             context = replace(context, assigned=None)
         values = [self._evaluate(argument, context) for argument in node.arguments]
+        self.has_formatted |= name == "String"
         if name in builtins.FUNCTIONS:
             sizes = builtins.SIZE_ARGUMENTS.get(name, slice(0))
             values[sizes] = map(self._variables.size, values[sizes])

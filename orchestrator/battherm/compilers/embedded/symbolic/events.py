@@ -52,8 +52,6 @@ class Events:
         """True at the instant when `condition` becomes true."""
         if not ops.is_symbolic(condition):
             return False
-        if condition is self._initial:
-            return condition
         return ops.choose(_hold(self.triggers, condition), 0, condition)
 
     def sample(self, periods: Any) -> Any:

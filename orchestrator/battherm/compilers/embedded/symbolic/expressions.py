@@ -188,6 +188,8 @@ class Evaluator:
             return ops.BINARY[name](left, right)
         if ops.shape_of(left) or ops.shape_of(right):
             raise Mistake(f"{name} compares single values, not arrays.")
+        if isinstance(left, str) and self.calls.has_formatted:
+            raise Unsupported("comparing texts in a model that also calls String()")
         holds = ops.COMPARISONS[name](left, right)
         if (
             ops.is_symbolic(holds)
