@@ -10,6 +10,7 @@ from typing import Any
 from battherm import report
 from battherm.files.atomic import write_text
 from battherm.files.csv_writing import write_pieces
+from battherm.messages.notices import SEVERITIES
 from battherm.model import Model
 from battherm.model.parameters import axes
 from battherm.quantities.estimates import Estimate
@@ -43,7 +44,7 @@ class Results:
     steps
         Each step's results by its name, as in `results.json`.
     warnings
-        Each warning's `code`, `step` and `message`.
+        Each warning's `code`, `severity`, `step` and `message`, the most severe first.
     provenance
         The versions of battherm and the compiler, and the checksums of the input files.
     failure
@@ -125,10 +126,11 @@ def _gather(
         for done in finished
     }
     warnings = [
-        {"code": notice.code, "step": done.step.name, "message": notice.message}
+        {"code": notice.code, "severity": notice.severity, "step": done.step.name, "message": notice.message}
         for done in finished
         for notice in done.outcome.notices
     ]
+    warnings.sort(key=lambda warning: SEVERITIES.index(warning["severity"]))
     provenance = {
         "battherm": version("battherm"),
         "compiler": _compiler(model),

@@ -33,7 +33,7 @@ class Journal:
 
     def add(self, number: int, result: CaseResult) -> None:
         """Record a finished case. The file is saved at most once a second."""
-        notices = json.dumps([[notice.code, notice.message] for notice in result.notices])
+        notices = json.dumps([[n.code, n.message, n.severity] for n in result.notices])
         row = (
             number,
             result.duration,

@@ -191,6 +191,7 @@ def _gathered(
         Notice(
             code,
             f"In {counts[code]:,} of {design.count:,} cases, such as case {number + 1}: {notice.message}",
+            notice.severity,
         )
         if code != "default_parameter"
         else notice

@@ -94,7 +94,7 @@ def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
 def notices(comparisons: Sequence[Comparison], estimated: Collection[str] = ()) -> list[Notice]:
     """Warn where the model left the range of its tables, and of defaults that influence its prediction."""
     found = [
-        Notice(notice.code, f"{c.name}: {notice.message}")
+        Notice(notice.code, f"{c.name}: {notice.message}", notice.severity)
         for c in comparisons
         for notice in validity.extrapolation(c.model, {"time": c.time, **c.inputs, **c.state})
     ]
