@@ -227,3 +227,58 @@ def test_columns_are_proposed_for_a_file_without_a_header(write, tmp_path):
     ]
     table = follow_the_advice(write("", rows), tmp_path)
     assert table.iloc[20].tolist() == pytest.approx([200, 2, 3.9 - 1 / 30, 200 / 3600, 25, 22])
+
+
+def test_of_two_sensors_that_drift_alike_the_warmer_is_proposed_as_the_cell(write, tmp_path):
+    rows = [[t, i, v, 22.5 - t / 500, 22 - t / 450] for t, i, v in map(discharge, range(0, 800, 10))]
+    assert follow_the_advice(write("", rows), tmp_path)["T_surface [degC]"][0] == 22.5
+
+
+@pytest.mark.parametrize(
+    ("header", "per_second", "per_ampere"),
+    [("Time,Current (A)", 1 / 60, 1), ("Time (s),Current", 1, 1000), ("Time,Current", 1 / 3600, 1000)],
+)
+def test_a_counter_gives_a_missing_unit(read_rows, said, header, per_second, per_ampere):
+    rows = [
+        [per_second * t, per_ampere * i, v, 2 * np.clip(t - 100, 0, 600) / 3600]
+        for t, i, v in map(discharge, range(0, 800, 10))
+    ]
+    recording = read_rows(f"{header},Voltage (V),Capacity (Ah)", rows)
+    assert (recording.time[-1], recording["current"].max()) == pytest.approx((790, 2))
+    assert "By the counter" in said(recording, "assumed_unit")
+
+
+def test_a_counter_cannot_tell_milliamperes_from_milliseconds(read_rows):
+    rows = [
+        [t, 1000 * i, v, np.clip(t - 100, 0, 600) / 1800] for t, i, v in map(discharge, range(0, 800, 10))
+    ]
+    with pytest.raises(InputError, match="needs 2 things"):
+        read_rows("Time,Current,Voltage (V),Capacity (Ah)", rows)
+
+
+def test_the_charge_of_each_row_gives_a_current_that_is_not_logged(read_rows):
+    rows = [[t, 1, discharge(t)[2], discharge(t - 10)[1] * 10 / 3.6] for t in range(0, 800, 10)]
+    assert read_rows("time/s,Ns,Ewe/V,dq/mA.h", rows)["current"][[9, 10, 69, 70]] == pytest.approx(
+        [0, 2, 2, 0]
+    )
+
+
+def test_a_column_for_each_direction_makes_one_current(read_rows):
+    header = "Time (s),Charge current (A),Discharge current (mA)"
+    recording = read_rows(header, [[t, 1 * (t > 5), 2000 * (t < 3)] for t in range(9)])
+    assert recording["current"].tolist() == [2, 2, 2, 0, 0, 0, -1, -1, -1]
+    with pytest.raises(InputError, match="flow at the same time"):
+        read_rows(header, [[t, 100, 200_000] for t in range(9)])
+
+
+@pytest.mark.parametrize("name", ["T", "Tcell", "Tsurf", "Aux T1", "BattT"])
+def test_a_short_name_of_a_temperature_is_not_dropped(read_rows, name):
+    assert read_rows(f"Time (s),Voltage (V),{name}", [[0, 3.7, 25], [1, 3.7, 26]])["T_surface"][1] == 299.15
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [('{"time": [0, 1, 2]}', "JSON"), ("<?xml version='1.0'?>", "XML")]
+)
+def test_a_text_that_is_no_table_is_called_what_it_is(write, text, words):
+    with pytest.raises(InputError, match=words):
+        read(write(text, []))

@@ -104,6 +104,33 @@ LAYOUTS = {
         "Motor Temp [°C],Battery Temp [°C]",
         "{t},1,-{i},13,{v},80,{c}",
     ),
+    "dates_under_the_name_of_a_time": (
+        "Zeit;Programmdauer;Spannung;Strom;Temp13\n;;V;A;°C",
+        "2024-01-13 {hms};{t}000;{v};-{i};{c}",
+    ),
+    "step_time_under_the_name_of_a_time": (
+        "Step,Time (s),Voltage (V),Current (A),Aux T1 (C)",
+        "{number},{step},{v},-{i},{c}",
+    ),
+    "times_as_formulas": ("Total Time,Current,Voltage,Amp-Hours,Temperature A1", '="{hms}.0",-{i},{v},0,{c}'),
+    "days_first": ("Time (d:h:m:s),Current (A),Voltage (V),Temp (C) 1", "0:{hms},-{i},{v},{c}"),
+    "days_first_by_the_values": ("Time,Current (A),Voltage (V),Temp (C)", "0:{hms},-{i},{v},{c}"),
+    "hundredths_last": ("Time,Current (A),Voltage (V),Temp (C)", "{hms}:00,-{i},{v},{c}"),
+    "year_last": ("Time,Current (A),Voltage (V),Temp (C)", "Sat Jan 13 {hms} EST 2024,-{i},{v},{c}"),
+    "chinese_dates": ("时间,总电流(A),总电压(V),电池温度(℃)", "2024年1月13日 {hms},-{i},{v},{c}"),
+    "packed_dates": ("record_time,c_cur (A),c_vol (V),Tcell (C)", "20240113{packed},-{i},{v},{c}"),
+    "potentiostat": (
+        "Elapsed Time (s),Working Electrode (V),Counter Electrode (V),Current (A),Temperature (C)",
+        "{t},{v},0,-{i},{c}",
+    ),
+    "dynamometer": (
+        "Time[s],Test_Cell_Temp[C],Test_Cell_RH[%],HV_Current[A],HV_Voltage[V],HV_Battery_Temp[C],Tire_Temp[C]",
+        "{t},{n},40,{i},{v},{c},50",
+    ),
+    "one_reading_a_row": (
+        '"SECONDS";"PID";"VALUE";"UNITS"',
+        '{t};"[BMS] Battery current";{i};A\n{t};"[BMS] Battery voltage";{v};V\n{t};"Battery temperature";{c};℃',
+    ),
     "logger": (
         "Scan,Date,Time,101 <cell> (C),102 <air> (C),103 (VDC),104 (ADC)",
         "{n},13/01/2024,{hms},{c},20,{v},{i}",
@@ -124,6 +151,7 @@ def test_the_same_test_reads_alike_in_every_layout(write, name):
         fields = {"n": n, "t": t, "h": t / 3600, "hms": hms(t), "step": step, "step_hms": hms(step)}
         fields |= {"i": 2 * on, "ma": 2000 * on, "v": 3.7 - on / 10, "mv": 3700 - 100 * on, "c": 25 + n / 10}
         fields |= {"chinese": ("搁置", "恒流放电")[on], "ewe": 3.95 - on / 10}
+        fields |= {"number": n // 10, "packed": hms(t).replace(":", "")}
         rows.append([row.format(**fields, state="RD"[on], status=("Rest", "CC_DChg")[on])])
     recording = read(write(header, rows))
     np.testing.assert_allclose(recording.time, 30 * np.arange(30), atol=1e-6)
@@ -145,6 +173,10 @@ LOGGERS = {
     "labview_without_times": (LABVIEW.format(columns="No"), "\t{f}\t20.0"),
     "picolog_dates": (PICOLOG, '"2024-01-13T09:00:{t:06.3f}+01:00","{c}","1","99","20","99"'),
     "picolog_seconds": (PICOLOG, '"{t}","{c}","1","99","20","99"'),
+    "hobo": (
+        '"Plot Title: 1"\n"#","Date Time, GMT-05:00","Cell, °C (LGR S/N: 12)","Air, °C (LGR S/N: 12)"',
+        "{n},01/13/24 09:00:{t:04.1f} AM,{c},20",
+    ),
     "graphtec": (
         'Vendor,"GRAPHTEC Corporation"\nModel,"GL840"\nSampling interval,500ms\nStart time,2024/01/13,09:00:00\n'
         "AMP settings\nCH,Signal name,Amp,Input,Range,Filter,Span,,Unit\n"

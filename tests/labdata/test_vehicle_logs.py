@@ -161,3 +161,25 @@ def test_a_scenario_compares_each_drive(write, tmp_path):
     assert done.exit_code == 0, done.exception
     errors = json.loads((tmp_path / "out/results.json").read_text())["steps"]["validate"]["errors"]
     assert [error["file"] for error in errors] == ["log.csv, drive 2", "log.csv, drive 3"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "数据采集时间,总电压,总电流,SOC,最高温度探针序号,最高温度值,最低温度探针序号,最低温度值",
+        "TIME,SUM_VOLTAGE,SUM_CURRENT,SOC,MAX_TEMP_NO,MAX_TEMP,Internal Temperature,MIN_TEMP",
+        "terminaltime,totalvoltage,totalcurrent,soc,maxtemperatureprobe,maxtemperaturevalue,n,mintemperaturevalue",
+    ],
+)
+def test_a_fleet_log_reads_with_no_options_and_a_probe_number_is_no_temperature(read_rows, header):
+    rows = [[1_700_000_000 + 10 * n, 360 - n % 2 * 4, n % 2 * 40, 80, 30 + n, 24, n, 22] for n in range(12)]
+    recording = read_rows(header, rows)
+    last = {name: values[-1] for name, values in recording.channels.items()}
+    expected = {"time": 110, "current": 40, "voltage": 356, "charge": 2000, "soc": 0.8}
+    assert last == pytest.approx(expected | {"T_min": 295.15, "T_max": 297.15})
+
+
+def test_a_cars_heater_does_not_heat_its_battery(read_rows, said):
+    recording = read_rows("Time (s),Vehicle Speed (km/h),Heater Power (W)", [[t, 30, 900] for t in range(9)])
+    assert "heat" not in recording
+    assert "cabin" in said(recording, "unread_column")

@@ -10,7 +10,7 @@ from battherm.labdata.state_of_charge import unexplained_change
 from battherm.labdata.table import column_option, counted
 from battherm.quantities.values import Array
 
-_UNIT_SLIPS = {
+_UNIT_ERRORS = {
     1000: "mA against A, or ms against s",
     60: "minutes against seconds",
     3600: "hours against seconds",
@@ -31,7 +31,11 @@ def add_sign_and_charge(log: Log, voltage: Array | None) -> None:
     unbroken = np.ones(len(log.time) - 1, bool)
     unbroken[log.gaps] = unbroken[log.restarts()] = False
     evidence = Evidence(log.time, unbroken, voltage, channels.get("soc"), steps)
-    factor, log.sign = discharge_factor(log.mapping, channels[name], evidence, stated)
+    factor: float | Array
+    if "charging_current" in log.mapping.roles:
+        factor, log.sign = 1.0, "each direction of the current has its own column"
+    else:
+        factor, log.sign = discharge_factor(log.mapping, channels[name], evidence, stated)
     for signed in channels.keys() & {"current", "power"}:
         channels[signed] = channels[signed] * factor + 0.0
     if name != "current":
@@ -62,13 +66,13 @@ def _check_counters(log: Log, counters: dict[str, Array]) -> None:
     mapping, table = log.mapping, log.mapping.table
     for name, counter in counters.items():
         if ratio := counter_ratio(log.time, log.channels["current"], log.gaps, counter):
-            slips = [why for size, why in _UNIT_SLIPS.items() if 0.9 < max(ratio, 1 / ratio) / size < 1.1]
+            causes = [why for size, why in _UNIT_ERRORS.items() if 0.9 < max(ratio, 1 / ratio) / size < 1.1]
             current = table.reference(mapping.roles["current"][0]) if "current" in mapping.roles else "NAME"
             option = column_option("current", current, "mA" if ratio < 0.01 else "A")
             table.note(
                 "charge_conflict",
                 f"the counter {table.label(mapping.roles[name][0])} shows {ratio:.3g} times the charge that the "
-                f"current passes{f', as for {slips[0]}' if slips else ''}. The current is kept. Check the units "
+                f"current passes{f', as for {causes[0]}' if causes else ''}. The current is kept. Check the units "
                 f"of the time, the current and the counter. State a wrong one, as in {option}.",
             )
             return

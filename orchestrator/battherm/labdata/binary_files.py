@@ -65,7 +65,8 @@ def _sheet_columns(body: Sequence[Sequence[Any]], layout: Layout, wanted: Collec
 def open_parquet(path: Path, file: str) -> list[LabTable]:
     parquet = library("pyarrow.parquet", file)
     about = parquet.read_metadata(path)
-    refuse_if_too_large(8 * about.num_rows * about.num_columns, file)
+    unpacked = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+    refuse_if_too_large(max(unpacked, 8 * about.num_rows * about.num_columns), file)
     frame = parquet.read_table(path).to_pandas()
     frame = frame.reset_index(drop=not any(frame.index.names) and frame.index.dtype.kind not in "mM")
     frame = frame.rename(columns={"index": "timestamp"} if frame.iloc[:, 0].dtype.kind in "mM" else {})

@@ -10,7 +10,7 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.files import decoding
-from battherm.labdata.libraries import library
+from battherm.labdata.libraries import library, refuse_if_too_large
 from battherm.labdata.signals import Signal, from_signals
 from battherm.labdata.table import LabTable, counted
 from battherm.quantities.values import Array
@@ -48,7 +48,9 @@ def open_can_log(path: Path, file: str, reader: str, dbc: Path) -> list[LabTable
     frames: dict[tuple[Any, Any, int], list[tuple[float, bytes]]] = defaultdict(list)
     mode = "rb" if reader in ("BLFReader", "MF4Reader") else "r"
     with path.open(mode, encoding=None if mode == "rb" else "latin-1") as stream:
-        for frame in getattr(can, reader)(stream):
+        log = getattr(can, reader)(stream)
+        refuse_if_too_large(getattr(log, "uncompressed_size", 0), file)
+        for frame in log:
             message = messages.get((frame.arbitration_id, frame.is_extended_id))
             message = message or (
                 frame.is_extended_id and groups.get(frame.arbitration_id & _PARAMETER_GROUP)

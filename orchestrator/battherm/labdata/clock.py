@@ -1,6 +1,6 @@
 """A file's clock: its column, its unit and its origin."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,23 @@ import numpy as np
 from battherm.errors import InputError
 from battherm.labdata.cells import numbers
 from battherm.labdata.clock_formats import COMPLETE, clock_option, formatted, packed_format
-from battherm.labdata.dates import ROWS_COMPARED, calendar_unit, seconds_per_count, unit_of_time, wall_clock
+from battherm.labdata.dates import (
+    EARLIEST_DATE,
+    ROWS_COMPARED,
+    calendar_unit,
+    seconds_per_count,
+    unit_of_time,
+    wall_clock,
+)
 from battherm.labdata.headers import Unit
 from battherm.labdata.matching import ColumnMapping
 from battherm.labdata.source import Source
 from battherm.labdata.table import LabTable, column_option
-from battherm.labdata.times import DAY, Times, holds_stamps, seconds
-from battherm.labdata.vendors import PICOLOG
+from battherm.labdata.time_columns import TIME_ROLES
+from battherm.labdata.times import DAY, Times, seconds
+from battherm.labdata.unit_inference import unit_by_counter
 from battherm.quantities.values import Array
 
-_TIME_ROLES = ("time", "clock", "step_time")
-_EARLIEST_DATE = 3650 * DAY
 _AGREEMENT = 1.1
 INTERVAL_OPTION = "`interval: 1 s` (battherm read: --interval 1s)"
 
@@ -36,17 +42,6 @@ class Clock:
     dates: int | None = None
 
 
-def find_unnamed_time(mapping: ColumnMapping) -> None:
-    """Where no header names the time, one of the first columns may hold dates or h:mm:ss."""
-    table, first = mapping.table, mapping.free()[:3]
-    if mapping.roles.keys() & set(_TIME_ROLES) or not first:
-        return
-    frame = table.fetch(first)
-    found = [index for index in first if holds_stamps(frame[index])]
-    if found or (mapping.vendor is PICOLOG and not table.headers[0].text):
-        mapping.roles["time"] = found[:1] or [0]
-
-
 def fixed_clock(frame: Any, table: LabTable, interval: float) -> Clock:
     """Every row that holds a number is a sample."""
     if not 0 < interval < np.inf:
@@ -61,7 +56,7 @@ def read_clock(source: Source, mapping: ColumnMapping, frame: Any) -> Clock:
         return fixed_clock(
             frame, table, (table.interval or 0.0) if source.interval is None else source.interval
         )
-    role = next((role for role in _TIME_ROLES if role in mapping.roles), None)
+    role = next((role for role in TIME_ROLES if role in mapping.roles), None)
     if role is None:
         names = [header.text for header in table.headers if header.text]
         has = f"its headers are {', '.join(names[:20])}" if names else "it has no headers"
@@ -77,7 +72,7 @@ def read_clock(source: Source, mapping: ColumnMapping, frame: Any) -> Clock:
         return Clock(times.values + milliseconds(mapping, frame), 0.0)
     ratios = [] if beside is None else seconds_per_count(table, beside, frame[beside], times.values)
     if times.kind == "number":
-        unit = _unit(mapping, index, times.values, ratios)
+        unit = _unit(mapping, frame, index, times.values, ratios)
         time = times.values * unit.scale + unit.offset
         mapping.meanings[index] = f"time, in {unit.name}"
     else:
@@ -85,7 +80,7 @@ def read_clock(source: Source, mapping: ColumnMapping, frame: Any) -> Clock:
         time = times.values if role == "step_time" else _unwrapped(table, times.values)
         time = time + milliseconds(mapping, frame)
         mapping.meanings[index] = f"time, as {times.kind}"
-    if np.nanmin(time) > _EARLIEST_DATE:
+    if np.nanmin(time) > EARLIEST_DATE:
         return Clock(time, 0.0)
     if beside is None:
         return Clock(time, by_step=role == "step_time")
@@ -97,11 +92,20 @@ def read_clock(source: Source, mapping: ColumnMapping, frame: Any) -> Clock:
             f"{column_option('time', table.reference(beside))}.",
         )
     wall = wall_clock(table, beside, frame[beside].iloc[:ROWS_COMPARED])
-    if wall is None or np.nanmax(wall, initial=0) <= _EARLIEST_DATE:
+    if wall is None or np.nanmax(wall, initial=0) <= EARLIEST_DATE:
         return Clock(time, by_step=role == "step_time")
     offsets = wall - time[: len(wall)]
     calendar = next(iter(offsets[np.isfinite(offsets)].tolist()), None)
     return Clock(time, calendar if role == "time" else None, role == "step_time", beside)
+
+
+def as_step_clock(clock: Clock, step: Array) -> Clock:
+    """A time that starts again with nearly every step, and nowhere else, is the time within the step."""
+    falls, changes = np.diff(clock.time) < 0, np.diff(step) != 0
+    # A time that drops for one row and then goes on is another fault.
+    stays_down = (clock.time[2:] < clock.time[:-2])[falls[:-1]]
+    is_by_step = stays_down.sum() > max(1, 0.6 * changes.sum()) and changes[falls].all()
+    return replace(clock, calendar=None, by_step=True) if is_by_step else clock
 
 
 def milliseconds(mapping: ColumnMapping, frame: Any) -> Array | float:
@@ -166,7 +170,7 @@ def _disagree(ratios: list[float], unit: Unit) -> bool:
     return all(not 1 / _AGREEMENT < ratio / unit.scale < _AGREEMENT for ratio in ratios)
 
 
-def _unit(mapping: ColumnMapping, index: int, values: Array, ratios: list[float]) -> Unit:
+def _unit(mapping: ColumnMapping, frame: Any, index: int, values: Array, ratios: list[float]) -> Unit:
     table, header = mapping.table, mapping.table.headers[index]
     stated, measured = mapping.stated_unit("time", index), unit_of_time(ratios)
     by_dates = measured and Unit(f"{measured.name}, by the dates beside it", "s", measured.scale, 0.0)
@@ -183,6 +187,8 @@ def _unit(mapping: ColumnMapping, index: int, values: Array, ratios: list[float]
     unit = calendar_unit(values, is_date="date" in header.key or "stamp" in header.key) or by_dates
     if unit := unit or (None if header.unit else mapping.unit("time", index)):
         return unit
+    if mapping.roles.get("time") == [index] and (unit := unit_by_counter(mapping, frame, "time")):
+        return unit
     steps = np.diff(values)
     usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
     why = f"has no known unit, and may be in ms, s, min or h (its rows are {usual:.4g} apart)"
@@ -191,9 +197,9 @@ def _unit(mapping: ColumnMapping, index: int, values: Array, ratios: list[float]
 
 def likely_time_unit(usual_step: float) -> str:
     """The unit in which the interval between rows is a round number, as people set it."""
-    if usual_step >= 100 and usual_step % 60:
-        return "ms"
-    for name, scale in (("s", 1), ("min", 60), ("h", 3600)):
+    if usual_step >= 100 and (usual_step % 60 or usual_step > 3600):
+        return "us" if usual_step >= 1e5 else "ms"
+    for name, scale in (("s", 1), ("min", 60), ("h", 3600), ("d", DAY)):
         if any(
             abs(usual_step * scale / usual - 1) < 0.02 for usual in (0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60)
         ):

@@ -60,9 +60,7 @@ def _without_falls(
         outliers = _outliers(time, usual)
         sound = np.setdiff1d(np.arange(len(time)), outliers, assume_unique=True)
         time[outliers] = np.interp(outliers, sound, time[sound])
-        report(
-            outliers, "the time leaves its course and returns. Those rows are put between their neighbours"
-        )
+        report(outliers, "the time jumps away and back. Those rows are put between their neighbours")
         copies = _copied_rows(time, [values[order] for values in channels.values()])
         report(copies, "a row is a copy of an earlier one, and is left out")
         time, order = np.delete(time, copies), np.delete(order, copies)

@@ -12,8 +12,9 @@ from battherm.labdata.times import DAY, seconds
 from battherm.quantities.values import Array
 
 ROWS_COMPARED = 3000
+EARLIEST_DATE = 3650 * DAY
 _EPOCHS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
-_SPREADSHEET_1970 = 25569 * DAY
+_DAY_OF_1970 = {"spreadsheet days": 25569, "MATLAB days": 719529}
 _SHORTEST_PAUSE = 120.0  # s: dates may be in whole minutes
 _PAUSES_LOCATED = 50
 
@@ -38,7 +39,10 @@ def calendar_unit(values: Array, is_date: bool) -> Unit | None:
     for name, per_second in _EPOCHS.items():
         if 6e8 < first / per_second < 5e9:
             return known_unit(name)
-    return Unit("spreadsheet days", "s", DAY, -_SPREADSHEET_1970) if is_date and 3e4 < first < 7e4 else None
+    for name, origin in _DAY_OF_1970.items():
+        if is_date and 4400 < first - origin < 44_400:
+            return Unit(name, "s", DAY, -origin * DAY)
+    return None
 
 
 def seconds_per_count(table: LabTable, index: int, dates: Any, counts: Array) -> list[float]:

@@ -61,6 +61,8 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "rad": {"deg": (0.017453292519943295, 0, "deg degree degrees °"), "rad": (1, 0, "rad")},
 }
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})(_\d+)?")
+_UNIT_INSIDE = re.compile(r"([^\[(]+?)\s*[\[(]([^\[\]()]+)[\])][\s#-]*([^\W_][\w .]*)")  # `Temp (C) 1`
+_SERIAL_NUMBER = re.compile(r"\s*\([^()]*S/N:[^()]*\)$|(?<=[Tt]ime),? *(GMT|UTC)[-+][\d:]+$")
 _SUFFIX_START = re.compile(r"\s+in\s+|\s*[/,#]\s*|[\s_]+|(?=°)")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _BROKEN_DEGREE = re.compile(r"^(?:[^\x00-\x7f]|\?)+\s*(?=[cfk]$)")
@@ -133,6 +135,9 @@ def labelled(header: Header, label: str) -> Header:
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
+    text = _SERIAL_NUMBER.sub("", text)
+    if (match := _UNIT_INSIDE.fullmatch(text)) and known_unit(match[2]) and not match[2].isdigit():
+        return f"{match[1]} {match[3]}", match[2]
     if match := _BRACKETED.fullmatch(text):
         inside = next(part for part in match.groups()[1:4] if part is not None).strip()
         if inside.lower() != "z" and not inside.isdigit():

@@ -13,7 +13,7 @@ ROWS_SEARCHED = 1500
 _HEADER_ROWS = 4
 _VALUE = re.compile(
     r"'?(?:[-+−] *)?(?:\d[\d.,'’\xa0\u202f]*(?: \d{3}[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"  # a number
-    r"|[\w ,./-]{0,24}\d:\d\d[\d:.,]*\s*(?:[AaPp][Mm]|Z|UTC|[-+][\d:]+)?"  # a time, perhaps after a date
+    r"|(?!.*[Tt]ime)[\w ,./-]{0,24}\d:\d\d[\d:.,]*\s*(?:[AaPp][Mm]|Z|UTC|[-+][\d:]+)?"  # a time, perhaps after a date
 )
 _UNIT_LIKE = re.compile(r"\[.*\]|\(.*\)|[hms:.]+|#")
 _SUMMARY = re.compile(r"(?i)\W*(totals?|sum|summe|mean|average|avg|min(imum)?|max(imum)?|count|std\w*)\W*")

@@ -10,7 +10,7 @@ from battherm.errors import InputError
 from battherm.labdata.cells import numbers
 from battherm.labdata.channels import LOADS, SI_UNITS
 from battherm.labdata.charge import COUNTERS, current_from_counter
-from battherm.labdata.clock import Clock, find_unnamed_time, read_clock, step_times
+from battherm.labdata.clock import Clock, as_step_clock, read_clock, step_times
 from battherm.labdata.clock_repairs import repaired
 from battherm.labdata.dates import note_pauses
 from battherm.labdata.gaps import find_gaps, parked_gaps, steps_without_rows
@@ -22,12 +22,13 @@ from battherm.labdata.sensors import check_temperatures, find_sensors, note_if_a
 from battherm.labdata.sign import directions
 from battherm.labdata.source import Source
 from battherm.labdata.table import LabTable, column_option, counted
+from battherm.labdata.time_columns import assign_time_columns, time_candidates
 from battherm.labdata.unread_columns import note_unread_columns
 from battherm.labdata.vendors import identify
 from battherm.quantities.values import Array
 
 _ROLES = tuple(dict.fromkeys(("time", *SUPPORTING_ROLES, *SI_UNITS, *COUNTERS)))
-_NET_COUNTERS = ("qqo", "netcapacity", "ahaccu", "ahakku")
+_NET_COUNTERS = ("qqo", "netcapacity", "ahaccu", "ahakku", "dq")
 _FOOTER_ROWS = 12
 
 
@@ -74,11 +75,10 @@ def load(source: Source, table: LabTable) -> Log:
         raise proposal(table)
     sensors = find_sensors(mapping)
     _drop_unwanted(mapping)
-    if source.interval is None:
-        find_unnamed_time(mapping)
-    frame = fetch(
-        mapping, [i for kind, indices in sensors.items() if kind not in ("other", "tab") for i in indices]
-    )
+    times = time_candidates(mapping) if source.interval is None else []
+    wanted = [i for kind, indices in sensors.items() if kind not in ("other", "tab") for i in indices]
+    frame = fetch(mapping, [*wanted, *times])
+    assign_time_columns(mapping, frame, times)
     clock = Clock(np.arange(len(frame), dtype=float))
     with table.gathering_questions():
         clock = read_clock(source, mapping, frame)
@@ -88,6 +88,8 @@ def load(source: Source, table: LabTable) -> Log:
         frame, clock = frame[timed], replace(clock, time=clock.time[timed])
     channels = _channels(mapping, frame, sensors)
     support = _support(mapping, frame, clock)
+    if "step" in support and not clock.by_step and (clock := as_step_clock(clock, support["step"])).by_step:
+        support["step_time"] = clock.time
     time, order = repaired(table, clock, frame.index, channels)
     if len(time) < 2 or time[-1] == time[0]:
         raise table.error("its rows span no time. The test was aborted, or the file is truncated.")
@@ -132,7 +134,10 @@ def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]])
                 f"Name them, as in {column_option('current', 'NAME', 'A')}."
             )
         )
+    if "charge" in channels and table.headers[mapping.roles["charge"][0]].key == "dq":
+        channels["charge"] = np.nancumsum(channels["charge"])  # BioLogic's charge since the row before
     _subtract_counter_electrode(mapping, frame, channels)
+    _subtract_charging_current(mapping, frame, channels)
     check_temperatures(mapping, channels)
     return channels
 
@@ -146,6 +151,24 @@ def _subtract_counter_electrode(mapping: ColumnMapping, frame: Any, channels: di
     if mapping.table.headers[working].key == "ewe" and unit:
         channels["voltage"] -= unit.scale * numbers(mapping.table, frame[counter])
         mapping.meanings[counter] = f"subtracted from {mapping.table.label(working)} for the cell's voltage"
+
+
+def _subtract_charging_current(mapping: ColumnMapping, frame: Any, channels: dict[str, Array]) -> None:
+    """Some logs give each direction of the current its own column."""
+    if "charging_current" not in mapping.roles or "current" not in channels:
+        return
+    table, index = mapping.table, mapping.roles["charging_current"][0]
+    charging = measure(mapping, frame, "current", index)
+    outward, inward = np.abs(channels["current"]), np.abs(0.0 if charging is None else charging)
+    if np.nansum(np.minimum(outward, inward)) > 0.05 * np.nansum(np.maximum(outward, inward)):
+        raise table.error(
+            f"{table.labels([*mapping.roles['current'], index])} flow at the same time, so they are not the two "
+            f"directions of one current. Name the battery's, as in {column_option('current')}."
+        )
+    channels["current"] = np.where(
+        np.isnan(outward) & np.isnan(inward), np.nan, np.nan_to_num(outward) - np.nan_to_num(inward)
+    )
+    mapping.meanings[index] = f"subtracted from {table.label(mapping.roles['current'][0])} for the current"
 
 
 def _support(mapping: ColumnMapping, frame: Any, clock: Clock) -> dict[str, Array]:
@@ -166,7 +189,8 @@ def _derive_current(log: Log) -> None:
     mapping, channels = log.mapping, log.channels
     if channels.keys() & {"current", "power"} or "current" in mapping.roles:
         return
-    if "charge" in channels and mapping.table.headers[mapping.roles["charge"][0]].key in _NET_COUNTERS:
+    key = mapping.table.headers[mapping.roles["charge"][0]].key if "charge" in channels else ""
+    if key in _NET_COUNTERS:
         channels["current"] = current_from_counter(log.time, channels["charge"])
         mapping.table.note(
             "derived_current",
@@ -209,6 +233,16 @@ def _drop_unwanted(mapping: ColumnMapping) -> None:
             beside_current = "current" in mapping.roles or role in COUNTERS
             if repeats or (beside_current and mapping.unit(role, mapping.roles[role][0]) is None):
                 del mapping.roles[role]
+    # In a car's log, a heater is the cabin's.
+    if "speed" in mapping.roles and "heat" in mapping.roles and "heat" not in mapping.given:
+        table, index = mapping.table, mapping.roles["heat"][0]
+        if table.headers[index].key not in ("heat", "qextra"):
+            del mapping.roles["heat"]
+            table.note(
+                "unread_column",
+                f"{table.label(index)} is taken to warm the cabin, and is not read. If it warms the battery, "
+                f"say {column_option('heat', table.reference(index))}.",
+            )
 
 
 def _report_untimed(mapping: ColumnMapping, frame: Any, total: int) -> None:

@@ -110,8 +110,8 @@ def _mat_tables(file: str, name: str, value: Any) -> Iterator[LabTable]:
         for number, member in enumerate(value, 1):
             yield from _mat_tables(file, f"{name}({number})", member)
     elif isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind in "fiu" and value.size:
-        lying = value.shape[1] > max(100, value.shape[0])
-        vectors = {f"#{i}": column for i, column in enumerate(value if lying else value.T)}
+        is_transposed = value.shape[1] > max(100, value.shape[0])
+        vectors = {f"#{i}": column for i, column in enumerate(value if is_transposed else value.T)}
         yield from_columns(file, "MAT", vectors, name)
 
 

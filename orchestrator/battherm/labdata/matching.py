@@ -9,13 +9,29 @@ from battherm.labdata.channels import SI_UNITS, TEMPERATURES
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.source import Column
 from battherm.labdata.table import LabTable, column_option
-from battherm.labdata.vendors import BATTERY_NAMES, PICOLOG, PICOLOG_STATISTIC, UNIT_IN_NAME, Vendor
+from battherm.labdata.vendors import (
+    BATTERY_NAMES,
+    ONE_WAY_CURRENTS,
+    PICOLOG,
+    PICOLOG_STATISTIC,
+    UNIT_IN_NAME,
+    Vendor,
+)
 from battherm.quantities import units
 
 _SI = SI_UNITS | {"charged": "C", "discharged": "C", "frequency": "Hz", "phase": "rad"}
 _SI |= dict.fromkeys(("Z_real", "Z_imag", "Z_abs"), "Ohm") | dict.fromkeys(("clock", "step_time"), "s")
-_SI |= {"counter_electrode": "V"}
-SUPPORTING_ROLES = ("clock", "milliseconds", "step_time", "step", "record", "state", "counter_electrode")
+_SI |= {"counter_electrode": "V", "charging_current": "A"}
+SUPPORTING_ROLES = (
+    "clock",
+    "milliseconds",
+    "step_time",
+    "step",
+    "record",
+    "state",
+    "counter_electrode",
+    "charging_current",
+)
 """Columns that help to read or check the channels, and are none themselves."""
 _USUAL = {"C": "Ah", "K": "degC", "rad": "deg"}
 _FOUND_BY_UNIT = ("time", "current", "voltage")
@@ -23,10 +39,10 @@ _MUST_BE_ONE = ("current", "voltage")
 _NOT_THE_MEASUREMENT = re.compile(
     "set|limit|target|max|min|range|aux|heat|fan|step|delta|control|ref|ocv|request|soll"
 )
-_OTHER_DEVICE = re.compile(r"motor|inverter|charger|dcdc|pump|compressor|^lv|12v|supply")
+_OTHER_DEVICE = re.compile(r"motor|inverter|charger|dcdc|pump|compressor|^lv|12v|supply|coolant|flow|fuel")
 _NAMED_IN_WORDS = {
-    "current": re.compile(r"curr(ent)?\b|strom|\bm?amps\b|电流|^i\b"),
-    "voltage": re.compile(r"volt|spannung|potential|电压|^[uv]\b"),
+    "current": re.compile(r"curr(ent)?\b|\bcur\b|strom|courant|\bm?amps\b|电流|電流|^i\b"),
+    "voltage": re.compile(r"volt|\bvol\b|spannung|potential|电压|電[壓圧]|^[uv]\b"),
 }
 
 
@@ -85,7 +101,10 @@ class ColumnMapping:
         for index in self.free():
             header = self.table.headers[index]
             unit = known_unit(header.unit)
-            is_named = role in _NAMED_IN_WORDS and _NAMED_IN_WORDS[role].search(header.words)
+            is_named = role in _NAMED_IN_WORDS and (
+                _NAMED_IN_WORDS[role].search(header.words)
+                or any(re.fullmatch(pattern, header.key) for pattern in BATTERY_NAMES[role])
+            )
             if (unit.si == si_of(role) if unit else is_named) and (is_named or not _is_sensor(header.key)):
                 found.append(index)
         return found
@@ -118,11 +137,21 @@ def match(
     for role in roles:
         if role not in mapping.roles and (found := _by_name(mapping, role)):
             mapping.roles[role] = _only(mapping, role, found)
+    if "charging_current" in roles and "current" not in mapping.roles:
+        _match_one_way_currents(mapping)
     for role in _FOUND_BY_UNIT:
         timed = role == "time" and mapping.roles.keys() & {"clock", "step_time"}
         if role in roles and role not in mapping.roles and not timed:
             _match_loosely(mapping, role)
     return mapping
+
+
+def _match_one_way_currents(mapping: ColumnMapping) -> None:
+    headers, candidates = mapping.table.headers, mapping.candidates("current")
+    found = [[i for i in candidates if re.fullmatch(pattern, headers[i].key)] for pattern in ONE_WAY_CURRENTS]
+    # Beside a third current, these two are the limits that a BMS sets.
+    if all(len(indices) == 1 for indices in found) and len(candidates) == 2:
+        mapping.roles["current"], mapping.roles["charging_current"] = found
 
 
 def _further_statistics(table: LabTable) -> set[int]:
@@ -159,7 +188,7 @@ def _fits(mapping: ColumnMapping, role: str, index: int) -> bool:
         return len(header.key) > 1 or not header.unit
     if role in ("time", "step_time", "frequency") or role.startswith("Z_"):
         return known_unit(header.unit) is None
-    return not header.unit
+    return not header.unit or (role == "soc" and header.unit.lower() == "soc")
 
 
 def _is_sensor(key: str) -> bool:

@@ -9,6 +9,7 @@ from battherm.labdata.cells import numbers
 from battherm.labdata.headers import Unit, known_unit
 from battherm.labdata.matching import ColumnMapping, si_of
 from battherm.labdata.table import column_option
+from battherm.labdata.unit_inference import unit_by_counter
 from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
@@ -98,6 +99,8 @@ def _evident_unit(mapping: ColumnMapping, frame: Any, role: str, index: int, val
             "degF" if 64 < middle < 110 else "",
         )
     elif role == "current":
+        if unit := unit_by_counter(mapping, frame, role):
+            return unit
         volts = (
             _middle(numbers(mapping.table, frame[mapping.roles["voltage"][0]]))
             if "voltage" in mapping.roles

@@ -14,6 +14,7 @@ from pathlib import Path
 from battherm.errors import InputError
 from battherm.labdata import archives, binary_files, can_logs, mat_files, measurement_files
 from battherm.labdata.libraries import refuse_if_too_large
+from battherm.labdata.long_format import one_column_a_signal
 from battherm.labdata.sheets import main_table
 from battherm.labdata.source import Source
 from battherm.labdata.table import LabTable
@@ -35,10 +36,22 @@ _REFUSED: dict[bytes | tuple[bytes, ...], str] = {
     b"BIO-LOGIC MODULAR": "is a binary BioLogic file, which is not read. In EC-Lab, export it as text (.mpt).",
     b"TDSh": "is the index of a TDMS file. Name the .tdms file beside it.",
     b"\x89HDF": "is an HDF5 file of no layout that battherm knows. Export it as CSV or Parquet.",
+    (b"7z\xbc\xaf", b"Rar!"): "is a 7z or rar archive, which is not read. Unpack it first.",
     (
-        b"7z\xbc\xaf",
-        b"Rar!",
-    ): "is a 7z or rar archive, which is not read. Unpack it, and name the file inside.",
+        b'{"',
+        b"{\n",
+        b"{\r",
+        b"[{",
+        b"[\n",
+        b"[\r",
+    ): "is a JSON file, which is not read. Save its table as CSV.",
+    (b"<?xml", b"<!DOCTYPE", b"<!doctype", b"<html"): "is an XML file or a web page. Export its data as CSV.",
+    (
+        b"\x93NUMPY",
+        b"\x80\x04\x95",
+        b"\x80\x05\x95",
+    ): "holds Python objects. Save its table as CSV or Parquet.",
+    b"SQLite format": "is an SQLite database, which is not read. Export its table as CSV.",
     b"%PDF": "is a PDF document. Name the file that the instrument exported.",
     b"version https://git-lfs": "is a Git LFS pointer, not the data. Run `git lfs pull`.",
 }
@@ -47,7 +60,8 @@ _DEEPEST_PACKING = 2
 
 
 def open_table(source: Source) -> LabTable:
-    return _open(Path(source.file), source.name or str(source.file), source.table, source.dbc, 0)
+    table = _open(Path(source.file), source.name or str(source.file), source.table, source.dbc, 0)
+    return one_column_a_signal(table)
 
 
 def checksum(source: Source) -> dict[str, str]:

@@ -97,8 +97,10 @@ def _temperatures(columns: dict[int, Array]) -> dict[str, tuple[int, str | None]
         for low, high, unit in ((-45, 130, "degC"), (230, 400, "K")):
             if is_smooth and low < values.min() and np.abs(values).max() > 5 and values.max() < high:
                 rises[index], units[index] = np.ptp(values), unit
-    order = sorted(rises, key=lambda index: rises[index])
+    one_stays = bool(rises) and min(rises.values()) < 0.5 * max(rises.values())
+    # Where the air drifts as much as the cell warms, the cell is the warmer one.
+    order = sorted(rises, key=lambda index: rises[index] if one_stays else columns[index].mean())
     found: dict[str, tuple[int, str | None]] = {"T_surface": (order[-1], units[order[-1]])} if order else {}
-    if len(order) > 1 and rises[order[0]] < 0.5 * rises[order[-1]]:
+    if one_stays:
         found["T_ambient"] = order[0], units[order[0]]
     return found

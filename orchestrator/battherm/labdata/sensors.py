@@ -15,19 +15,21 @@ from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
 _IS_TEMPERATURE = re.compile(
-    r"temp(?!s$|o)|thermo|^(aux)?(t|tc|ntc|rtd)\d+$|surface|ambient|^chambert$|温度|溫度"
+    r"temp(?!s$|o)|thermo|^(aux)?(t|tc|ntc|rtd)\d+$|surface|ambient|^chambert$|温度|溫度|온도"
+    r"|^t(amb|air|env|room|chamber|surf|skin|can|case|cell|batt?|pack|mean|avg)\d*$|^(cell|batt?|pack|amb)t\d*$"
 )
 _DIFFERENCE = re.compile(r"[Δδ∆]|\b[Tt][Cc]?\d+ ?[-−] ?[Tt]|\bT\w* [-−] T_?(amb|air|env|surf|c|m)|\bT_\w+-T_")
 # The first pattern that fits a header's words decides.
 _KINDS = {
     "other": r"cpu|circuit|board|pcb|mcu|fet\b|shunt|junction|\bcjc?\b|set|\bsp\b|chambersp|target|limit"
     r"|delta|\bd ?t\b|rise|diff|rate\b|spread|gradient|cool|water|oil\b|plate|block|sink|inlet|outlet|heater|\btec\b"
-    r"|device|instrument|tester|cycler|logger|station|aux.*(max|min|ave)|\baux t$"
-    r"|motor|inverter|engine|charger|exchanger|vent\b|defrost|\bfoot|\bhead\b|request|\b(no|id|num|index)$"
+    r"|device|instrument|tester|cycler|logger|station|aux.*(max|min|ave)|dew|\bt[iy]re\b"
+    r"|motor|inverter|engine|charger|exchanger|vent\b|defrost|\bfoot|\bhead\b|request|\b(no|id|num|number|index|idx)$"
+    r"|(max|min).*(probe|subsystem|location|position)$|号$"
     r"|soll|kühl|wasser|platte|gerät|温差|温升|设定|目标|冷却|水|电机",
     "tab": r"\btab\b|\btab(anode|cath|pos|neg)|busbar|ableiter|极耳",
     "T_cabin": "cabin|innenraum",
-    "chamber": r"chamber|oven|climat|incubator|kammer|schrank|\bluft|\b(t|temp)?air|\bev ?temp|箱",
+    "chamber": r"chamber|oven|climat|incubator|kammer|schrank|\bluft|\b(t|temp)?air|\bev ?temp|enceinte|étuve|箱",
     "ambient": r"amb|\b(t|temp)?env|umgebung|outside|outdoor|\boat\b|au(ß|ss)en|环境|環境",
     "room": r"room|\blab\b|raum|室温",
     "T_core": r"core|internal|inner|inside|kern|内部",
@@ -59,7 +61,7 @@ def find_sensors(mapping: ColumnMapping) -> dict[str, list[int]]:
         elif channel:
             mapping.roles.setdefault(channel, [index])
         else:
-            kinds.setdefault(_kind(header), []).append(index)
+            kinds.setdefault(_kind_among(header, mapping.table.headers), []).append(index)
             if mapping.vendor.own_channels and re.fullmatch(r"T_\w+", header.name, re.IGNORECASE):
                 mapping.roles.setdefault(f"T_{header.name[2:]}", [index])
     return kinds
@@ -75,11 +77,25 @@ def is_temperature(header: Header) -> bool:
         return unit.si == "K" and bool(named or not bare) and not other
     if re.search("[/%]", header.unit):
         return False
-    return bool(_IS_TEMPERATURE.search(header.key)) or header.key in _BY_KEY or header.name[:2] == "T_"
+    return bool(_IS_TEMPERATURE.search(header.key)) or header.key in _BY_KEY or header.name[:2] in ("T", "T_")
+
+
+def _kind_among(header: Header, headers: Sequence[Header]) -> str:
+    """The kind, as the other headers correct it."""
+    kind, place = _kind(header), re.sub("temp(erature)?$", "", header.key)
+    # A dynamometer's `Test cell` is a room, and its humidity is logged.
+    if kind == "cell" and any(
+        re.fullmatch(f"{re.escape(place)}(rh|hum\\w*)", other.key) for other in headers
+    ):
+        return "chamber"
+    # Beside the hottest cell, it is the temperature inside the BMS.
+    if place == "internal" and any(is_temperature(other) and _kind(other) == "T_max" for other in headers):
+        return "other"
+    return kind
 
 
 def _kind(header: Header) -> str:
-    if _DIFFERENCE.search(header.name):
+    if _DIFFERENCE.search(header.name) or header.key == "auxt":  # Neware's `Aux. ΔT`, less its lost letter
         return "other"
     words = header.words.removesuffix(" ave").removesuffix(" last")
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), "")

@@ -56,17 +56,15 @@ def discharge_factor(
         return factor, "the current is unsigned, and the name of each step gives its direction"
     is_negligible = np.abs(load).max() <= _NEGLIGIBLE and (steps is None or not steps.any())
     by_voltage, by_soc = _by_voltage(load, evidence), _by_soc(load, evidence)
-    seen, witness = (by_voltage, "the voltage") if by_voltage else (by_soc, "the state of charge")
+    seen, shown_by = (by_voltage, "the voltage") if by_voltage else (by_soc, "the state of charge")
     if by_voltage * by_soc < 0:
         table.note(
-            "sign_conflict",
+            "sign",
             f"the state of charge rises while the voltage shows a discharge. Check it, and say {_OPTION}.",
         )
     if stated:
         if seen == -_SIGN[stated]:
-            table.note(
-                "sign_conflict", f"discharge is taken as {stated}, as stated, but {witness} rises with it."
-            )
+            table.note("sign", f"discharge is taken as {stated}, as stated, but {shown_by} rises with it.")
         return _SIGN[stated], f"discharge is {stated}, as stated"
     if unsigned and not is_negligible and _goes_both_ways(load, evidence):
         raise table.error(
@@ -76,10 +74,10 @@ def discharge_factor(
     named = 0 if steps is None else int(np.sign(load @ steps))
     if vendor.discharge:
         return _formats_sign(
-            mapping, 0 if is_negligible else seen, witness, named, is_negligible or _is_noise(load)
+            mapping, 0 if is_negligible else seen, shown_by, named, is_negligible or _is_noise(load)
         )
     if seen:
-        return seen, f"discharge is {_WORD[seen]}, because {witness} falls with it"
+        return seen, f"discharge is {_WORD[seen]}, because {shown_by} falls with it"
     if named:
         return named, f"discharge is {_WORD[named]}, by the names of the steps"
     if is_negligible or (evidence.voltage is not None and _is_noise(load)):
@@ -95,22 +93,22 @@ def discharge_factor(
 
 
 def _formats_sign(
-    mapping: ColumnMapping, seen: int, witness: str, named: int, is_noise: bool
+    mapping: ColumnMapping, seen: int, shown_by: str, named: int, is_noise: bool
 ) -> tuple[float, str]:
     vendor = mapping.vendor
     usual = _SIGN[vendor.discharge or "positive"]
     if seen == -usual:
         message = (
-            f"discharge is {_WORD[usual]} in {vendor.name} files, but here {witness} falls when the current is "
-            f"{_WORD[seen]}. Check the file, and say {_OPTION}. By {witness}, it is {_WORD[seen]}."
+            f"discharge is {_WORD[usual]} in {vendor.name} files, but here {shown_by} falls when the current is "
+            f"{_WORD[seen]}. Check the file, and say {_OPTION}. By {shown_by}, it is {_WORD[seen]}."
         )
-        if witness == "the voltage":
+        if shown_by == "the voltage":
             raise mapping.table.error(message)
-        mapping.table.note("sign_conflict", message)
+        mapping.table.note("sign", message)
     elif not seen and named != usual and not is_noise and vendor is not OURS:
         _note_unconfirmed(mapping, _WORD[usual])
     check = (
-        f"{witness} agrees"
+        f"{shown_by} agrees"
         if seen == usual
         else "the names of the steps agree"
         if named == usual

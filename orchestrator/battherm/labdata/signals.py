@@ -17,14 +17,16 @@ _INTERVALS_HELD = 4.5
 
 @dataclass(frozen=True)
 class Signal:
-    """`samples` gives the times in seconds and the values. It is called only for signals that are read."""
+    """`samples` gives the times and the values. It is called only for signals that are read."""
 
     name: str
     unit: str
     samples: Callable[[], tuple[Array, Array]]
 
 
-def from_signals(file: str, container: str, signals: Sequence[Signal]) -> LabTable:
+def from_signals(
+    file: str, container: str, signals: Sequence[Signal], time_header: str = "time (s)"
+) -> LabTable:
     """The rows are the samples of the fastest signal that is read. The others hold their last value."""
     if not signals:
         raise InputError(f"{file}: holds no signal with samples. Record or export it again.")
@@ -51,11 +53,17 @@ def from_signals(file: str, container: str, signals: Sequence[Signal]) -> LabTab
         return pd.DataFrame(columns, index=pd.RangeIndex(1, len(time) + 1))[sorted(wanted)]
 
     texts = [
-        "time (s)",
+        time_header,
         *(f"{signal.name} ({signal.unit})" if signal.unit else signal.name for signal in signals),
     ]
     return LabTable(
-        file, [parse_header(text) for text in texts], fetch, container, length=1, row_word="sample"
+        file,
+        [parse_header(text) for text in texts],
+        fetch,
+        container,
+        length=1,
+        row_word="sample",
+        has_signals=True,
     )
 
 

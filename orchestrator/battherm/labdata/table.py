@@ -16,6 +16,7 @@ class LabTable:
 
     `other_names` are further header rows. `decimal` is the decimal mark, if the first rows show it.
     `preamble` is the text above the header, and `interval` the sample interval in seconds that it states.
+    With `has_signals`, the first column is the time, and the rows depend on the columns that are fetched.
     `marked_rows` holds the rows that each code's notices are about. `questions` are the errors that an
     option would mend: they are gathered, so that the user gets all of them at once.
     """
@@ -31,6 +32,7 @@ class LabTable:
     row_word: str = "row"
     preamble: str = ""
     interval: float | None = None
+    has_signals: bool = False
     notices: list[Notice] = field(default_factory=list)
     marked_rows: list[tuple[str, Any]] = field(default_factory=list)
     questions: list[InputError] = field(default_factory=list)

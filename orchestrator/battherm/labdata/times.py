@@ -23,6 +23,13 @@ _STAMP = re.compile(
 )
 _NUMERIC_DATE = re.compile(r"\d{1,4}[./-]\d\d?[./-]\d{1,4}")
 _DATE = re.compile(r"\w{1,9}[ ./-]+\w{1,9}[ ,./-]+\d{1,4}")
+_FOUR_FIELDS = re.compile(r"(\d+):(\d\d):(\d\d):(\d\d)(?:\.\d+)?")
+# A spreadsheet formula, a date with its year last as `ctime` writes it, and a Chinese or Japanese date.
+_SPELLINGS = (
+    (r'^="?([^"]*)"?$', r"\1"),
+    (r"^\w{3} (\w{3}) +(\d+) ([\d:.]+) (?:[A-Z]{3,4}([-+][\d:]+|) )?(\d{4})$", r"\2 \1 \5 \3\4"),
+    (r"^(\d{4})年(\d+)月(\d+)日\s*", r"\1/\2/\3 "),
+)
 _CELLS_ASKED = 50
 
 
@@ -46,6 +53,11 @@ def seconds(table: LabTable, index: int, cells: Any, unit: str | None, dates: An
     if 2 * sum(":" in cell for cell in sample) <= len(sample):
         return Times(numbers(table, cells), "number")
     texts = cells.astype(str).where(cells.notna(), "").str.strip()
+    for written, usual in _SPELLINGS:
+        if 2 * sum(bool(re.match(written, cell)) for cell in sample) > len(sample):
+            texts = texts.str.replace(written, usual, regex=True)
+    if _FOUR_FIELDS.fullmatch(sample[-1]) and _leads_with_days(texts, unit):
+        texts = texts.str.replace(":", "d ", n=1)
     if dates is not None and _only_days(dates) and not any(_NUMERIC_DATE.search(cell) for cell in sample):
         texts = (dates.astype(str).str.strip().str.removesuffix(" 00:00:00") + " " + texts).fillna("")
     elif all(_ISO_DATE.match(cell) for cell in sample):
@@ -53,6 +65,21 @@ def seconds(table: LabTable, index: int, cells: Any, unit: str | None, dates: An
         if np.isnan(values).sum() <= (texts == "").sum() + _CELLS_ASKED and np.isfinite(values[0]):
             return Times(values, "date")
     return _any_stamps(table, index, texts, unit)
+
+
+def _leads_with_days(texts: Any, unit: str | None) -> bool:
+    """Whether `0:01:02:03` is d:hh:mm:ss. Other cyclers write h:mm:ss and then hundredths."""
+    fields = texts.str.extract(_FOUR_FIELDS).dropna().to_numpy(int)
+    if fields[:, 1].max() > 23 or fields[:, 3].max() > 59:
+        return False
+    steps = np.diff(fields, axis=0)
+    # Hundredths that tick between rows would pass 59 too.
+    only_last_moves = (steps[:, 3] > 0) & ~steps[:, :3].any(axis=1)
+    return bool(
+        (unit or "").lower().startswith("d")
+        or steps[:, 0].any()
+        or only_last_moves.sum() > 0.3 * len(steps) > 3
+    )
 
 
 def holds_stamps(cells: Any) -> bool:

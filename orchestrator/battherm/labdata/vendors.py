@@ -10,14 +10,14 @@ from typing import Literal
 
 from battherm.labdata.headers import Header
 
-_BATTERY = "(?:hv|batt?|battery|batterie|pack|bms|ess|module|total)+"
+_BATTERY = "(?:hv|batt?|battery|batterie|pack|bms|ess|module|total|sum|总|动力|电池组?)+"
 # Role -> patterns, the best first.
 COMMON_NAMES: Mapping[str, Sequence[str]] = {
     "time": (
         "(test|total|cumulative|prog|program|run|elapsed)time|timeelapsed|elapsed|(test|program)duration"
         "|(test|lauf|mess|versuchs|gesamt|progr?|programm)zeit|programmdauer|(总|测试|累计|运行)时间",
         "time|zeit|temps|tiempo|cycsecs|seconds|secs|minutes|hours|millis|rel(ative)?time"
-        "|xvalue|uhrzeit|sekunden|(相对)?时间|時間",
+        "|xvalue|uhrzeit|sekunden|(相对)?时间|時間|시간|time[mu]s",
         "t",
     ),
     "clock": (
@@ -29,9 +29,10 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
     "milliseconds": ("ms",),
     "step": ("step(index|id|number|no)?|ns|schritt|工步(号|序号)",),
     "record": ("rec|record(index|number|id|serialnumber)?|datapoint|(数据|记录)序号",),
-    "current": ("current|m?amps|strom|stromstärke|courant|corriente|电流|電流", "i|cur|curr"),
+    "current": ("current|m?amps|strom|stromstärke|courant|corriente|电流|電流|전류", "i|cur|curr"),
+    "charging_current": (),
     "voltage": (
-        "voltage|m?volts|potential|spannung|tension|terminalvoltage|电压|電壓|電圧",
+        "voltage|m?volts|potential|spannung|tension|terminalvoltage|电压|電壓|電圧|전압",
         "ecell|eweece|u|v|vol|volt",
         "ewe",
     ),
@@ -53,7 +54,10 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
     "fan": ("fan|fanon",),
     "solar": ("solar|irradiance",),
     "speed": ("(vehicle)?speed|velocity|cycmps",),
-    "soc": ("soc|stateofcharge|ladezustand|荷电状态", f"(?:{_BATTERY}|b?cell)(soc|stateofcharge)"),
+    "soc": (
+        "soc|stateofcharge|ladezustand|荷电状态",
+        rf"\d*(?:{_BATTERY}|b?cell)?(soc|stateofcharge)(?:{_BATTERY}|can)?",
+    ),
     "frequency": ("actfreq", "freq|frequency|frequenz|f"),
     "Z_real": ("zreal1?|zre|rez|realz?|re|z'|realimpedance|impedancereal",),
     "Z_imag": ("-?(zimag1?|zimg1?|zim|imz|imagz?|imaginary|im|z''|imaginaryimpedance|impedanceimag)",),
@@ -63,9 +67,18 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
 # Names that are taken only where no column has a common one.
 BATTERY_NAMES = {
     role: (f"{_BATTERY}(?:{names})|(?:{names}){_BATTERY}", f"(?:cell|zell)(?:{names})|(?:{names})cell")
-    for role, names in {"current": "current|curr|strom|i", "voltage": "voltage|volt|spannung|u|v"}.items()
+    for role, names in {
+        "current": "current|curr?|strom|电流|i",
+        "voltage": "voltage|volt?|spannung|电压|u|v",
+    }.items()
 }
+ONE_WAY_CURRENTS = (
+    "(discharge|discharging|dchg)current|entladestrom|放电电流",
+    "(charge|charging|chg)current|ladestrom|充电电流",
+)
 UNIT_IN_NAME = {
+    "timems": "ms",
+    "timeus": "us",
     "mamps": "mA",
     "mvolts": "mV",
     "mamphr": "mAh",
@@ -135,9 +148,11 @@ VENDORS = (
     Vendor("Arbin", ["datapoint testtime", "testtime stepindex cycleindex"], units=_IN_SECONDS),
     Vendor("BioLogic", ["ecell|ewe ns|nschanges|oxred|irange|qqo|cyclenumber", "freq rez -imz",
                         "eweece|ece time"], preamble="(ec|bt)-lab ascii",
-           units={"T": "degC"}, names={"state": (), "voltage": ("ecell", "eweece", "ewe")}),
+           units={"T": "degC"},
+           names={"state": (), "voltage": ("ecell", "eweece", "ewe"), "charge": (*COMMON_NAMES["charge"], "dq")}),
     Vendor("BaSyTec", ["dataset command", "line command u i"], units=_USUAL),
     Vendor("Novonix", ["runtime potential steptime"], units=_USUAL),
+    # Which input is in the air differs between rigs, so the readings have to confirm `air_beside`.
     Vendor("Digatron", ["progtime|programduration|progr?zeit", "timestamp ah wh batterytemp"], air_beside=r"logtemp\d+",
            units={**_IN_SECONDS, "frequency": "Hz", "Z_real": "mOhm", "Z_imag": "mOhm"}),
     Vendor("Bitrode", ["totaltime amphours", "totaltime loopcounter1"], units=_IN_SECONDS),
@@ -146,6 +161,8 @@ VENDORS = (
     # The sign depends on which lead is on the positive terminal.
     Vendor("Gamry", ["pt t vf"], discharge=None, usual_discharge="negative", units=_IN_SECONDS,
            names={"current": ("im",), "voltage": ("vf",)}),
+    Vendor("potentiostat", ["elapsedtime workingelectrode", "elapsedtime e eapplied"], discharge=None,
+           names={"voltage": ("workingelectrode|e",)}),
     Vendor("LabVIEW", ["xvalue"], discharge=None, units={"time": "s"}),
     Vendor("Graphtec", preamble="graphtec|amp settings|アンプ設定", discharge=None),
     Vendor("Hioki", preamble="title comment.*trigger time", discharge=None, units={"time": "s"}),
