@@ -118,6 +118,7 @@ LAYOUTS = {
     "hundredths_last": ("Time,Current (A),Voltage (V),Temp (C)", "{hms}:00,-{i},{v},{c}"),
     "year_last": ("Time,Current (A),Voltage (V),Temp (C)", "Sat Jan 13 {hms} EST 2024,-{i},{v},{c}"),
     "chinese_dates": ("时间,总电流(A),总电压(V),电池温度(℃)", "2024年1月13日 {hms},-{i},{v},{c}"),
+    "spreadsheet_days": ("Time,Current (A),Voltage (V),Temp (C)", "{serial},-{i},{v},{c}"),
     "packed_dates": ("record_time,c_cur (A),c_vol (V),Tcell (C)", "20240113{packed},-{i},{v},{c}"),
     "potentiostat": (
         "Elapsed Time (s),Working Electrode (V),Counter Electrode (V),Current (A),Temperature (C)",
@@ -151,7 +152,7 @@ def test_the_same_test_reads_alike_in_every_layout(write, name):
         fields = {"n": n, "t": t, "h": t / 3600, "hms": hms(t), "step": step, "step_hms": hms(step)}
         fields |= {"i": 2 * on, "ma": 2000 * on, "v": 3.7 - on / 10, "mv": 3700 - 100 * on, "c": 25 + n / 10}
         fields |= {"chinese": ("搁置", "恒流放电")[on], "ewe": 3.95 - on / 10}
-        fields |= {"number": n // 10, "packed": hms(t).replace(":", "")}
+        fields |= {"number": n // 10, "serial": 45000 + t / 86400, "packed": hms(t).replace(":", "")}
         rows.append([row.format(**fields, state="RD"[on], status=("Rest", "CC_DChg")[on])])
     recording = read(write(header, rows))
     np.testing.assert_allclose(recording.time, 30 * np.arange(30), atol=1e-6)

@@ -4,6 +4,7 @@ import os
 import sys
 import webbrowser
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,19 +19,21 @@ from battherm.report import Chapter, Report, render
 
 
 def plot_reading(page: Path, reading: Reading) -> None:
+    file = reading.mapping.table.file
+    names = [r.name.removeprefix(file).strip(", ") or "recording" for r in reading.recordings]
     chapters = [
         Chapter(
-            name=recording.name,
-            kind=recording.name,
+            name=name,
+            kind=name,
             summary=f"{len(recording.time):,} samples."
-            + (f" In the file, {reading.sign}." if reading.sign else ""),
+            + (f" The file's sign: {reading.sign}." if reading.sign else ""),
             figures=[channels_plot(recording, reading.marks)],
-            notices=recording.notices,
+            notices=[replace(n, message=n.message.removeprefix(f"{file}: ")) for n in recording.notices],
             simulated=recording.simulated,
         )
-        for recording in reading.recordings
+        for name, recording in zip(names, reading.recordings, strict=True)
     ]
-    _write(page, reading.mapping.table.file, chapters, reading.recordings[0].checksums)
+    _write(page, file, chapters, reading.recordings[0].checksums)
 
 
 def plot_spectra(page: Path, spectra: Sequence[Spectrum]) -> None:
@@ -70,7 +73,9 @@ def channels_plot(recording: Recording, marks: Mapping[str, Array]) -> Plot:
 
 
 def _write(page: Path, title: str, chapters: Sequence[Chapter], checksums: Mapping[str, str]) -> None:
-    write_text(page, render(Report(title=title, chapters=chapters, provenance={"inputs": checksums})))
+    write_text(
+        page, render(Report(title=Path(title).name, chapters=chapters, provenance={"inputs": checksums}))
+    )
     print(f"\nWrote {page}.")
     if sys.stdout.isatty() and (
         sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()

@@ -10,7 +10,7 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.files import decoding
-from battherm.labdata.libraries import library, refuse_if_too_large
+from battherm.labdata.libraries import library, opened_quietly, refuse_if_too_large, without_logging
 from battherm.labdata.signals import Signal, from_signals
 from battherm.labdata.table import LabTable, counted
 from battherm.quantities.values import Array
@@ -47,8 +47,8 @@ def open_can_log(path: Path, file: str, reader: str, dbc: Path) -> list[LabTable
     groups = {m.frame_id & _PARAMETER_GROUP: m for m in database.messages if m.protocol == "j1939"}
     frames: dict[tuple[Any, Any, int], list[tuple[float, bytes]]] = defaultdict(list)
     mode = "rb" if reader in ("BLFReader", "MF4Reader") else "r"
-    with path.open(mode, encoding=None if mode == "rb" else "latin-1") as stream:
-        log = getattr(can, reader)(stream)
+    with path.open(mode, encoding=None if mode == "rb" else "latin-1") as stream, without_logging():
+        log = opened_quietly(getattr(can, reader), stream)
         refuse_if_too_large(getattr(log, "uncompressed_size", 0), file)
         for frame in log:
             message = messages.get((frame.arbitration_id, frame.is_extended_id))
@@ -93,4 +93,12 @@ def open_can_log(path: Path, file: str, reader: str, dbc: Path) -> list[LabTable
         for signal in key[0].signals
     ]
     table = from_signals(file, f"CAN log, decoded with {dbc.name}", signals)
+    if _stops_in_mid_line(path) if mode == "r" else path.stat().st_size < getattr(log, "file_size", 0):
+        table.note("truncated", "it stops in mid-record, so the end of the log is missing.")
     return [table]
+
+
+def _stops_in_mid_line(path: Path) -> bool:
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - 16, 0))
+        return not stream.read().endswith((b"\n", b"\r", b"TriggerBlock"))

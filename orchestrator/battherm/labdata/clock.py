@@ -146,8 +146,9 @@ def _times(source: Source, mapping: ColumnMapping, frame: Any, index: int, besid
     given = mapping.given["time"].unit if "time" in mapping.given else None
     times = seconds(table, index, frame[index], given or table.headers[index].unit, dates)
     if np.isnan(times.values).all():
+        first = next((f" Its first cell is '{str(cell)[:40]}'." for cell in frame[index].dropna()), "")
         raise table.error(
-            f"{table.label(index)} holds no times, such as 12.5, 0:00:12 or 2024-02-01 09:30:12. "
+            f"{table.label(index)} holds no times, such as 12.5, 0:00:12 or 2024-02-01 09:30:12.{first} "
             f"Give their format, as in {clock_option('%d %b %Hh%M')}, or name another column: {column_option('time')}."
         )
     packed = packed_format(times.values) if times.kind == "number" else None
@@ -184,13 +185,16 @@ def _unit(mapping: ColumnMapping, frame: Any, index: int, values: Array, ratios:
             f"If the label is right, say {column_option('time', table.reference(index), stated.name)}.",
         )
         return by_dates
-    unit = calendar_unit(values, is_date="date" in header.key or "stamp" in header.key) or by_dates
+    steps = np.diff(values)
+    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
+    is_date = (
+        "date" in header.key or "stamp" in header.key or (likely_time_unit(usual) == "d" and not by_dates)
+    )
+    unit = calendar_unit(values, is_date) or by_dates
     if unit := unit or (None if header.unit else mapping.unit("time", index)):
         return unit
     if mapping.roles.get("time") == [index] and (unit := unit_by_counter(mapping, frame, "time")):
         return unit
-    steps = np.diff(values)
-    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
     why = f"has no known unit, and may be in ms, s, min or h (its rows are {usual:.4g} apart)"
     raise mapping.unit_error("time", index, why, likely_time_unit(usual))
 

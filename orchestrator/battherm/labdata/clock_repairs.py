@@ -27,7 +27,11 @@ def repaired(table: LabTable, clock: Clock, rows: Any, channels: Mapping[str, Ar
         return _spread(time, steps), order
     if repeats and not clock.by_step:
         first = f"{table.row_word} {rows[order][np.argmax(steps == 0) + 1]}"
-        table.note("clock", f"the time repeats in {counted(repeats, 'row')}, first at {first}. All are kept.")
+        table.note(
+            "clock",
+            f"the time repeats in {counted(repeats, 'row')}, first at {first}. All are kept.",
+            rows[order][1:][steps == 0],
+        )
     return time, order
 
 

@@ -1,5 +1,10 @@
 """The libraries that read binary formats, and the limit on what they may unpack."""
 
+import gc
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from battherm.errors import InputError
@@ -22,6 +27,32 @@ _PACKAGES = {
 
 def library(module: str, file: str) -> Any:
     return optional_module(module, *_PACKAGES[module], f"{file}: reading this format")
+
+
+@contextmanager
+def without_logging() -> Iterator[None]:
+    """Some libraries log a traceback before they raise an error."""
+    before = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)
+
+
+def opened_quietly(opener: Callable[[Any], Any], file: Any) -> Any:
+    """After a failed open, asammdf's destructor fails too, and Python would print that traceback."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        try:
+            with without_logging():
+                return opener(file)
+        except Exception as error:
+            cause = str(error)
+        gc.collect()
+        raise ValueError(cause)
+    finally:
+        sys.unraisablehook = hook
 
 
 def refuse_if_too_large(size: int, file: str) -> None:

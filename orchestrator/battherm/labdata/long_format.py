@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from battherm.labdata.cells import numbers
+from battherm.labdata.headers import tidy
 from battherm.labdata.signals import Signal, from_signals
-from battherm.labdata.table import LabTable
+from battherm.labdata.table import LabTable, counted
 from battherm.labdata.times import seconds
 from battherm.labdata.vendors import COMMON_NAMES, main_roles
 from battherm.quantities.values import Array
@@ -34,15 +35,25 @@ def one_column_a_signal(table: LabTable) -> LabTable:
     if names.dtype.kind in "fiub" or not 1 < names.nunique() < len(names) / 2:
         return table
     times = seconds(table, found["time"], frame[found["time"]], header.unit)
+    is_timed = np.isfinite(times.values)
 
     def samples(rows: Any) -> tuple[Array, Array]:
-        rows = rows[np.isfinite(times.values[rows])]
+        rows = rows[is_timed[rows]]
         return times.values[rows], numbers(table, frame[found["value"]].iloc[rows])
 
-    units = frame[found["unit"]].fillna("") if found["unit"] >= 0 else np.full(len(frame), "")
+    units = _tidied(frame[found["unit"]]) if found["unit"] >= 0 else np.full(len(frame), "")
     signals = [
         Signal(str(name), str(unit), partial(samples, rows))
-        for (name, unit), rows in frame.groupby([names, units], sort=False).indices.items()
+        for (name, unit), rows in frame.groupby([_tidied(names), units], sort=False).indices.items()
+        if name
     ]
     container = f"{table.container}, one reading a row"
-    return from_signals(table.file, container, signals, header.text if times.kind == "number" else "time (s)")
+    wide = from_signals(table.file, container, signals, header.text if times.kind == "number" else "time (s)")
+    if untimed := int((~is_timed & names.notna()).sum()):
+        wide.note("skipped", f"left out {counted(untimed, table.row_word)} without a time.")
+    return wide
+
+
+def _tidied(cells: Any) -> Any:
+    codes, texts = cells.factorize()
+    return np.array([*(tidy(str(text)) for text in texts), ""], object)[codes]

@@ -159,8 +159,8 @@ def _further_statistics(table: LabTable) -> set[int]:
     matches = {
         i: match for i, h in enumerate(table.headers) if (match := PICOLOG_STATISTIC.fullmatch(h.name))
     }
-    order = ["Max.", "Min.", "Ave.", "Last"]
-    best = {matches[i][1]: i for i in sorted(matches, key=lambda i: order.index(matches[i][2]))}
+    order = ["max.", "min.", "ave.", "last"]
+    best = {matches[i][1]: i for i in sorted(matches, key=lambda i: order.index(matches[i][2].lower()))}
     return matches.keys() - best.values()
 
 

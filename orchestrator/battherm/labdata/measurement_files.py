@@ -1,11 +1,6 @@
 """ASAM MDF files through asammdf, and LabVIEW's TDMS files through npTDMS."""
 
-import gc
-import logging
-import sys
 import weakref
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +9,7 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.labdata.can_logs import DBC_OPTION
-from battherm.labdata.libraries import library, refuse_if_too_large
+from battherm.labdata.libraries import library, opened_quietly, refuse_if_too_large, without_logging
 from battherm.labdata.signals import Signal, from_signals
 from battherm.labdata.table import LabTable, from_columns
 from battherm.quantities.values import Array
@@ -22,22 +17,11 @@ from battherm.quantities.values import Array
 _SWITCH = {b"on": 1.0, b"off": 0.0}
 
 
-@contextmanager
-def _without_logging() -> Iterator[None]:
-    """These libraries log a traceback before they raise an error."""
-    before = logging.root.manager.disable
-    logging.disable(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logging.disable(before)
-
-
 def open_mdf(path: Path, file: str) -> list[LabTable]:
-    mdf = _opened_mdf(library("asammdf", file), path)
+    mdf = opened_quietly(library("asammdf", file).MDF, path)
 
     def samples(group: int, index: int) -> tuple[Array, Array]:
-        with _without_logging():
+        with without_logging():
             signal = mdf.get(group=group, index=index, raw=True)
             return np.asarray(signal.timestamps, float), _physical(signal)
 
@@ -61,21 +45,6 @@ def open_mdf(path: Path, file: str) -> list[LabTable]:
     return [from_signals(file, f"MDF {mdf.version}", found)]
 
 
-def _opened_mdf(asammdf: Any, path: Path) -> Any:
-    """After a failed open, asammdf's destructor fails too, and Python would print that traceback."""
-    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
-    try:
-        try:
-            with _without_logging():
-                return asammdf.MDF(path)
-        except Exception as error:
-            cause = str(error)
-        gc.collect()
-        raise ValueError(cause)
-    finally:
-        sys.unraisablehook = hook
-
-
 def _physical(signal: Any) -> Array:
     """A raw value that stands for a text, such as `not available`, is no reading."""
     values = signal.physical().samples
@@ -93,7 +62,7 @@ def _physical(signal: Any) -> Array:
 
 def open_tdms(path: Path, file: str) -> list[LabTable]:
     """Waveforms of all groups make one table. Each other group is a table of its own."""
-    with _without_logging():
+    with without_logging():
         tdms = library("nptdms", file).TdmsFile.read(path)
     tables, waveforms = [], []
     for group in tdms.groups():

@@ -78,7 +78,9 @@ def understand_spectra(source: Source, table: LabTable) -> tuple[list[Spectrum],
     frame = frame[numbers(table, frame[mapping.roles["frequency"][0]]) > 0]
     channels = measured(mapping, frame, mapping.roles) if len(frame) else {}
     if not channels.keys() >= {"frequency", *parts}:
-        raise table.error("has no row with a frequency and an impedance. The sweep was aborted.")
+        raise table.error(
+            "has no row with a frequency and an impedance. The sweep was aborted, or its cells hold text."
+        )
     channels |= temperatures(mapping, frame, sensors)
     first, second = (channels[part] for part in parts)
     second = -second if table.headers[mapping.roles[parts[1]][0]].key.startswith("-") else second

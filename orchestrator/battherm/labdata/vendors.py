@@ -173,7 +173,7 @@ _BDF_TIME = re.compile(r"test time / \w+|test_time_(milli)?second")
 _OUR_OWN_KEYS = {"tsurface", "tcore", "tmin", "tmax", "tambient"}
 
 
-PICOLOG_STATISTIC = re.compile(r"(.+) (Last|Ave\.|Min\.|Max\.)")
+PICOLOG_STATISTIC = re.compile(r"(.+) (Last|Ave\.|Min\.|Max\.)", re.IGNORECASE)
 
 
 def identify(headers: Sequence[Header], preamble: str = "") -> Vendor:
@@ -187,7 +187,7 @@ def identify(headers: Sequence[Header], preamble: str = "") -> Vendor:
     for vendor in VENDORS:
         if vendor.preamble and re.search(vendor.preamble, preamble.lower(), re.DOTALL):
             return vendor
-    if any(header.name.endswith((" Last", " Ave.")) for header in headers):
+    if any(header.name.lower().endswith((" last", " ave.")) for header in headers):
         return PICOLOG
     # Loggers and vehicles also write `Time [s]`. Only our exact headers promise our sign.
     loads = {header.text for header in headers if header.key in ("current", "power")}
