@@ -17,7 +17,7 @@ DOCUMENTED = {
     item: path
     for path, item in walk()
     if inspect.isfunction(item) or inspect.isclass(item)
-    if item.__module__.split(".")[1] not in ("labdata", "compilers", "runtime")
+    if item.__module__.split(".")[1] not in ("compilers", "runtime")
 }
 
 

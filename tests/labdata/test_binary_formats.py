@@ -143,6 +143,9 @@ def test_a_can_log_is_decoded_with_its_dbc_file(tmp_path, suffix):
     recording = read(Source(path, dbc=dbc))
     assert_pulse(recording)
     assert "car.dbc" in recording.checksums
+    if suffix == "asc":
+        path.write_bytes(path.read_bytes()[:-60])
+        assert "truncated" in {notice.code for notice in read(Source(path, dbc=dbc)).notices}
 
 
 @pytest.mark.parametrize("as_waveforms", [True, False])

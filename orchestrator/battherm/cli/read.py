@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class Format(StrEnum):
+    """The formats that `--to` writes."""
+
     csv = "csv"
     bdf = "bdf"
 

@@ -19,6 +19,7 @@ from battherm.report import Chapter, Report, render
 
 
 def plot_reading(page: Path, reading: Reading) -> None:
+    """Write a page with one figure for each recording."""
     file = reading.mapping.table.file
     names = [r.name.removeprefix(file).strip(", ") or "recording" for r in reading.recordings]
     chapters = [
@@ -37,6 +38,7 @@ def plot_reading(page: Path, reading: Reading) -> None:
 
 
 def plot_spectra(page: Path, spectra: Sequence[Spectrum]) -> None:
+    """Write a page with the Nyquist plot of the sweeps."""
     series = [Series(s.name, 1e3 * s.impedance.real, -1e3 * s.impedance.imag, "points") for s in spectra]
     plot = Plot("Impedance", "Z_real [mOhm]", [Panel("-Z_imag [mOhm]", series)])
     first = spectra[0]

@@ -14,11 +14,15 @@ if TYPE_CHECKING:
 
 
 class Sign(StrEnum):
+    """The values of `--discharge`."""
+
     negative = "negative"
     positive = "positive"
 
 
 class Gaps(StrEnum):
+    """The values of `--gaps`."""
+
     unknown = "unknown"
     rests = "rests"
 
@@ -60,6 +64,7 @@ def source_from_flags(
     drive_gap: str | None = None,
     dbc: Path | None = None,
 ) -> "Source":
+    """Return the `Source` that these flags describe, or raise `InputError` for a malformed one."""
     from battherm.labdata import Source
 
     sign: Any = None if discharge is None else discharge.value

@@ -27,5 +27,6 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 def write_text(target: Path, text: str) -> None:
+    """Write UTF-8 text, and replace an old file only once the new one is whole."""
     with replacing(target) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")

@@ -50,6 +50,7 @@ def decode(data: bytes, encoding: str) -> str:
 
 
 def is_binary(text: str) -> bool:
+    """True if the start of the text has too many control characters to be text."""
     sample = text[:_SAMPLE]
     return len(_CONTROLS.findall(sample)) > _MOST_CONTROLS * len(sample)
 

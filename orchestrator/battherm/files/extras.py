@@ -18,6 +18,7 @@ def install_advice(package: str, extra: str) -> str:
 
 
 def optional_module(module: str, package: str, extra: str, needed_for: str) -> Any:
+    """Import a module, or raise `InputError` with the command that installs its package."""
     try:
         return importlib.import_module(module)
     except ImportError as error:

@@ -14,4 +14,5 @@ SCENARIOS = _SHIPPED / "scenarios"
 
 
 def cache_folder() -> Path:
+    """Where built FMUs are kept: `BATTHERM_CACHE`, or else the platform's cache folder."""
     return Path(os.environ.get("BATTHERM_CACHE") or platformdirs.user_cache_dir("battherm")).absolute()

@@ -21,6 +21,7 @@ _NOT_DATA = (".md", ".pdf", ".png", ".jpg", ".docx", ".dbc", ".py", ".m")
 
 
 def unpack_stream(path: Path, file: str, opener: Callable[[Path], Any], folder: Path) -> Path:
+    """Unpack a gzip, bzip2 or xz file into `folder`, and return its path there."""
     with opener(path) as stream:
         return _copy(stream, folder / f"unpacked{Path(path.stem).suffix}", file)
 

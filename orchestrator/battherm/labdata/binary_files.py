@@ -12,7 +12,7 @@ import numpy as np
 
 from battherm.errors import InputError
 from battherm.labdata.cells import decimal_mark
-from battherm.labdata.layout import ROWS_SEARCHED, Layout, find_layout
+from battherm.labdata.layout import ROWS_SEARCHED, TableLayout, find_layout
 from battherm.labdata.libraries import library, refuse_if_too_large
 from battherm.labdata.table import LabTable, from_columns
 
@@ -32,6 +32,7 @@ def open_zipped_format(path: Path, file: str) -> list[LabTable] | None:
 
 
 def open_workbook(path: Path, file: str) -> list[LabTable]:
+    """One table for each sheet."""
     with path.open("rb") as stream:
         book = library("python_calamine", file).CalamineWorkbook.from_filelike(stream)
     tables = []
@@ -54,7 +55,7 @@ def open_workbook(path: Path, file: str) -> list[LabTable]:
     return tables
 
 
-def _sheet_columns(body: Sequence[Sequence[Any]], layout: Layout, wanted: Collection[int]) -> Any:
+def _sheet_columns(body: Sequence[Sequence[Any]], layout: TableLayout, wanted: Collection[int]) -> Any:
     import pandas as pd
 
     kept = [i for i, row in enumerate(body) if not layout.indent or set(row[: layout.indent]) == {""}]
@@ -63,6 +64,7 @@ def _sheet_columns(body: Sequence[Sequence[Any]], layout: Layout, wanted: Collec
 
 
 def open_parquet(path: Path, file: str) -> list[LabTable]:
+    """The file's one table, with a named or dated index as a column."""
     parquet = library("pyarrow.parquet", file)
     about = parquet.read_metadata(path)
     unpacked = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
@@ -74,6 +76,7 @@ def open_parquet(path: Path, file: str) -> list[LabTable]:
 
 
 def open_neware(path: Path, file: str) -> list[LabTable]:
+    """The records of an `.nda` or `.ndax` file."""
     if path.suffix.lower() not in (".nda", ".ndax"):
         raise InputError(f"{file}: is a Neware file under another name. Let its name end in .nda or .ndax.")
     fastnda = library("fastnda", file)

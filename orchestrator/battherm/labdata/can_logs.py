@@ -31,10 +31,12 @@ _PARAMETER_GROUP = 0x03FFFF00
 
 
 def can_reader(start: bytes) -> str | None:
+    """The name of python-can's reader for a file that starts with these bytes, if there is one."""
     return next((reader for mark, reader in _READERS.items() if re.match(mark, start)), None)
 
 
 def open_can_log(path: Path, file: str, reader: str, dbc: Path) -> list[LabTable]:
+    """One table of all signals that the DBC file describes. Each is decoded when it is fetched."""
     cantools, can = library("cantools", file), library("can", file)
     if reader == "MF4Reader":
         library("asammdf", file)

@@ -51,6 +51,7 @@ def fixed_clock(frame: Any, table: LabTable, interval: float) -> Clock:
 
 
 def read_clock(source: Source, mapping: ColumnMapping, frame: Any) -> Clock:
+    """Each row's time in seconds, checked against the dates beside it."""
     table = mapping.table
     if source.interval is not None or (table.interval and not mapping.is_given("time")):
         return fixed_clock(

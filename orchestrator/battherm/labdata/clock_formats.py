@@ -17,6 +17,7 @@ _YEARS_TO_TRY = ("2001", "2004")  # the second has a 29 February
 
 
 def clock_option(clock_format: str) -> str:
+    """The option that gives a clock's format, as a scenario and as `battherm read` take it."""
     return f'`clock: "{clock_format}"` (battherm read: --clock "{clock_format}")'
 
 

@@ -24,6 +24,7 @@ class Basis(Enum):
 
     @property
     def is_guess(self) -> bool:
+        """True if nothing in the file shows the charge."""
         return self in (Basis.rest, Basis.mean)
 
 

@@ -71,6 +71,8 @@ _LOWER_TO_UPPER = re.compile("(?<=[a-z])(?=[A-Z])")
 
 @dataclass(frozen=True)
 class Unit:
+    """A value in this unit, times `scale` plus `offset`, is in the SI unit `si`."""
+
     name: str
     si: str
     scale: float
@@ -101,17 +103,20 @@ class Header:
 
 
 def known_unit(written: str) -> Unit | None:
+    """The unit that a header spells in this way, if any."""
     plain = unicodedata.normalize("NFKC", written.replace("º", "°")).lower().strip()
     plain = _BROKEN_DEGREE.sub("deg", plain).replace("μ", "u")
     return _BY_SPELLING.get(plain) or _BY_SPELLING.get(re.sub(r"[\s._·*-]", "", plain))
 
 
 def tidy(text: str) -> str:
+    """The text with single spaces, and without invisible or full-width characters."""
     return " ".join(re.sub("[\u200b\ufeff]", "", text).translate(_FULL_WIDTH).split())
 
 
 @lru_cache(maxsize=4096)
 def parse_header(text: str, unit_below: str = "") -> Header:
+    """Split a header into its name and unit. `unit_below` is its cell in a units row."""
     text = tidy(text).lstrip("~#% ").strip('"')
     name, unit = _name_and_unit(text)
     below = tidy(unit_below).strip("[](){}- ")

@@ -20,7 +20,7 @@ _SUMMARY = re.compile(r"(?i)\W*(totals?|sum|summe|mean|average|avg|min(imum)?|ma
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """`start` is the index of the first row of data.
 
     In a nested export, the rows that we want leave their first `indent` cells empty.
@@ -35,14 +35,16 @@ class Layout:
 
 
 def count_values(row: Row) -> int:
+    """How many cells hold a number or a time."""
     return sum(1 for cell in row if _VALUE.fullmatch(cell.strip()))
 
 
 def is_summary(cell: object) -> bool:
+    """True for a cell such as `Total` or `Mean`."""
     return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell))
 
 
-def find_layout(rows: Sequence[Row]) -> Layout | None:
+def find_layout(rows: Sequence[Row]) -> TableLayout | None:
     """None if no row holds data. Of several blocks, one whose headers name the main channels wins, then the longest."""
     filled = [i for i, row in enumerate(rows) if any(cell.strip() for cell in row)]
     best, above = None, list[int]()
@@ -71,7 +73,7 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
     )
 
 
-def _comes_again(first: Layout, later: Layout) -> bool:
+def _comes_again(first: TableLayout, later: TableLayout) -> bool:
     names = {header.text for header in first.headers} - {""}
     return len(names) > 1 and names == {header.text for header in later.headers} - {""}
 
@@ -84,7 +86,7 @@ def _is_data(row: Row) -> bool:
     return not (words and main_roles(words) & {"time", "clock"})
 
 
-def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
+def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> TableLayout:
     widths = sorted(_width(rows[i]) for i in block)
     width = widths[len(widths) // 2]
     named = [i for i in above if _could_name(rows[i], width)]
@@ -93,9 +95,9 @@ def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
     if above and _is_units(last := rows[above[-1]]):
         names = (_names_columns(rows[i], last) or (roles[i] and 2 * _width(rows[i]) > width) for i in named)
         if not any(names):
-            return Layout([parse_header(cell, cell) for cell in last[: _width(last)]], block[0])
+            return TableLayout([parse_header(cell, cell) for cell in last[: _width(last)]], block[0])
     if not named:
-        return Layout([parse_header("")] * widths[-1], block[0])
+        return TableLayout([parse_header("")] * widths[-1], block[0])
     row = max(named, key=lambda i: (len(roles[i]), not _has_units(rows[i]), i))
     units = next((i for i in above if i > row and (_is_units(rows[i]) or _has_units(rows[i]))), None)
     if units is None and row - 1 in above and _is_units(rows[row - 1]):
@@ -109,7 +111,7 @@ def _layout(rows: Sequence[Row], above: list[int], block: list[int]) -> Layout:
     nested = nested and any(_indent(rows[i]) >= indent for i in block)
     # A first row with empty cells holds too few values to count as data, but it is.
     sparse = [i for i in above if i > max(row, units or 0) and count_values(rows[i])]
-    return Layout(headers, min(sparse + block), others, indent if nested else 0)
+    return TableLayout(headers, min(sparse + block), others, indent if nested else 0)
 
 
 def _could_name(row: Row, width: int) -> bool:

@@ -26,6 +26,7 @@ _PACKAGES = {
 
 
 def library(module: str, file: str) -> Any:
+    """Import the library that reads `file`, or say how to install it."""
     return optional_module(module, *_PACKAGES[module], f"{file}: reading this format")
 
 
@@ -56,6 +57,7 @@ def opened_quietly(opener: Callable[[Any], Any], file: Any) -> Any:
 
 
 def refuse_if_too_large(size: int, file: str) -> None:
+    """Raise `InputError` if `size`, in bytes, is over the limit."""
     if size > LARGEST_FILE:
         raise InputError(
             f"{file}: holds {size / 1e9:.1f} GB or more when unpacked, over the limit of {LARGEST_FILE / 1e9:g} GB. "

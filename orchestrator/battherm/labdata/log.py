@@ -9,10 +9,11 @@ import numpy as np
 from battherm.errors import InputError
 from battherm.labdata.cells import numbers
 from battherm.labdata.channels import LOADS, SI_UNITS
-from battherm.labdata.charge import COUNTERS, current_from_counter
+from battherm.labdata.charge import COUNTERS
 from battherm.labdata.clock import Clock, as_step_clock, read_clock, step_times
 from battherm.labdata.clock_repairs import repaired
 from battherm.labdata.dates import note_pauses
+from battherm.labdata.derived_channels import combine_columns, derive_current
 from battherm.labdata.gaps import find_gaps, parked_gaps, steps_without_rows
 from battherm.labdata.layout import is_summary
 from battherm.labdata.matching import SUPPORTING_ROLES, ColumnMapping, match
@@ -28,7 +29,6 @@ from battherm.labdata.vendors import identify
 from battherm.quantities.values import Array
 
 _ROLES = tuple(dict.fromkeys(("time", *SUPPORTING_ROLES, *SI_UNITS, *COUNTERS)))
-_NET_COUNTERS = ("qqo", "netcapacity", "ahaccu", "ahakku", "dq")
 _FOOTER_ROWS = 12
 
 
@@ -99,7 +99,7 @@ def load(source: Source, table: LabTable) -> Log:
     log.keep(order)
     log.time = time
     _find_gaps_and_hold_loads(log)
-    _derive_current(log)
+    derive_current(mapping, log.time, log.channels)
     note_unread_columns(mapping, log.channels, sensors)
     return log
 
@@ -134,41 +134,9 @@ def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]])
                 f"Name them, as in {column_option('current', 'NAME', 'A')}."
             )
         )
-    if "charge" in channels and table.headers[mapping.roles["charge"][0]].key == "dq":
-        channels["charge"] = np.nancumsum(channels["charge"])  # BioLogic's charge since the row before
-    _subtract_counter_electrode(mapping, frame, channels)
-    _subtract_charging_current(mapping, frame, channels)
+    combine_columns(mapping, frame, channels)
     check_temperatures(mapping, channels)
     return channels
-
-
-def _subtract_counter_electrode(mapping: ColumnMapping, frame: Any, channels: dict[str, Array]) -> None:
-    """In a cell with three electrodes, `Ewe` and `Ece` are each measured against the reference."""
-    if "counter_electrode" not in mapping.roles or "voltage" not in channels or mapping.is_given("voltage"):
-        return
-    working, counter = mapping.roles["voltage"][0], mapping.roles["counter_electrode"][0]
-    unit = mapping.stated_unit("counter_electrode", counter)
-    if mapping.table.headers[working].key == "ewe" and unit:
-        channels["voltage"] -= unit.scale * numbers(mapping.table, frame[counter])
-        mapping.meanings[counter] = f"subtracted from {mapping.table.label(working)} for the cell's voltage"
-
-
-def _subtract_charging_current(mapping: ColumnMapping, frame: Any, channels: dict[str, Array]) -> None:
-    """Some logs give each direction of the current its own column."""
-    if "charging_current" not in mapping.roles or "current" not in channels:
-        return
-    table, index = mapping.table, mapping.roles["charging_current"][0]
-    charging = measure(mapping, frame, "current", index)
-    outward, inward = np.abs(channels["current"]), np.abs(0.0 if charging is None else charging)
-    if np.nansum(np.minimum(outward, inward)) > 0.05 * np.nansum(np.maximum(outward, inward)):
-        raise table.error(
-            f"{table.labels([*mapping.roles['current'], index])} flow at the same time, so they are not the two "
-            f"directions of one current. Name the battery's, as in {column_option('current')}."
-        )
-    channels["current"] = np.where(
-        np.isnan(outward) & np.isnan(inward), np.nan, np.nan_to_num(outward) - np.nan_to_num(inward)
-    )
-    mapping.meanings[index] = f"subtracted from {table.label(mapping.roles['current'][0])} for the current"
 
 
 def _support(mapping: ColumnMapping, frame: Any, clock: Clock) -> dict[str, Array]:
@@ -182,21 +150,6 @@ def _support(mapping: ColumnMapping, frame: Any, clock: Clock) -> dict[str, Arra
         if (cells := frame[mapping.roles[role][0]]).dtype.kind in "fiu":
             support[role] = numbers(mapping.table, cells)
     return support
-
-
-def _derive_current(log: Log) -> None:
-    """Without a current, a counter that has a sign gives it."""
-    mapping, channels = log.mapping, log.channels
-    if channels.keys() & {"current", "power"} or "current" in mapping.roles:
-        return
-    key = mapping.table.headers[mapping.roles["charge"][0]].key if "charge" in channels else ""
-    if key in _NET_COUNTERS:
-        channels["current"] = current_from_counter(log.time, channels["charge"])
-        mapping.table.note(
-            "derived_current",
-            f"has no current. The mean current between rows is taken from "
-            f"{mapping.table.label(mapping.roles['charge'][0])}.",
-        )
 
 
 def fetch(mapping: ColumnMapping, further: Collection[int]) -> Any:
@@ -215,6 +168,7 @@ def fetch(mapping: ColumnMapping, further: Collection[int]) -> Any:
 
 
 def measured(mapping: ColumnMapping, frame: Any, roles: Collection[str]) -> dict[str, Array]:
+    """Each role's values in SI units. Several columns are averaged, and dead ones left out."""
     channels = {}
     for role in roles:
         columns = [measure(mapping, frame, role, index) for index in mapping.roles[role]]

@@ -18,6 +18,7 @@ _TAG_BYTES = 1024
 
 
 def open_mat(path: Path, file: str) -> list[LabTable]:
+    """One table for each matrix, and for each set of vectors of one length."""
     from scipy.io import loadmat
 
     libraries.refuse_if_too_large(_unpacked_size(path), file)
@@ -27,6 +28,7 @@ def open_mat(path: Path, file: str) -> list[LabTable]:
 
 
 def open_hdf_mat(path: Path, file: str) -> list[LabTable]:
+    """The same as `open_mat`, for version 7.3."""
     h5py, size = libraries.library("h5py", file), 0
 
     def value_of(node: Any) -> Any:

@@ -61,11 +61,13 @@ class ColumnMapping:
     tentative: set[str] = field(default_factory=set)
 
     def free(self) -> list[int]:
+        """The columns that have no role yet."""
         taken = {index for indices in self.roles.values() for index in indices}
         taken |= _further_statistics(self.table) if self.vendor is PICOLOG else set()
         return [index for index in range(len(self.table.headers)) if index not in taken]
 
     def is_given(self, role: str) -> bool:
+        """True if the user named this role's columns."""
         return role in self.given and bool(self.given[role].columns)
 
     def stated_unit(self, role: str, index: int) -> Unit | None:
@@ -120,6 +122,7 @@ class ColumnMapping:
 
 
 def si_of(role: str) -> str:
+    """The SI unit of a role's values; empty if it has none."""
     return "K" if role.startswith("T_") else _SI.get(role, "")
 
 

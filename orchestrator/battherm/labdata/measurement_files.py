@@ -18,6 +18,7 @@ _SWITCH = {b"on": 1.0, b"off": 0.0}
 
 
 def open_mdf(path: Path, file: str) -> list[LabTable]:
+    """One table of the signals of all channel groups."""
     mdf = opened_quietly(library("asammdf", file).MDF, path)
 
     def samples(group: int, index: int) -> tuple[Array, Array]:

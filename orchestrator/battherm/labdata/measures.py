@@ -60,6 +60,7 @@ def measure(mapping: ColumnMapping, frame: Any, role: str, index: int) -> Array 
 
 
 def dead(mapping: ColumnMapping, index: int, why: str) -> None:
+    """Report that a column is left out as a dead channel."""
     mapping.table.note("dead_channel", f"{mapping.table.label(index)} {why}, and is left out.")
     mapping.meanings[index] = "dead"
 

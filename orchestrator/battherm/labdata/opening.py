@@ -60,6 +60,7 @@ _DEEPEST_PACKING = 2
 
 
 def open_table(source: Source) -> LabTable:
+    """Open the file, unpack it if needed, and return the table that `source` means."""
     table = _open(Path(source.file), source.name or str(source.file), source.table, source.dbc, 0)
     return one_column_a_signal(table)
 

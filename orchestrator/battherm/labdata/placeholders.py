@@ -19,6 +19,7 @@ _SHORT_RUN = 3
 
 
 def blank_sentinels(values: Array) -> None:
+    """Runs of nines, an integer's full scale, and overflows."""
     large = np.flatnonzero(np.abs(values) >= 999)
     if not len(large):
         return
@@ -43,6 +44,7 @@ def blank_temperature_placeholders(kelvin: Array, is_air: bool) -> None:
 
 
 def blank_soc_placeholders(soc: Array) -> None:
+    """Values far outside 0 to 1, and sudden zeros."""
     soc[(soc < -0.1) | (soc > 1.1)] = np.nan
     for run, beside in _runs(soc, soc == 0):
         if (beside > 0.1).all() and (len(beside) == 2 or run.stop - run.start <= _SHORT_RUN < len(soc) / 5):

@@ -39,6 +39,7 @@ class Reading:
 
     @property
     def recording(self) -> Recording:
+        """The one recording. Raises `InputError` if there are several drives."""
         if len(self.recordings) > 1:
             raise self.mapping.table.error(
                 f"has {len(self.recordings)} drives, where one recording is needed. "
@@ -97,6 +98,7 @@ def read_drives(source: Source | Path | str, need: Collection[str] = ()) -> list
 
 
 def understand(source: Source, table: LabTable, need: Collection[str] = ()) -> Reading:
+    """Read an opened table and the files joined to it, and keep how they were understood."""
     logs = _logs(source, table, need)
     main = logs[0]
     channels, gaps = join(logs)

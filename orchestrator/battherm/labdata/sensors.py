@@ -68,6 +68,7 @@ def find_sensors(mapping: ColumnMapping) -> dict[str, list[int]]:
 
 
 def is_temperature(header: Header) -> bool:
+    """True if the unit, or else the name, is that of a temperature."""
     if unit := known_unit(header.unit):
         # `Cycle C` and `Capacitance/F` only look like one.
         bare = header.unit.lower() in ("c", "f", "k") and not re.search(r"[\[(]", header.text)

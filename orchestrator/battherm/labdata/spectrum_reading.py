@@ -58,6 +58,7 @@ def holds_spectra(source: Source, table: LabTable) -> bool:
 
 
 def understand_spectra(source: Source, table: LabTable) -> tuple[list[Spectrum], ColumnMapping]:
+    """The sweeps of an opened table, and the roles of its columns."""
     if source.window or source.joined:
         raise table.error("`window` and `with` do not apply to impedance spectra. Remove them.")
     mapping = match(table, identify(table.headers, table.preamble), source.columns, _ROLES)

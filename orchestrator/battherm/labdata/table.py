@@ -38,10 +38,12 @@ class LabTable:
     questions: list[InputError] = field(default_factory=list)
 
     def error(self, message: str, row: int | None = None) -> InputError:
+        """An error that names the file, and the row if one is given."""
         place = "" if row is None else f", {self.row_word} {row}"
         return InputError(f"{self.file}{place}: {message}")
 
     def note(self, code: str, message: str, rows: Any = ()) -> None:
+        """Add a notice. `rows` are those that a plot should mark."""
         self.notices.append(Notice(code, f"{self.file}: {message}"))
         if len(rows):
             self.marked_rows.append((code, rows))
@@ -55,10 +57,12 @@ class LabTable:
             self.questions.append(error)
 
     def label(self, index: int) -> str:
+        """A column as messages name it."""
         text = self.headers[index].text
         return f"'{text}'" if text else f"column {index + 1}"
 
     def labels(self, indices: Iterable[int]) -> str:
+        """Several columns as messages name them."""
         return ", ".join(map(self.label, indices))
 
     def reference(self, index: int) -> str | int:
@@ -107,6 +111,7 @@ def raise_questions(tables: Sequence[LabTable]) -> None:
 
 
 def counted(number: int, thing: str) -> str:
+    """Such as `1 row` or `1,200 rows`."""
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 

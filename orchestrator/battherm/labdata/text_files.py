@@ -13,7 +13,7 @@ from typing import Any, TextIO
 from battherm.errors import InputError
 from battherm.files import decoding
 from battherm.labdata.cells import decimal_mark
-from battherm.labdata.layout import ROWS_SEARCHED, Layout, Row, count_values, find_layout
+from battherm.labdata.layout import ROWS_SEARCHED, Row, TableLayout, count_values, find_layout
 from battherm.labdata.table import LabTable, counted
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -24,6 +24,7 @@ _ONLY_UNITS = re.compile(r"(?:\s*(?:\[[^\]]*\]|\([^)]*\)))+\s*")
 
 
 def open_text(path: Path, file: str) -> LabTable:
+    """Find the layout from the first rows. The rest is parsed when columns are fetched."""
     with path.open("rb") as stream:
         head = stream.read(_HEAD)
     encoding = decoding.encoding_of(head)
@@ -98,7 +99,7 @@ def _delimiter(lines: Sequence[str]) -> str:
 
 
 def _refuse_if_cut(
-    path: Path, file: str, encoding: str, delimiter: str, is_quoted: bool, layout: Layout
+    path: Path, file: str, encoding: str, delimiter: str, is_quoted: bool, layout: TableLayout
 ) -> None:
     with path.open("rb") as stream:
         mark = stream.read(4 if encoding == "utf-32" else 2 if encoding == "utf-16" else 0)
@@ -144,7 +145,7 @@ def _fetch(
     delimiter: str,
     mark: str | None,
     is_quoted: bool,
-    layout: Layout,
+    layout: TableLayout,
     wanted: Collection[int],
 ) -> Any:
     import pandas as pd

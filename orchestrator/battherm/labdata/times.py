@@ -93,6 +93,7 @@ def holds_stamps(cells: Any) -> bool:
 
 
 def since_1970(stamps: Any) -> Array:
+    """Seconds since 1970 for a pandas series of UTC times."""
     import pandas as pd
 
     return np.array((stamps - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float, na_value=np.nan))

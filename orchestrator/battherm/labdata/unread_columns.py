@@ -11,6 +11,7 @@ _LISTED = 6
 def note_unread_columns(
     mapping: ColumnMapping, channels: Collection[str], kinds: Mapping[str, Sequence[int]]
 ) -> None:
+    """Add a notice for each kind of such column. `kinds` are the sensors, as `find_sensors` sorts them."""
     table = mapping.table
 
     def note(channel: str, what: str, indices: Sequence[int]) -> None:

@@ -100,7 +100,9 @@ UNIT_IN_NAME = {
 
 @dataclass(frozen=True)
 class Vendor:
-    """A file is this vendor's if each pattern of one of its `marks` matches a header, or if `preamble` matches
+    """The conventions of one format.
+
+    A file is this vendor's if each pattern of one of its `marks` matches a header, or if `preamble` matches
     the text above the header.
 
     `units` are for headers that have none. `names` replace the common ones.
@@ -120,6 +122,7 @@ class Vendor:
     own_channels: bool = False
 
     def patterns(self, role: str) -> Sequence[str]:
+        """The patterns for a role's header, the best first."""
         if role == "soc" and self.discharge == "negative":
             return ()  # a cycler's is its own counter over a nominal capacity, from an arbitrary start
         return self.names.get(role, COMMON_NAMES[role])
@@ -177,6 +180,7 @@ PICOLOG_STATISTIC = re.compile(r"(.+) (Last|Ave\.|Min\.|Max\.)", re.IGNORECASE)
 
 
 def identify(headers: Sequence[Header], preamble: str = "") -> Vendor:
+    """The format that these headers, or else the text above them, belong to."""
     keys = {header.key for header in headers}
     if any(_BDF_TIME.fullmatch(header.text.lower()) for header in headers):
         return BDF
