@@ -78,4 +78,4 @@ def test_every_example_runs_under_auto_within_its_limits(scenario, shared, tmp_p
     warnings = [warning["message"] for warning in results.warnings if warning["code"] == "compiler"]
     assert [message for message in warnings if "mesh of that size" not in message] == []
     assert warnings or results.provenance["compiler"].startswith("OpenModelica")
-    assert results.passed
+    assert results.failure is None
