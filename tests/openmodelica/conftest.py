@@ -33,9 +33,9 @@ class StandIn:
             (program.parent / tool).touch(0o755)
         self.plan()
 
-    def plan(self, files=None, blame="<interactive>", fmu=None, **replay):
+    def plan(self, files=None, blame="<interactive>", fmu=None, warnings=(), **replay):
         plan = {"recordings": str(self.recordings), "files": files or {}, "blame": blame}
-        plan |= {"fmu": fmu and str(fmu)}
+        plan |= {"fmu": fmu and str(fmu), "warnings": warnings}
         (self.home / "plan.json").write_text(json.dumps(plan | {"replay": ALL_WELL | replay}))
 
     def build(self, **options):

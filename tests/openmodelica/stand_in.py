@@ -91,6 +91,8 @@ def answer(call):
         return printed(False if function.startswith("load") else ""), MESSAGE.findall(message)
     if function == "buildModelFMU":
         write_fmu(call)
+        warnings = [("symbolic", "warning", "504", "", "0:0:0:0", text) for text in PLAN["warnings"]]
+        return printed(entry["reply"]), warnings
     return printed(entry["reply"]), []
 
 

@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from battherm import compilers
+from battherm.compilers import dependencies, usage
 from battherm.compilers.interface import BuildOptions, ModelSource
 from battherm.compilers.openmodelica import OpenModelicaCompiler
 from battherm.compilers.openmodelica.installation import find_omc
@@ -98,6 +99,21 @@ def test_an_fmu_with_a_silent_fault_is_refused(omc, files, message):
         omc.build()
 
 
+@both_routes
+def test_a_build_s_warnings_are_passed_on(omc):
+    starts = (
+        "Assuming fixed start value for the following 2 variables:\n"
+        "         U:VARIABLE(start = 3.0 fixed = true )  type: Real\n"
+        "         $outputAlias_T:VARIABLE(fixed = true )  type: Real"
+    )
+    omc.plan(warnings=[starts, "Parameter p has no value"])
+    with usage.collecting() as used:
+        compilers.build(OpenModelicaCompiler(), omc.source)
+    first, second = (notice.message for notice in used.notices)
+    assert "Cell gives no initial value for T, so" in first
+    assert second.endswith("Parameter p has no value")
+
+
 def test_paths_and_names_cannot_add_a_call(omc):
     omc.source = ModelSource("Probe.Cell", (Path('/é "); quit();\n(".mo'),))
     omc.build()
@@ -167,6 +183,16 @@ def test_omc_stays_offline_and_gets_the_libraries_that_a_model_names(omc, tmp_pa
     assert compilers.build(OpenModelicaCompiler(), omc.source) == before
     (installed / "Complex" / "package.mo").write_text("// edited")
     assert compilers.build(OpenModelicaCompiler(), omc.source) != before
+
+
+def test_a_library_is_found_through_the_model_s_name_and_without_a_uses_annotation(tmp_path, monkeypatch):
+    (tmp_path / "Coolers.mo").write_text(
+        "package Coolers model Plate Metals.Copper c; end Plate; end Coolers;"
+    )
+    (tmp_path / "Metals.mo").write_text("package Metals end Metals;")
+    (tmp_path / "Unused.mo").write_text("package Unused end Unused;")
+    monkeypatch.setenv("BATTHERM_MODELICA_PATH", str(tmp_path))
+    assert [found.stem for found in dependencies.used_libraries([], "Coolers.Plate")] == ["Coolers", "Metals"]
 
 
 def test_an_input_s_binding_becomes_its_start_value_or_is_refused(omc):

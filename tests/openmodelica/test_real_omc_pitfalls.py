@@ -59,6 +59,14 @@ def test_a_switch_with_no_state_runs(model):
     assert list(found["T"]) == [300, 310, 310, 300]
 
 
+def test_a_reinit_that_an_input_causes_holds(model):
+    reset = model(
+        f"{TEMPERATURE} input Real u; equation der(T) = 1; when u > 1 then reinit(T, 280); end when;"
+    )
+    found = reset.simulate(np.arange(4.0), {"u": np.array([0.0, 2, 2, 2])})
+    assert found["T"] == pytest.approx([300, 280, 281, 282])
+
+
 def test_an_input_keeps_its_binding(model):
     body = model(f"{TEMPERATURE} input Real air = 320; equation 100*der(T) = air - T;")
     assert final(body, 100) == pytest.approx(320 - 20 / np.e, abs=1e-3)
@@ -83,9 +91,11 @@ def test_a_parameter_that_omc_builds_in_still_takes_its_value(model, text):
 
 
 def test_a_state_with_no_start_value_is_not_passed_in_silence(model):
-    with usage.collecting() as used:
-        final(model("output Real T; equation der(T) = delay(time, 1);"), 1)
-    assert any("initial" in notice.message for notice in used.notices)
+    for _ in ("built", "from the cache"):
+        with usage.collecting() as used:
+            model("output Real T; Real U(start = 3); equation der(T) = delay(U, 1); der(U) = 1;").fmu_path()
+        [notice] = used.notices
+        assert "no initial value for T, so" in notice.message
 
 
 def test_a_failed_assert_gives_its_message(model):

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.openmodelica
 
 # A partial class is checked through those that extend it. Connectors and records need not be balanced.
 _CHECKABLE = re.compile(r"^(?:model|block|function)\s", re.MULTILINE)
-_COARSE = {"CoreInShell": {"meshCells": 2}, "Module": {"meshCells": 2}}
+_COARSE = {"CoreInShell": {"meshCells": 1, "shellCells": 1}, "Module": {"nCells": 3}}
 
 
 def test_every_library_class_checks():

@@ -140,7 +140,7 @@ def describe(compiler: Compiler, source: ModelSource) -> ModelInfo:
 
 def build(compiler: Compiler, source: ModelSource, options: BuildOptions = _SIMULATION) -> Path:
     """The FMU, from the cache if the sources have not changed."""
-    from battherm.compilers.openmodelica.archive import solver_warning
+    from battherm.compilers.openmodelica.archive import stored_warnings
 
     def write(target: Path) -> None:
         progress.announce(f"Building {source.name.rpartition('.')[2]} with the {compiler.name} compiler")
@@ -148,7 +148,7 @@ def build(compiler: Compiler, source: ModelSource, options: BuildOptions = _SIMU
         zipfile.ZipFile(target).close()
 
     fmu = cache.entry(_key(compiler, source, dataclasses.astuple(options)), "model.fmu", write)
-    if compiler.name == "openmodelica" and (warning := solver_warning(fmu)):
+    for warning in stored_warnings(fmu) if compiler.name == "openmodelica" else ():
         usage.warn(warning)
     return fmu
 

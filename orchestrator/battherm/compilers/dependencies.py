@@ -41,8 +41,12 @@ def signature(library: Path) -> str:
 
 def resources_signature(library: Path) -> str:
     """Of the `Resources` folder, whose C sources and tables OpenModelica builds into an FMU."""
-    folder = (library if library.is_dir() else library.parent) / "Resources"
-    return _stat_key(_files(folder, suffix=""))
+    return _stat_key(_files(resources_folder(library), suffix=""))
+
+
+def resources_folder(library: Path) -> Path:
+    """Inside a package folder, or beside a single file. It need not exist."""
+    return (library if library.is_dir() else library.parent).absolute() / "Resources"
 
 
 def _stat_key(files: Iterable[Path]) -> str:

@@ -14,8 +14,8 @@ from battherm import compilers
 from battherm.compilers import cache, dependencies, toolchain, wrapper
 from battherm.compilers.description import read_info
 from battherm.compilers.interface import BuildOptions, ModelInfo, ModelSource
-from battherm.compilers.openmodelica import archive, installation, instance
-from battherm.compilers.openmodelica.diagnostics import WRAPPER_SUFFIX, raise_on_failure
+from battherm.compilers.openmodelica import archive, diagnostics, installation, instance
+from battherm.compilers.openmodelica.diagnostics import WRAPPER_SUFFIX
 from battherm.compilers.openmodelica.installation import BuildError
 from battherm.compilers.openmodelica.session import Reply, run_calls
 from battherm.compilers.wrapper import checked_name, quoted, wrapper_text
@@ -24,7 +24,7 @@ from battherm.files.locations import cache_folder
 
 # Without CVODE, co-simulation takes one Euler step a call. Directional derivatives stay off, because
 # their C does not compile where a function takes arrays, as table lookups do.
-_OPTIONS = ("--fmiFlags=s:cvode", "--fmuRuntimeDepends=modelica")
+_OPTIONS = ("--fmiFlags=s:cvode", "--fmuRuntimeDepends=modelica", "-d=initialization")
 # At 1e-8, the state of charge drifts by 1e-4 over a drive cycle whose current changes every 0.1 s.
 _TOLERANCE = 1e-10
 _CMAKE_SCRIPT = Path(__file__).with_name("c") / "battherm_build.cmake"
@@ -65,7 +65,7 @@ class OpenModelicaCompiler:
     def describe_with_omc(self, source: ModelSource) -> ModelInfo:
         """From an FMU that is built for no platform, so that no C is compiled."""
         # An empty {} has no type, and omc then finds no function to match.
-        with _translated(source, BuildOptions(), 'fill("", 0)', {}) as (fmu, declared):
+        with _translated(source, BuildOptions(), 'fill("", 0)', {}) as (fmu, declared, _):
             info = read_info(archive.model_description(fmu, source.name))
         named = dataclasses.replace(info, name=source.name, description=instance.description(declared))
         return instance.with_structure(named, declared)
@@ -102,11 +102,13 @@ def _own_sources() -> tuple[str, str]:
 def _build(source: ModelSource, options: BuildOptions, target: Path, environment: Mapping[str, str]) -> None:
     # Without a state, its FMU has no solver to find events with, and fails at the first one.
     for body in ((), _IDLE_STATE):
-        with _translated(source, options, '{"static"}', environment, body) as (fmu, declared):
+        with _translated(source, options, '{"static"}', environment, body) as (fmu, declared, warnings):
             found = archive.model_description(fmu, source.name)
             if body or found.numberOfContinuousStates or not found.numberOfEventIndicators:
                 archive.check_solver(fmu, source.name)
-                archive.finish(fmu, target, source.name, instance.description(declared), options.page)
+                archive.finish(
+                    fmu, target, source.name, instance.description(declared), options.page, warnings
+                )
                 return
 
 
@@ -117,8 +119,8 @@ def _translated(
     platforms: str,
     environment: Mapping[str, str],
     body: Sequence[str] = (),
-) -> Iterator[tuple[Path, instance.Node]]:
-    """An FMU of the model, and the model's declarations. `body` is added to its wrapper."""
+) -> Iterator[tuple[Path, instance.Node, list[str]]]:
+    """An FMU of the model, the model's declarations and omc's warnings. `body` is added to its wrapper."""
     short = checked_name(source.name).rpartition(".")[2]
     name = short + WRAPPER_SUFFIX
     starts = {f"{key}.start": start for key, start in options.inputs.items()}
@@ -138,7 +140,10 @@ def _translated(
         f'buildModelFMU({name}, version="2.0", fmuType="me_cs", fileNamePrefix={quoted(short)}, '
         f"platforms={platforms})",
     ]
-    with _calls_made(source.name, calls, environment) as (folder, replies):
+    # omc would look for the C of a function that is declared inside the model beside the wrapper.
+    includes = [str(dependencies.resources_folder(library) / "Include") for library in source.libraries]
+    search = {"CPATH": os.pathsep.join(filter(None, [*includes, os.environ.get("CPATH")]))}
+    with _calls_made(source.name, calls, {**environment, **search}) as (folder, replies):
         fmu, declared = folder / f"{short}.fmu", json.loads(replies[-2].value)
         if not fmu.is_file():
             raise BuildError(
@@ -147,7 +152,7 @@ def _translated(
         # It drops the binding of a top-level input, which would then be zero wherever nothing sets it.
         inputs: dict[str, Any] = {**instance.input_bindings(declared), **options.inputs}
         if len(inputs) == len(options.inputs):
-            yield fmu, declared
+            yield fmu, declared, diagnostics.warnings(short, replies[-1])
             return
     with _translated(
         source, dataclasses.replace(options, inputs=inputs), platforms, environment, body
@@ -173,5 +178,5 @@ def _calls_made(
         calls = [f"cd({quoted(folder.as_posix())})", *calls]
         replies = run_calls(installation.required_omc(), calls, folder, environment)
         for call, reply in zip(calls, replies, strict=False):
-            raise_on_failure(subject, call, reply)
+            diagnostics.raise_on_failure(subject, call, reply)
         yield folder, replies

@@ -1,7 +1,9 @@
 """Checks an FMU that omc wrote for faults that omc does not report, and sets its name and documentation."""
 
+import json
 import re
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 from xml.etree import ElementTree
@@ -16,6 +18,8 @@ STEP = "battherm_step"
 
 _DESCRIPTION = "modelDescription.xml"
 _PAGE = "documentation/index.html"
+# Kept in the FMU, so that a build from the cache gives them too.
+_WARNINGS = "documentation/compiler_warnings.json"
 _SHARED_SUNDIALS = re.compile(rb"(?:lib)?sundials_\w+\.(?:so(?:\.\d+)*|dll|(?:\d+\.)*dylib)")
 
 
@@ -57,7 +61,7 @@ def check_solver(fmu: Path, model: str) -> None:
         )
 
 
-def finish(fmu: Path, target: Path, model: str, description: str, page: str) -> None:
+def finish(fmu: Path, target: Path, model: str, description: str, page: str, warnings: Sequence[str]) -> None:
     """Copies it under the model's name in place of the wrapper's, with `page` in place of omc's own."""
     with zipfile.ZipFile(fmu) as source, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as copy:
         root = ElementTree.fromstring(source.read(_DESCRIPTION))
@@ -66,6 +70,7 @@ def finish(fmu: Path, target: Path, model: str, description: str, page: str) -> 
             root.set("generationTool", f"{root.get('generationTool')}, {ADAPTED_MARK}")
         ours = {_DESCRIPTION: ElementTree.tostring(root, "UTF-8", xml_declaration=True)}
         ours |= {_PAGE: page.encode()} if page else {}
+        ours |= {_WARNINGS: json.dumps(list(warnings)).encode()} if warnings else {}
         for entry in source.infolist():
             if entry.filename not in ours:
                 copy.writestr(entry, source.read(entry), compresslevel=1)
@@ -73,16 +78,18 @@ def finish(fmu: Path, target: Path, model: str, description: str, page: str) -> 
             copy.writestr(name, content)
 
 
-def solver_warning(fmu: Path) -> str | None:
-    """A warning if the FMU's results can depend on the communication step."""
+def stored_warnings(fmu: Path) -> list[str]:
+    """Those of its build, and one if its results can depend on the communication step."""
     with zipfile.ZipFile(fmu) as archive:
+        found: list[str] = json.loads(archive.read(_WARNINGS)) if _WARNINGS in archive.namelist() else []
         if _has_our_step(archive):
-            return None
-    return (
+            return found
+    return [
+        *found,
         "This version of OpenModelica builds its FMUs in a way that battherm does not know, so their solver is "
         "as OpenModelica left it. It sees an event only at the end of a step, and can pass over a narrow latent "
-        "heat or a short pulse in a table. Keep `every` short, or use --compiler embedded."
-    )
+        "heat or a short pulse in a table. Keep `every` short, or use --compiler embedded.",
+    ]
 
 
 def _has_our_step(archive: zipfile.ZipFile) -> bool:

@@ -11,6 +11,8 @@ WRAPPER_SUFFIX = "_battherm"
 
 _COUNTS = re.compile(r"has (\d+) equation\(s\) and (\d+) variable\(s\)")
 _LIBRARY_NOT_FOUND = re.compile(r"Failed to load package (\w+)|\b(Modelica)(?:\.[\w.]+)? not found in scope")
+_ASSUMED_STARTS = "Assuming fixed start value"
+_STATE_WITHOUT_START = re.compile(r"^\s*(?:\$outputAlias_)?(\S+):VARIABLE\((?!.*\bstart = )", re.MULTILINE)
 _MAX_MESSAGES = 6
 _MAX_MESSAGE_LENGTH = 1200
 
@@ -46,6 +48,21 @@ def raise_on_failure(subject: str, call: str, reply: Reply) -> None:
     missing = [name for name in dict.fromkeys(named) if installed.find_library(name) is None]
     advice = "".join(f"\nIt needs a library: {installed.missing_library(name)}" for name in missing)
     raise InputError(f"OpenModelica refuses {subject}:\n{reasons}{advice}")
+
+
+def warnings(subject: str, reply: Reply) -> list[str]:
+    """What omc warned of in a build that succeeded. A start value that it takes as fixed is no cause to warn."""
+    found = []
+    for message in reply.messages:
+        if message.text.startswith(_ASSUMED_STARTS):
+            if names := _STATE_WITHOUT_START.findall(message.text):
+                found.append(
+                    f"{subject} gives no initial value for {', '.join(names)}, so OpenModelica starts from zero. "
+                    "Add (start = ..., fixed = true) to the declaration."
+                )
+        elif message.level == "warning":
+            found.append(f"OpenModelica warns of {subject}: {_short(str(message))}")
+    return list(dict.fromkeys(found))[:_MAX_MESSAGES]
 
 
 def _short(message: str) -> str:

@@ -7,13 +7,17 @@ Arguments: OpenModelica's home, a JSON file of calls, and the file for the repli
 import json
 import logging
 import os
+import re
 import sys
 import threading
 import time
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 import OMPython
 import psutil
+
+_WARNING = re.compile(r"\[\w+:warning:\d+\] (.*)", re.DOTALL)
 
 
 def _exit_when_omc_dies() -> None:
@@ -29,15 +33,24 @@ def _exit_when_omc_dies() -> None:
             os._exit(1)
 
 
+def _warnings(log: BufferingHandler) -> str:
+    """Those since the last call, as omc prints them. OMPython passes them on only to its logger."""
+    found = (_WARNING.search(record.getMessage()) for record in log.buffer)
+    text = "".join(f"Warning: {match[1]}\n" for match in found if match)
+    log.flush()
+    return text
+
+
 def main(home: str, calls: str, replies: str) -> None:
-    logging.disable()
+    log = BufferingHandler(sys.maxsize)
+    logging.getLogger().addHandler(log)
     threading.Thread(target=_exit_when_omc_dies, daemon=True).start()
     session = OMPython.OMCSessionLocal(omhome=home)
     with Path(replies).open("w", encoding="utf-8", buffering=1) as file:
         for call in json.loads(Path(calls).read_text(encoding="utf-8")):
             try:
                 # Unparsed, because OMPython's parser passes parts of a reply to eval.
-                print(json.dumps([session.sendExpression(call, parsed=False), ""]), file=file)
+                print(json.dumps([session.sendExpression(call, parsed=False), _warnings(log)]), file=file)
             except OMPython.OMSessionException as error:
                 print(json.dumps(["", str(error)]), file=file)
                 break

@@ -1,4 +1,4 @@
-/* Added by battherm to an FMU from OpenModelica: advances CVODE within fmi2DoStep.
+/* Added by battherm to an FMU from OpenModelica: advances CVODE within fmi2DoStep, and updates outputs.
 
    OpenModelica's own call lets CVODE take steps of any length, does not restart it when an input jumps,
    and sees an event only at the end of a communication step. The answer then depends on the importer's step. */
@@ -17,7 +17,7 @@
 typedef struct {
     CVODE_USERDATA theirs;
     ModelInstance *instance;
-    double time, last_event, rates[NUMBER_OF_STATES + 1];
+    double time, last_event, states[NUMBER_OF_STATES + 1], rates[NUMBER_OF_STATES + 1];
 } BatthermMemory;
 
 static int battherm_indicators(realtype time, N_Vector states, realtype *indicators, void *solver) {
@@ -73,10 +73,11 @@ static int battherm_step(ModelInstance *comp, double *end, double *states, const
     BatthermMemory *memory = (BatthermMemory *)solver->simData;
     N_VSetArrayPointer(states, solver->y);
 
-    /* Rates that differ from those at the end of the last step mean that an input has changed. */
+    /* Rates that differ from those at the end of the last step mean that an input has changed, and
+       states that differ mean a reinit. */
     int restart = comp->solverInfo->didEventStep || !(fabs(time - memory->time) <= 1e-12 * fabs(time));
     for (int i = 0; i < NUMBER_OF_STATES && !restart; i++)
-        restart = fabs(rates[i] - memory->rates[i]) > 1e-9 * fabs(rates[i]);
+        restart = states[i] != memory->states[i] || fabs(rates[i] - memory->rates[i]) > 1e-9 * fabs(rates[i]);
     if (restart && CVodeReInit(solver->cvode_mem, time, solver->y) < 0) return -1;
 
     setThreadData(comp);
@@ -90,6 +91,22 @@ static int battherm_step(ModelInstance *comp, double *end, double *states, const
     if (flag < 0) return -1;
 
     memory->time = comp->fmuData->localData[0]->timeValue = *end;
+    memcpy(memory->states, states, NUMBER_OF_STATES * sizeof(double));
     if (internalSetContinuousStates(comp, states, NUMBER_OF_STATES) != fmi2OK) return -1;
     return internalGetDerivatives(comp, memory->rates, NUMBER_OF_STATES) == fmi2OK ? 0 : -1;
+}
+
+/* OpenModelica handles the event that a new input causes only in the next step, so outputs would lag by one. */
+static fmi2Status battherm_update(ModelInstance *comp, const char *caller) {
+    const int may_switch = NUMBER_OF_EVENT_INDICATORS || comp->fmuData->modelData->nVariablesBoolean ||
+                           comp->fmuData->modelData->nVariablesInteger;
+    if (may_switch && comp->_need_update && comp->state == model_state_cs_step_complete) {
+        fmi2EventInfo event = {0};
+        if (updateIfNeeded(comp, caller) != fmi2OK) return fmi2Error;
+        const MemPoolState pool = omc_util_get_pool_state();
+        const fmi2Status status = internalEventIteration(comp, &event);
+        omc_util_restore_pool_state(pool);
+        return status;
+    }
+    return updateIfNeeded(comp, caller);
 }
