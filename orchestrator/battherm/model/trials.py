@@ -100,7 +100,7 @@ def agreement(other: Model, reference: Model, play_both: PlayBoth) -> Agreement:
         is_temperature = unit in _TEMPERATURE_UNITS
         relative = _FRACTION_OF_RANGE * (high - low) + _FRACTION_OF_SIZE * max(abs(low), abs(high), 1.0)
         if not largest <= (allowed := TOLERANCE if is_temperature else relative):
-            shown = " K" if is_temperature else f" {unit}".rstrip()
+            shown = " K" if is_temperature else "" if unit in ("", "1") else f" {unit}"
             return Agreement(
                 difference, f"{name} differs by {largest:.3g}{shown}, where {allowed:.3g}{shown} is allowed."
             )
