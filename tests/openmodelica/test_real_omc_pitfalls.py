@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from battherm.compilers import installed, usage
+from battherm.compilers.openmodelica.installation import find_omc
+from battherm.compilers.openmodelica.session import run_calls
 from battherm.errors import InputError, RunError
 from battherm.model import Model
 
@@ -103,9 +105,34 @@ def test_a_failed_assert_gives_its_message(model):
         final(model(f'{TEMPERATURE} equation der(T) = 1; assert(T < 305, "The cell is too hot");'), 10)
 
 
-def test_a_fault_is_reported_with_its_file_and_line(model):
-    with pytest.raises(InputError, match=r"M\.mo:4: .*y"):
-        model("Real x;\nequation\nder(x) = y;").fmu_path()
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Real x;\nequation\nder(x) = y;", r"M\.mo:4: .*y"),
+        ("Real x\nequation", r"M\.mo:\d: "),
+        ("Real x; Real y; equation der(x) = y;", "M has 1 equations for 2 variables"),
+        ("model Part Real Rcond = 1; end Part; Part part(Rcnod = 2);", "Modified element Rcnod not found"),
+        (
+            "input Real air = time; Real T; equation der(T) = air;",
+            "input air is declared equal to an expression",
+        ),
+    ],
+)
+def test_a_faulty_model_gets_the_message_that_the_stand_in_gives(model, text, message):
+    with pytest.raises(InputError, match=message):
+        model(text).fmu_path()
+
+
+def test_an_empty_list_of_platforms_is_refused_as_the_stand_in_refuses_it(tmp_path):
+    calls = ['loadString("model M end M;")', "buildModelFMU(M, platforms={})"]
+    reply = run_calls(find_omc(), calls, tmp_path, {})[-1]
+    assert "Class buildModelFMU not found in scope" in reply.messages[0].text
+
+
+def test_a_parameter_that_only_omc_reads_and_builds_in_is_refused(model):
+    text = f"parameter Real q = 1 annotation (Evaluate = true); {TEMPERATURE} equation der(T) = q*delay(time, 1);"
+    with pytest.raises(InputError, match="'q'"):
+        final(model(text).with_values({"q": 3.0}), 1)
 
 
 def test_a_delay_runs_under_auto(model):
