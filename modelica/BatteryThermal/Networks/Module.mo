@@ -8,6 +8,9 @@ partial model Module "A row of cells, and air or coolant that warms as it passes
   parameter Units.ThermalConductance kStream(min = 0) = 0.5 "Conductance from each cell to the stream";
   parameter Units.MassFlowRate massFlow(min = 1e-12) = 0.01 "Mass flow of the stream";
   parameter Units.SpecificHeatCapacity streamCp(min = 1e-6) = 1005 "Specific heat of the stream";
+  parameter Units.TemperatureDifference dT_start[nCells] = fill(0, nCells) "How far each cell starts above T_start";
+  final parameter Units.Temperature T_startCell[nCells] = fill(T_start, nCells) + dT_start
+    "Temperature of each cell at the start";
   Interfaces.RealOutput T_max(unit = "K", displayUnit = "degC") = max(T_cells) "Temperature of the hottest cell"
     annotation (Placement(transformation(extent = {{100, 80}, {120, 100}})));
   Interfaces.RealOutput T_mean(unit = "K", displayUnit = "degC") = sum(T_cells)/nCells "Mean temperature of the cells"
@@ -20,7 +23,7 @@ partial model Module "A row of cells, and air or coolant that warms as it passes
     annotation (Placement(transformation(extent = {{100, 20}, {120, 40}})));
   Components.Distributor split(final n = nCells, final share = fill(1/nCells, nCells))
     annotation (Placement(transformation(extent = {{-50, -10}, {-30, 10}})));
-  Components.Capacitor cell[nCells](each final C = CthCell, each final T_start = T_start)
+  Components.Capacitor cell[nCells](each final C = CthCell, final T_start = T_startCell)
     annotation (Placement(transformation(extent = {{-20, 20}, {0, 40}})));
   Components.Resistor contact[nCells - 1](each final R = Rcontact)
     annotation (Placement(transformation(extent = {{-20, -45}, {0, -25}})));

@@ -9,11 +9,13 @@ partial model PackInCabin "A zoned pack tied to a cabin that the sun heats"
   parameter Units.ThermalConductance kCabinAmbient(min = 0) = 25 "Conductance from the cabin to the air"
     annotation (Dialog(group = "Cabin"));
   parameter Units.Area solarArea(min = 0) = 0.7 "Absorptivity times sunlit area" annotation (Dialog(group = "Cabin"));
+  parameter Units.TemperatureDifference dT_cabinStart = 0 "How far the cabin starts above T_start"
+    annotation (Dialog(group = "Cabin"));
   Interfaces.RealInput solar(unit = "W/m2", min = 0, start = 0) "Solar irradiance"
     annotation (Placement(transformation(origin = {-40, 110}, extent = {{-10, -10}, {10, 10}}, rotation = 270)));
   Interfaces.RealOutput T_cabin(unit = "K", displayUnit = "degC") = cabin.T "Temperature of the cabin"
     annotation (Placement(transformation(origin = {50, 110}, extent = {{-10, -10}, {10, 10}}, rotation = 90)));
-  Components.Capacitor cabin(final C = CthCabin, final T_start = T_start)
+  Components.Capacitor cabin(final C = CthCabin, final T_start = T_start + dT_cabinStart)
     annotation (Placement(transformation(extent = {{40, 70}, {60, 90}})));
   Components.FanConductor duct[nZones](final G = kCabin, final GFan = kCabinFan)
     annotation (Placement(transformation(extent = {{20, 30}, {40, 50}})));

@@ -126,9 +126,10 @@ def compared(replay: Replay, conditions: Conditions, values: Mapping[str, Value]
     heats, state = ([n for n in names if n in replay.model.info.outputs] for names in (_HEATS, _STATE))
     found = replay.run(schedule, conditions, list(dict.fromkeys([*replay.channels, *heats, *state])), values)
     start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
+    spread = replay.spread.values({**values, **replay.settings})
     return Comparison(
         name=recording.name,
-        model=replay.model.with_values({**values, **replay.settings, **start}),
+        model=replay.model.with_values({**spread, **values, **replay.settings, **start}),
         voltage=replay.voltage,
         time=recording.time,
         measured={name: recording[name] for name in replay.channels},
@@ -165,7 +166,7 @@ def _replay_notices(replay: Replay, conditions: Conditions, found: Mapping[str, 
             f"{name}: the fan is not logged, and is taken to be off. If it ran, estimate T_fanOn and "
             "T_fanOff, or give `fit` its `fan_switches`. If not, say `thermostat: off`.",
         )
-    if model.values.get("kCoolant") and "T_coolant" not in replay.samples:
+    if (model.values.get("kCoolant") or model.values.get("kChiller")) and "T_coolant" not in replay.samples:
         level = float(model.info.inputs["T_coolant"].default or 0.0) - 273.15
         yield Notice("assumed", f"{name}: the coolant is not logged, and is taken to be at {level:g} °C.")
     if replay.voltage == "measured" and "Q_joule" in found:
@@ -177,7 +178,7 @@ def _replay_notices(replay: Replay, conditions: Conditions, found: Mapping[str, 
                 "Check `ocv`, `cellsInSeries`, the starting `soc` and the sign of `discharge`.",
             )
     firsts = [replay.recording[n][0] for n in replay.temperatures if n != "T_cabin"]
-    if len(firsts) > 1 and np.ptp(firsts) > _UNEVEN_START:
+    if replay.spread.is_uniform and len(firsts) > 1 and np.ptp(firsts) > _UNEVEN_START:
         yield Notice(
             "assumed",
             f"{name}: its sensors start {np.ptp(firsts):.1f} K apart, but the model starts uniform. "

@@ -9,6 +9,7 @@ import numpy as np
 from battherm.errors import InputError, did_you_mean
 from battherm.fitting import gaps
 from battherm.fitting.input_schedule import InputSchedule, sample_and_hold
+from battherm.fitting.start_spread import StartSpread
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.model import Model
@@ -60,6 +61,8 @@ class Replay:
         The inputs of the full log.
     settings
         Parameter values that hold for this recording alone, such as `soc_start`.
+    spread
+        How far apart a pack's zones start.
 
     Raises
     ------
@@ -90,6 +93,7 @@ class Replay:
         bridges = {gap: gaps.bridge(recording, self.clock, self.samples, gap) for gap in steady}
         self.schedule = sample_and_hold(self.clock, self.samples, recording.channels.get("charge"), bridges)
         self.settings = self._settings(use_thermostat)
+        self.spread = StartSpread(model, recording, self.temperatures)
 
     def run(
         self,
@@ -101,6 +105,7 @@ class Replay:
         """Simulate with the trial `values`, and return the outputs at the schedule's readings."""
         start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
         trial = {**self.settings, **values, **start}
+        trial = {**self.spread.values(trial), **trial}
         found = self.model.simulate(schedule.time, self.inputs(schedule, conditions), outputs, **trial)
         return {name: found[name][schedule.rows] for name in outputs}
 

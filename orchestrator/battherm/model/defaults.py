@@ -21,6 +21,7 @@ _TYPICAL_DOCVDT = 1e-4
 _NOT_PHYSICAL = (
     "grading",
     "T_start",
+    "dT_cabinStart",
     "soc_start",
     "soh",
     "cellsInSeries",

@@ -146,7 +146,8 @@ def _scalar(raw: Any, variable: Variable, bare_is_si: bool) -> bool | int | floa
         raise InputError(
             f"needs a number{f' with a unit, such as {variable.unit}' if variable.unit else ''}."
         )
-    number = float(raw) if bare_is_si and not isinstance(raw, str) else to_si(str(raw), variable.unit)
+    is_si, is_difference = bare_is_si and not isinstance(raw, str), variable.name.startswith("dT_")
+    number = float(raw) if is_si else to_si(str(raw), variable.unit, difference=is_difference)
     if variable.type == "Integer":
         if not number.is_integer():
             raise InputError(f"{raw} is not a whole number.")
