@@ -36,7 +36,9 @@ class StartSpread:
         self._pack = float(np.mean(list(levels.values()))) if levels else np.nan
         self._is_warming = "T_ambient" in recording and self._pack < recording.filled("T_ambient")[0]
         cabin = firsts.get("T_cabin", np.nan) - self._pack
-        self._cabin = {"dT_cabinStart": cabin} if self._is_free("dT_cabinStart") and abs(cabin) > least else {}
+        self._cabin = (
+            {"dT_cabinStart": cabin} if self._is_free("dT_cabinStart") and abs(cabin) > least else {}
+        )
 
     @property
     def is_uniform(self) -> bool:
