@@ -24,7 +24,7 @@ def test_dependencies_are_exact_and_internals_hidden(exported):
     description = fmpy.read_model_description(exported[2])
     depends = {u.variable.name: {v.name for v in u.dependencies} for u in description.outputs}
     assert depends["T_zone[2]"] == {"zone[2].T"}
-    assert depends["Q_coolant"] == {"T_coolant", "zone[1].T", "zone[2].T", "zone[3].T"}
+    assert depends["Q_coolant"] == {"T_coolant", "fan", "zone[1].T", "zone[2].T", "zone[3].T"}
     assert sum(variable.causality == "local" for variable in description.modelVariables) == 2 * 4
 
 

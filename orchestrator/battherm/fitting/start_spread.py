@@ -78,7 +78,7 @@ class StartSpread:
 def _with_mean(shape: Array, mass: Array, mean: float) -> Array:
     """Move the zones between the extremes toward one of them, as far as it takes to reach `mean`."""
     room = (float(mean > mass @ shape) - shape) * ((shape > 0) & (shape < 1))
-    return shape + room * min((mean - mass @ shape) / (mass @ room), 1.0) if room.any() else shape
+    return shape + room * min(float((mean - mass @ shape) / (mass @ room)), 1.0) if room.any() else shape
 
 
 def _resolution(readings: Array) -> float:
