@@ -183,3 +183,11 @@ def test_a_cars_heater_does_not_heat_its_battery(read_rows, said):
     recording = read_rows("Time (s),Vehicle Speed (km/h),Heater Power (W)", [[t, 30, 900] for t in range(9)])
     assert "heat" not in recording
     assert "cabin" in said(recording, "unread_column")
+
+
+@pytest.mark.parametrize("placeholders", [(0, -1000), (6553.5, 5553.5)])
+def test_the_raw_extremes_of_a_sleeping_bms_are_no_current(read_rows, said, placeholders):
+    rows = [[t, *(placeholders if t == 15 else (360 - 4 * (t > 9), 40 * (t > 9)))] for t in range(30)]
+    recording = read_rows("Time (s),Voltage (V),Current (A)", rows)
+    assert recording["charge"][-1] == 19 * 40
+    assert "The last value is held" in said(recording, "missing")

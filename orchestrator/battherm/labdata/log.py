@@ -18,6 +18,7 @@ from battherm.labdata.gaps import find_gaps, parked_gaps, steps_without_rows
 from battherm.labdata.layout import is_summary
 from battherm.labdata.matching import SUPPORTING_ROLES, ColumnMapping, match
 from battherm.labdata.measures import measure
+from battherm.labdata.placeholders import blank_current_without_voltage
 from battherm.labdata.proposal import proposal
 from battherm.labdata.sensors import check_temperatures, find_sensors, note_if_apart, temperatures
 from battherm.labdata.sign import directions
@@ -135,6 +136,11 @@ def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]])
             )
         )
     combine_columns(mapping, frame, channels)
+    if channels.keys() >= {"current", "voltage"}:
+        rows = frame.index[blank_current_without_voltage(channels["current"], channels["voltage"])]
+        if len(rows):
+            where = f"{counted(len(rows), 'row')} without a voltage, first at {table.row_word} {rows[0]}"
+            table.note("missing", f"the current is a placeholder in {where}. The last value is held.", rows)
     check_temperatures(mapping, channels)
     return channels
 

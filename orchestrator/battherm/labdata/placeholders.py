@@ -9,13 +9,16 @@ from battherm.labdata.channels import ZERO_CELSIUS
 from battherm.quantities.values import Array
 
 _NINES = np.array([999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999])
-_FULL_SCALE = (3276.7, -3276.8, 6553.5, 32767, -32768, 65535)
+# Of 16 bits. A fleet's current has an offset of 1000 A, and the value below full scale marks a fault.
+_FULL_SCALE = (3276.7, -3276.8, 6553.5, 6553.4, 5553.5, 5553.4, 32767, -32768, 65535)
 _SENTINELS = np.array([*_NINES, *-_NINES, *_FULL_SCALE, -999, -999.25])
 _OVERFLOW = 1e9
 # An unplugged input, and the raw values 0, 254 and 255 under the usual offsets of a BMS.
 _CELSIUS = (0, -40, -50, -60, 85, 87.5, 127, 205, 214, 215, 255)
 _JUMP = 8.0
 _SHORT_RUN = 3
+_FAR_BEYOND = 1.5
+_LEAST_OFFSET = -500.0  # A
 
 
 def blank_sentinels(values: Array) -> None:
@@ -57,6 +60,19 @@ def blank_negated_voltages(volts: Array) -> None:
         for run, beside in _runs(volts, volts < 0):
             if (np.abs(beside + volts[run.start]) < 0.2 * beside).any():
                 volts[run] = np.nan
+
+
+def blank_current_without_voltage(current: Array, volts: Array) -> Any:
+    """A BMS that is asleep sends raw zeros, which read as no voltage and the current's offset. Returns their rows."""
+    is_silent = np.isnan(volts)
+    if not is_silent.any() or is_silent.all():
+        return np.empty(0, np.intp)
+    rows = np.flatnonzero(
+        is_silent & (np.abs(current) > _FAR_BEYOND * np.nanmax(np.abs(current[~is_silent]), initial=0))
+    )
+    rows = rows if len(rows) and not np.ptp(current[rows]) and current[rows[0]] <= _LEAST_OFFSET else rows[:0]
+    current[rows] = np.nan
+    return rows
 
 
 def _runs(values: Array, is_in: Any) -> Iterator[tuple[slice, Array]]:
