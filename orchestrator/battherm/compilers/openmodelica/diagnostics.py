@@ -32,7 +32,8 @@ def raise_on_failure(subject: str, call: str, reply: Reply) -> None:
         )
     if reply.value not in ("", "false"):
         return
-    errors_first = sorted(reply.messages, key=lambda message: message.level != "error")
+    relevant = (message for message in reply.messages if not message.text.startswith(_ASSUMED_STARTS))
+    errors_first = sorted(relevant, key=lambda message: message.level != "error")
     said = {str(m).casefold(): f"  {_short(str(m))}" for m in errors_first if m.level in ("error", "warning")}
     if not said and function == "loadFile":
         raise InputError(f"OpenModelica cannot load {arguments}. Check that the file is there.")
