@@ -10,9 +10,11 @@ import pytest
 
 from battherm import exporting, fitting
 from battherm.cli.doctor import doctor
+from battherm.compilers import usage
 from battherm.errors import InputError, RunError
 from battherm.labdata.recording import Recording
-from battherm.model import Model
+from battherm.model import Model, trials
+from battherm.protocols import Rig, Segment
 from battherm.runtime import printed
 from battherm.scenario.runner import run
 
@@ -101,6 +103,19 @@ def test_a_sweep_s_results_say_which_compiler_did_what(omc, tmp_path, factor, ta
     assert results["provenance"]["trial_runs"].startswith(taken_by)
     assert any(w["code"] == "compiler" for w in results["warnings"]) == (taken_by == "OpenModelica")
     assert f"{4e3 * (factor - 1):.3g} mK" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_rig_s_comparison_is_made_once_for_the_same_builds_values_and_protocol(omc, tmp_path, monkeypatch):
+    reference_heats_by(omc, "1.001*Q_extra")
+    compared, agreement = [], trials.agreement
+    monkeypatch.setattr(trials, "agreement", lambda *given: compared.append(1) or agreement(*given))
+    with usage.collecting() as used:
+        for watts, conductance in [(1.0, 1.0), (1.0, 1.0), (2.0, 1.0), (2.0, 0.5), (9.0, 1.0), (9.0, 1.0)]:
+            protocol = [Segment(3600.0, heat=watts, T_ambient=300.0)]
+            Rig(body(tmp_path).with_values({"G": conductance})).run(protocol, every=600.0)
+    millikelvins = [1e3 * check.difference for check in used.checks]
+    assert millikelvins == pytest.approx([1, 1, 2, 4, 9, 9], rel=0.01)
+    assert len(compared) == 5  # a mismatch is not kept
 
 
 def test_fmi_3_goes_to_the_embedded_compiler_which_is_compared_first(omc, tmp_path):

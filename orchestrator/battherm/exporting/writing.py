@@ -1,19 +1,22 @@
 """Writes a model with its values as an FMU, or as a Modelica class."""
 
+import json
 import re
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
+from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from battherm import compilers
-from battherm.compilers import toolchain, usage
+from battherm.compilers import cache, toolchain, usage
 from battherm.compilers.interface import BuildOptions, Compiler, ModelSource
 from battherm.compilers.wrapper import checked_name, wrapper_text
 from battherm.errors import InputError, RunError
+from battherm.exporting import checking
 from battherm.exporting.checking import Check, check_fmu
 from battherm.exporting.page import Pedigree, page_text
 from battherm.files.atomic import replacing, write_text
@@ -117,20 +120,27 @@ def export_fmu(
         )
     for_this_machine = replace(options, platforms=())
     progress.announce("Checking the FMU")
-    checks = check_fmu(
-        built
-        if not chosen or toolchain.host() in chosen
-        else compilers.build(compiler, source, for_this_machine)
-    )
-    if failed := [f"{check.name}: {check.detail}" for check in checks if not check.passed]:
-        raise RunError(
-            "\n".join([f"{Path(file).name} is not written, because it fails its checks:", *failed])
-        )
+    runs_here = not chosen or toolchain.host() in chosen
+    checked = built if runs_here else compilers.build(compiler, source, for_this_machine)
+    checks = _passed_checks(checked, Path(file).name)
     with replacing(Path(file)) as draft:
         shutil.copyfile(built, draft)
     return Export(
         compiler=compiler.version(), platforms=chosen or (toolchain.host(),), checks=checks, notices=notices
     )
+
+
+def _passed_checks(fmu: Path, name: str) -> list[Check]:
+    """From the cache if this very FMU has passed before. A failure raises, and is not kept."""
+
+    def write(target: Path) -> None:
+        checks = check_fmu(fmu)
+        if failed := [f"{check.name}: {check.detail}" for check in checks if not check.passed]:
+            raise RunError("\n".join([f"{name} is not written, because it fails its checks:", *failed]))
+        target.write_text(json.dumps([astuple(check) for check in checks]), encoding="utf-8")
+
+    key = cache.key(cache.digest(fmu), cache.digest(Path(checking.__file__)), version("fmpy"))
+    return [Check(*fields) for fields in json.loads(cache.entry(key, "checks", write).read_bytes())]
 
 
 def export_modelica(model: Model, file: str | Path, description: str = "") -> None:

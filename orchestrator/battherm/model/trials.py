@@ -1,14 +1,18 @@
 """Chooses the build of a model that takes the many runs of a fit or a sweep."""
 
 import copy
+import hashlib
+import json
+import pickle
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 
 from battherm import compilers
-from battherm.compilers import usage
+from battherm.compilers import cache, usage
 from battherm.errors import BatthermError
 from battherm.messages import progress
 from battherm.model.model import Model
@@ -33,7 +37,7 @@ class Agreement:
     mismatch: str | None
 
 
-def for_trials(model: Model, play_both: PlayBoth, played: str) -> Model:
+def for_trials(model: Model, play_both: PlayBoth, played: str, run: object = None) -> Model:
     """The build that takes the trial runs. The comparison is noted in `compilers.usage`.
 
     Parameters
@@ -44,6 +48,9 @@ def for_trials(model: Model, play_both: PlayBoth, played: str) -> Model:
         Makes the run on which the two builds are compared.
     played : str
         That run's name, for the report.
+    run : object, optional
+        All that decides the run besides `model`, in a form that pickles. With it, an agreement is kept in
+        the build cache, and the same two FMUs do not play the same run again.
 
     Returns
     -------
@@ -58,7 +65,9 @@ def for_trials(model: Model, play_both: PlayBoth, played: str) -> Model:
     if fast.compiler.name == model.compiler.name:
         return model
     progress.announce("Comparing the two compilers")
-    found = agreement(fast, model, play_both)
+    found = (
+        agreement(fast, model, play_both) if run is None else _cached_agreement(fast, model, play_both, run)
+    )
     chosen = model if found.mismatch else fast
     usage.note(
         usage.CompilerCheck(played, model.compiler.version(), chosen.compiler.version(), found.difference)
@@ -105,6 +114,28 @@ def agreement(other: Model, reference: Model, play_both: PlayBoth) -> Agreement:
                 difference, f"{name} differs by {largest:.3g}{shown}, where {allowed:.3g}{shown} is allowed."
             )
     return Agreement(difference, None)
+
+
+class _Mismatch(Exception):
+    """Keeps a mismatch out of the cache, since a run may have failed for a passing reason."""
+
+
+def _cached_agreement(other: Model, reference: Model, play_both: PlayBoth, run: object) -> Agreement:
+    def write(target: Path) -> None:
+        if (found := agreement(other, reference, play_both)).mismatch:
+            raise _Mismatch(found)
+        target.write_text(json.dumps(found.difference), encoding="utf-8")
+
+    try:
+        files = [cache.digest(file) for file in (other.fmu.path, reference.fmu.path, Path(__file__))]
+    except BatthermError as error:
+        return Agreement(None, str(error))
+    key = cache.key(files, dict(reference.values), hashlib.sha256(pickle.dumps(run)).hexdigest())
+    try:
+        return Agreement(json.loads(cache.entry(key, "agreement", write).read_bytes()), None)
+    except _Mismatch as mismatch:
+        found: Agreement = mismatch.args[0]
+        return found
 
 
 def temperatures(model: Model) -> list[str]:

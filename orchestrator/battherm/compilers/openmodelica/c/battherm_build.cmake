@@ -10,7 +10,8 @@ set_property(GLOBAL PROPERTY BATTHERM_FOLDER "${CMAKE_CURRENT_LIST_DIR}")
 
 # Has fmi2DoStep and the getters call battherm_step.h.
 function(battherm_replace_step)
-  set(interface "${CMAKE_SOURCE_DIR}/fmi-export/fmu2_model_interface.c.inc")
+  # It ends in .c.inc up to 1.25, and in .c from 1.26.
+  file(GLOB interface "${CMAKE_SOURCE_DIR}/fmi-export/fmu2_model_interface.c*")
   if(NOT EXISTS "${interface}")
     return()
   endif()
@@ -36,6 +37,8 @@ function(battherm_share_runtime fmu)
   get_target_property(definitions ${fmu} COMPILE_DEFINITIONS)
   get_target_property(folders ${fmu} INCLUDE_DIRECTORIES)
   set(shared ${FMU_RUNTIME_SOURCES})
+  # From 1.26 these include the FMI functions, which are compiled with the model's sizes.
+  list(FILTER shared EXCLUDE REGEX "/fmi-export/[^/]*$")
   file(GLOB_RECURSE headers "${CMAKE_SOURCE_DIR}/*.h")
   list(FILTER headers EXCLUDE REGEX "/(${FMU_NAME}_[^/]*|omc_simulation_settings)\\.h$")
   # Of the model's own settings, the runtime asks only whether a count, such as that of linear systems, is zero.
