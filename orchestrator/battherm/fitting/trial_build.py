@@ -24,15 +24,19 @@ def on_trial_build(
     def play_both(fast: Model, reference: Model) -> Iterator[tuple[trials.Outputs, trials.Outputs]]:
         one, other = replay(fast, first), replay(reference, first)
         outputs = list(dict.fromkeys([*one.channels, *trials.temperatures(reference)]))
-        run = (one.schedule, one.anchored(), outputs, dict[str, float]())
-        yield one.run(*run), other.run(*run)
+        arguments = (one.schedule, one.anchored(), outputs, dict[str, float]())
+        yield one.run(*arguments), other.run(*arguments)
+
+    def run(build: Model) -> object:
+        prepared = replay(build, first)
+        return prepared.recording, prepared.schedule, prepared.settings, prepared.channels
 
     with usage.collecting() as used:
-        build = trials.for_trials(model, play_both, f"{first.name} at the starting values")
+        build = trials.for_trials(model, play_both, f"{first.name} at the starting values", run)
         result = fitted(build)
         if build is not model:
             result = _as_built_by(result, model.compiler_choice)
-            again = trials.for_trials(result.model, play_both, f"{first.name} at the fitted values")
+            again = trials.for_trials(result.model, play_both, f"{first.name} at the fitted values", run)
             if again.compiler.name != build.compiler.name:
                 result = fitted(model)
     return replace(result, notices=(*result.notices, *used.notices), compiler_checks=tuple(used.checks))

@@ -37,7 +37,9 @@ class Agreement:
     mismatch: str | None
 
 
-def for_trials(model: Model, play_both: PlayBoth, played: str, run: object = None) -> Model:
+def for_trials(
+    model: Model, play_both: PlayBoth, played: str, run: Callable[[Model], object] | None = None
+) -> Model:
     """The build that takes the trial runs. The comparison is noted in `compilers.usage`.
 
     Parameters
@@ -48,9 +50,9 @@ def for_trials(model: Model, play_both: PlayBoth, played: str, run: object = Non
         Makes the run on which the two builds are compared.
     played : str
         That run's name, for the report.
-    run : object, optional
-        All that decides the run besides `model`, in a form that pickles. With it, an agreement is kept in
-        the build cache, and the same two FMUs do not play the same run again.
+    run : callable, optional
+        Given a build, returns all that decides the run besides the model, in a form that pickles. With it,
+        an agreement is kept in the build cache, and the same two FMUs do not play the same run again.
 
     Returns
     -------
@@ -65,9 +67,7 @@ def for_trials(model: Model, play_both: PlayBoth, played: str, run: object = Non
     if fast.compiler.name == model.compiler.name:
         return model
     progress.announce("Comparing the two compilers")
-    found = (
-        agreement(fast, model, play_both) if run is None else _cached_agreement(fast, model, play_both, run)
-    )
+    found = _cached_agreement(fast, model, play_both, run) if run else agreement(fast, model, play_both)
     chosen = model if found.mismatch else fast
     usage.note(
         usage.CompilerCheck(played, model.compiler.version(), chosen.compiler.version(), found.difference)
@@ -120,7 +120,9 @@ class _Mismatch(Exception):
     """Keeps a mismatch out of the cache, since a run may have failed for a passing reason."""
 
 
-def _cached_agreement(other: Model, reference: Model, play_both: PlayBoth, run: object) -> Agreement:
+def _cached_agreement(
+    other: Model, reference: Model, play_both: PlayBoth, run: Callable[[Model], object]
+) -> Agreement:
     def write(target: Path) -> None:
         if (found := agreement(other, reference, play_both)).mismatch:
             raise _Mismatch(found)
@@ -128,9 +130,10 @@ def _cached_agreement(other: Model, reference: Model, play_both: PlayBoth, run: 
 
     try:
         files = [cache.digest(file) for file in (other.fmu.path, reference.fmu.path, Path(__file__))]
+        played = hashlib.sha256(pickle.dumps(run(other))).hexdigest()
     except BatthermError as error:
         return Agreement(None, str(error))
-    key = cache.key(files, dict(reference.values), hashlib.sha256(pickle.dumps(run)).hexdigest())
+    key = cache.key(files, dict(reference.values), played)
     try:
         return Agreement(json.loads(cache.entry(key, "agreement", write).read_bytes()), None)
     except _Mismatch as mismatch:

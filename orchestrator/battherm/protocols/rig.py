@@ -125,7 +125,9 @@ class Rig:
             *(["voltage"] if "voltage" in self.truth.info.outputs else []),
         ]
         both = partial(play_both, protocol=protocol, every=every, outputs=outputs)
-        build = trials.for_trials(self.truth, both, f"the test of the {name}", run=(protocol, every))
+        build = trials.for_trials(
+            self.truth, both, f"the test of the {name}", run=lambda _: (protocol, every)
+        )
         rows = record(build, protocol, every, edges=True)
         if first_ambient(protocol) is None and "T_ambient" in self.truth.info.inputs:
             rows["T_ambient"] = np.full(len(rows["time"]), self.truth.info.inputs["T_ambient"].default)
