@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from battherm.errors import InputError
 from battherm.model import Model
 from battherm.protocols import Profile, Segment
 from battherm.reduction import reduce
@@ -35,6 +36,13 @@ def test_a_core_in_twelve_states_holds_under_a_hard_cycle_in_changing_air():
     assert done.states <= 12
     assert np.ptp(done.full["T_core"]) > 20
     assert max(done.errors.values()) < 0.05
+
+
+def test_the_states_of_the_circuit_count_against_the_limit():
+    core = Model("CoreInShell").with_values({"tauPair": [30.0], "diffusionTime": [100.0, 400.0]})
+    assert reduce(core, states=8, check=[Segment(60.0, c_rate=1.0)]).states <= 8
+    with pytest.raises(InputError, match="at least 6"):
+        reduce(core, states=5)
 
 
 def test_steady_steps_give_a_field_for_paraview_and_a_comparison(tmp_path):
