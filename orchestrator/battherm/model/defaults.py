@@ -38,28 +38,64 @@ def default_notices(
 
     An infinite `duration` stands for the steady state.
     """
-    candidates = [
+    candidates = default_parameters(model, ignore)
+    if model.source is None or not candidates:
+        return []
+    if is_too_large_to_probe(model):
+        return _untried(model, candidates, is_loaded=any(np.any(inputs.get(name, 0.0)) for name in _LOADS))
+    found = influential(model, candidates, inputs, duration)
+    message = (
+        f"The result depends on defaults of {model.name} that do not describe your battery: {listing(found)}. "
+        "Give them under `parameters`, or estimate them."
+    )
+    return [Notice("default_parameter", message)] if found else []
+
+
+def default_parameters(model: Model, ignore: Collection[str] = ()) -> list[Variable]:
+    """Return the properties of the battery that are left at their defaults."""
+    return [
         parameter
         for name, parameter in model.info.parameters.items()
         if parameter.type == "Real" and parameter.settable and parameter.default is not None
         if name not in model.values and name not in ignore and not name.endswith(_NOT_PHYSICAL)
     ]
-    if model.source is None or not candidates:
-        return []
-    if model.fmu.binary.description.numberOfContinuousStates > _MOST_PROBED_STATES:
-        return _untried(model, candidates, is_loaded=any(np.any(inputs.get(name, 0.0)) for name in _LOADS))
-    probe = _SensitivityProbe(model, inputs, duration)
-    influential = probe.influential(candidates)
-    if not influential:
-        return []
-    listed = ", ".join(_shown(parameter) for parameter in influential)
-    return [
-        Notice(
-            "default_parameter",
-            f"The result depends on defaults of {model.name} that do not describe your battery: {listed}. "
-            "Give them under `parameters`, or estimate them.",
-        )
-    ]
+
+
+def is_too_large_to_probe(model: Model) -> bool:
+    """Return whether the runs of `influential` would take too long."""
+    return bool(model.fmu.binary.description.numberOfContinuousStates > _MOST_PROBED_STATES)
+
+
+def influential(
+    model: Model, candidates: Sequence[Variable], inputs: Mapping[str, Array | float], duration: float
+) -> list[Variable]:
+    """Return those of the `candidates` that the temperatures of a short run depend on."""
+    return _SensitivityProbe(model, inputs, duration).influential(candidates) if candidates else []
+
+
+def listing(parameters: Sequence[Variable]) -> str:
+    """Return the parameters' names with their defaults, for a message."""
+    return ", ".join(_shown(parameter) for parameter in parameters)
+
+
+def unset_surroundings(model: Model, are_set: Collection[str], opening: str) -> list[Notice]:
+    """Warn of air or a coolant that is not among the inputs that `are_set`.
+
+    `opening` starts the message, with `{}` for the input's name.
+    """
+    is_cooled = "kCoolant" in model.info.parameters and np.any(model.value("kCoolant"))
+    notices = []
+    for name, medium in (("T_ambient", "air"), ("T_coolant", "coolant")):
+        if name in are_set or name not in model.info.inputs or (medium == "coolant" and not is_cooled):
+            continue
+        level = float(np.mean(model.info.inputs[name].default or 0.0)) - 273.15
+        message = f"{opening.format(name)}, so the {medium} is at {level:g} °C."
+        if medium == "air":
+            notices.append(Notice("default_parameter", message))
+        else:
+            remedy = "It draws the battery towards that. Set it as an input, or set `kCoolant` to zero."
+            notices.append(Notice("default_parameter", f"{message} {remedy}", "serious"))
+    return notices
 
 
 def _untried(model: Model, candidates: Sequence[Variable], is_loaded: bool) -> list[Notice]:

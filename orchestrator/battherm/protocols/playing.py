@@ -1,12 +1,15 @@
 """Runs a protocol on a model, in pieces of bounded size."""
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from battherm.errors import InputError, RunError, did_you_mean
+from battherm.messages.notices import Notice
 from battherm.model import Model
+from battherm.model.defaults import unset_surroundings
 from battherm.protocols.segments import (
     LOADS,
     Protocol,
@@ -22,13 +25,18 @@ from battherm.quantities.values import Array
 from battherm.runtime import Stop
 
 Rows = dict[str, Array]
-Playing = Generator[Rows, None, Stop | None]
+Piece = tuple[Rows, NDArray[np.bool_]]
+"""Rows, and which of them belong to the log."""
+Playing = Generator[Piece, None, Stop | None]
 
 MOST_SEGMENTS = 10_000_000
 MOST_ROWS = 200_000_000
 LONGEST_WAIT = 30 * 86400.0
 _ROWS_AT_ONCE = 50_000
 _SEGMENTS_AT_ONCE = 2_000
+# Seconds after a change of the inputs: each of the first 20, and then 5 % apart. A peak that comes later is
+# broader too, so these miss it by under 0.1 % of its height.
+_WATCHED = np.r_[np.arange(1.0, 20), 20 * 1.05 ** np.arange(400)]
 _OUT_OF_CHARGE = (Stop("soc", -0.1, rising=False), Stop("soc", 1.1, rising=True))
 
 
@@ -58,9 +66,22 @@ def play(model: Model, protocol: Protocol, every: float, *, edges: bool = False)
     RunError
         If the simulation fails, or an `Until` is never reached.
     """
+    for rows, logged in _pieces(model, protocol, every, edges=edges):
+        if logged.any():
+            yield {name: column[logged] for name, column in rows.items()}
+
+
+def watch(model: Model, protocol: Protocol, every: float) -> Iterator[Piece]:
+    """As `play`, with the rows that extremes need: both sides of each change of the inputs, and times after it."""
+    return _pieces(model, protocol, every, watching=True)
+
+
+def _pieces(
+    model: Model, protocol: Protocol, every: float, edges: bool = False, watching: bool = False
+) -> Iterator[Piece]:
     check_protocol(model, protocol, every)
     model = _starting_at_ambient(model, protocol)
-    player = _Player(model, protocol, every, edges)
+    player = _Player(model, protocol, every, edges, watching)
     with model.start(player.first_inputs) as run:
         yield from player.play(run)
 
@@ -123,6 +144,18 @@ def first_ambient(protocol: Protocol) -> float | None:
     return None
 
 
+def unset_inputs(model: Model, protocol: Protocol, varied: Collection[str] = ()) -> list[Notice]:
+    """Warn if no segment sets the air, or the first does not set the coolant, unless they are `varied`."""
+    air = [] if first_ambient(protocol) is None else ["T_ambient"]
+    first = next(iter(distinct_segments(protocol))).input_names()
+    return [
+        *unset_surroundings(model, [*varied, *air, "T_coolant"], "No segment sets `{}`"),
+        *unset_surroundings(
+            model, [*varied, *first, "T_ambient"], "The first segment has no `inputs: {{{}: ...}}`"
+        ),
+    ]
+
+
 def one_c(model: Model) -> float:
     """Return the current of 1C in A, which empties the battery in an hour."""
     if "capacity" not in model.info.parameters:
@@ -156,8 +189,11 @@ def _instants(time: Any) -> Any:
 class _Player:
     """Fixed segments that follow each other go to the FMU as one table, so Python is not in their loop."""
 
-    def __init__(self, model: Model, protocol: Protocol, every: float, edges: bool) -> None:
+    def __init__(
+        self, model: Model, protocol: Protocol, every: float, edges: bool, watching: bool = False
+    ) -> None:
         self.model, self.protocol, self.every, self.edges = model, protocol, every, edges
+        self.watching = watching
         segments = list(distinct_segments(protocol))
         self.one_c = one_c(model) if any(s.c_rate for s in segments) else 0.0
         names = dict.fromkeys(name for s in segments for name in s.input_names())
@@ -171,11 +207,11 @@ class _Player:
         self.last_row: Rows = {}
         self.run: Any = None
 
-    def play(self, run: Any) -> Iterator[Rows]:
+    def play(self, run: Any) -> Iterator[Piece]:
         self.run = run
         yield from self._sequence(iter(self.protocol), [])
         if not self.edges:
-            yield self.last_row
+            yield self.last_row, np.ones(1, bool)
 
     def _sequence(self, items: Iterator[Segment | Repeat], outer: list[Stop]) -> Playing:
         """Run the items in order. Return the stop of `outer` that ended them early, or None."""
@@ -266,21 +302,25 @@ class _Player:
             until = min(end, _instants((first_log_index + _ROWS_AT_ONCE) * every))
             if first_switch + _ROWS_AT_ONCE < len(switch_times):
                 until = min(until, switch_times[first_switch + _ROWS_AT_ONCE])
+            watched = np.zeros(0)
+            if self.watching:
+                watched, until = _watched_times(switch_times[first_switch - 1 :], self.now, until, every)
             log_times = _instants(np.arange(first_log_index, np.ceil(until / every) + 1) * every)
             log_times = log_times[(log_times >= self.now) & (log_times < until)]
             changes = switch_times[
                 np.searchsorted(switch_times, self.now) : np.searchsorted(switch_times, until)
             ]
-            time = np.unique(np.r_[self.now, log_times, changes, until])
+            time = np.unique(np.r_[self.now, log_times, changes, watched, until])
             row = np.searchsorted(switch_times, time, "right") - 1
-            if both_sides:
+            if both_sides or self.watching:
                 before = np.flatnonzero(np.diff(row)) + 1
                 time, row = np.insert(time, before, time[before]), np.insert(row, before, row[before - 1])
             rows, stopped = self._advance(time, row, table, stops)
             keep = np.ones(len(rows["time"]), bool) if self.edges else np.isin(rows["time"], log_times)
+            if self.watching:
+                keep[:-1] &= np.diff(rows["time"]) > 0
             keep[-1] = self.edges and (stopped is not None or until >= end)
-            if keep.any():
-                yield {name: column[keep] for name, column in rows.items()}
+            yield rows, keep
             if stopped is not None or until >= end:
                 return stopped
 
@@ -300,6 +340,19 @@ class _Player:
         self.held = {name: float(rows[name][-1]) for name in table}
         self.last_row = {name: column[-1:] for name, column in rows.items()}
         return rows, trace.stopped
+
+
+def _watched_times(switch_times: Array, now: float, until: float, every: float) -> tuple[Array, float]:
+    """The times after each switch at which the log is too coarse, and `until`, earlier if they are too many."""
+    offsets = _WATCHED[np.diff(_WATCHED, prepend=0.0) < every]
+    starts = switch_times[: np.searchsorted(switch_times, until)]
+    counts = np.searchsorted(offsets, np.diff(starts, append=until))
+    fitting = int(np.searchsorted(np.cumsum(counts), _ROWS_AT_ONCE, "right"))
+    if fitting < len(starts):
+        starts, counts, until = starts[:fitting], counts[:fitting], float(starts[fitting])
+    within_switch = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    times = _instants(np.repeat(starts, counts) + offsets[within_switch])
+    return times[(times > now) & (times < until)], until
 
 
 def _is_fixed(item: Segment | Repeat) -> bool:

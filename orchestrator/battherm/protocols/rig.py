@@ -1,7 +1,7 @@
 """The virtual rig: a model with known parameters, seen through imperfect sensors."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,15 @@ from battherm.errors import InputError, did_you_mean
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.model import Model, trials
-from battherm.protocols.playing import Rows, check_protocol, first_ambient, one_c, play_both, record
+from battherm.protocols.playing import (
+    Rows,
+    check_protocol,
+    first_ambient,
+    one_c,
+    play_both,
+    record,
+    unset_inputs,
+)
 from battherm.protocols.segments import Protocol
 from battherm.quantities.values import Array
 
@@ -131,7 +139,13 @@ class Rig:
         rows = record(build, protocol, every, edges=True)
         if first_ambient(protocol) is None and "T_ambient" in self.truth.info.inputs:
             rows["T_ambient"] = np.full(len(rows["time"]), self.truth.info.inputs["T_ambient"].default)
-        return self.observe(rows, name)
+        unset = unset_inputs(self.truth, protocol, varied=["T_ambient"])
+        if unset and "T_coolant" not in rows:
+            rows["T_coolant"] = np.full(len(rows["time"]), self.truth.info.inputs["T_coolant"].default)
+        log = self.observe(rows, name)
+        # The log holds that temperature, so its analysis is still right.
+        assumed = (Notice("assumed", f"{name}: {notice.message}") for notice in unset)
+        return replace(log, notices=(*log.notices, *assumed))
 
     def observe(self, rows: Rows, name: str = "virtual rig") -> Recording:
         """Apply the sensors to rows that are already simulated, so that many seeds can share one simulation.
@@ -162,7 +176,7 @@ class Rig:
         if "voltage" in rows:
             channels["voltage"] = self.voltage.read(time, rows["voltage"], random)
         channels |= self._charge(rows)
-        commanded = {"heat": "Q_extra", "T_ambient": "T_ambient", "fan": "fan", "solar": "solar"}
+        commanded = {"heat": "Q_extra"} | {n: n for n in ("T_ambient", "T_coolant", "fan", "solar")}
         channels |= {channel: rows[source] for channel, source in commanded.items() if source in rows}
         if "fan_on" in rows:
             channels["fan"] = rows["fan_on"]

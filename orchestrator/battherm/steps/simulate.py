@@ -10,8 +10,8 @@ from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.model import Model, validity
 from battherm.model.defaults import default_notices
-from battherm.protocols import Protocol, play
-from battherm.protocols.playing import Rows, first_ambient
+from battherm.protocols import Protocol
+from battherm.protocols.playing import Rows, unset_inputs, watch
 from battherm.protocols.segments import fixed_duration
 from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
@@ -35,14 +35,17 @@ def check(options: SimulateOptions, context: StepContext) -> None:
 def run(options: SimulateOptions, context: StepContext) -> Outcome:
     """Simulate the protocol, and stream its rows to the step's CSV file."""
     model, protocol = _prepare(options, context)
-    reducer = RowReducer()
+    reducer, count = RowReducer(), 0
     expected = int(fixed_duration(protocol)) or None
 
     def pieces() -> Iterator[Rows]:
-        for rows in play(model, protocol, options.every):
+        nonlocal count
+        for rows, logged in watch(model, protocol, options.every):
             reducer.add(rows)
             progress.announce("Simulating", int(rows["time"][-1]), expected)
-            yield as_table(model, rows)
+            count += int(logged.sum())
+            if logged.any():
+                yield as_table(model, {name: column[logged] for name, column in rows.items()})
 
     write_pieces(context.output(f"{context.name}.csv"), pieces())
     rows = reducer.rows()
@@ -51,7 +54,7 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
         summary=_summary(model, rows),
         results={
             "duration": rows["time"][-1],
-            "rows": reducer.count,
+            "rows": count,
             "outputs": {name: rows[name][-1] for name in outputs},
             "minimum": {name: rows[name].min() for name in outputs},
             "maximum": {name: rows[name].max() for name in outputs},
@@ -80,10 +83,8 @@ def _summary(model: Model, rows: Rows) -> str:
 
 def _notices(model: Model, protocol: Protocol, rows: Rows) -> list[Notice]:
     inputs = {name: rows[name] for name in model.info.inputs if name in rows}
-    notices = [*validity.extrapolation(model, rows), *default_notices(model, inputs, rows["time"][-1])]
-    if "T_ambient" in model.info.inputs and first_ambient(protocol) is None:
-        air = float(model.info.inputs["T_ambient"].default or 0.0) - 273.15
-        notices.append(
-            Notice("default_parameter", f"No segment sets `T_ambient`, so the air is at {air:g} °C.")
-        )
-    return notices
+    return [
+        *validity.extrapolation(model, rows),
+        *default_notices(model, inputs, rows["time"][-1]),
+        *unset_inputs(model, protocol),
+    ]

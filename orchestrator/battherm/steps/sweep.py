@@ -10,7 +10,7 @@ from battherm.errors import InputError, RunError, did_you_mean
 from battherm.files.csv_writing import write_pieces
 from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.protocols.playing import first_ambient
+from battherm.protocols.playing import unset_inputs
 from battherm.protocols.segments import distinct_segments
 from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
@@ -30,7 +30,7 @@ class SweepOptions(DesignOptions):
     """The options of the `sweep` step."""
 
     protocol: ProtocolOptions
-    every: Duration = Field(1.0, description="The time between the rows that extremes are taken from.")
+    every: Duration = Field(1.0, description="The time between the rows of the bands.")
     soc: Fraction | None = Field(None, description="The state of charge at the start.")
     outputs: Annotated[OneOrMore[str], Field(max_length=_MOST_OUTPUTS)] = Field(
         [], description="The outputs to keep; the first decides the worst case. Default: the temperatures."
@@ -156,18 +156,14 @@ def _with_draws(
 
 
 def _ambient_notices(experiment: Experiment, design: Design) -> list[Notice]:
-    model, varies = experiment.model, "T_ambient" in _varied(design)
-    if varies and "T_start" in model.values and "T_start" not in _varied(design):
+    model, varied = experiment.model, _varied(design)
+    cooled = model.with_values({"kCoolant": 1.0}) if "kCoolant" in varied else model
+    notices = unset_inputs(cooled, experiment.protocol, varied)
+    if "T_ambient" in varied and "T_start" in model.values and "T_start" not in varied:
         start = float(model.value("T_start")) - 273.15
-        return [
-            Notice(
-                "fixed_start", f"`T_start` is set, so every case starts at {start:g} °C, whatever its air."
-            )
-        ]
-    if not varies and "T_ambient" in model.info.inputs and first_ambient(experiment.protocol) is None:
-        air = float(model.info.inputs["T_ambient"].default or 0.0) - 273.15
-        return [Notice("default_parameter", f"No segment sets `T_ambient`, so the air is at {air:g} °C.")]
-    return []
+        message = f"`T_start` is set, so every case starts at {start:g} °C, whatever its air."
+        notices.append(Notice("fixed_start", message))
+    return notices
 
 
 def _summary(presentation: SweepPresentation) -> str:

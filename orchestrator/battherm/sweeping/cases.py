@@ -12,7 +12,8 @@ from battherm.errors import RunError
 from battherm.messages.notices import Notice
 from battherm.model import Model, validity
 from battherm.model.defaults import default_notices
-from battherm.protocols import Protocol, Repeat, Segment, play
+from battherm.protocols import Protocol, Repeat, Segment
+from battherm.protocols.playing import watch
 from battherm.quantities.values import Array
 from battherm.sweeping.designs import Values
 
@@ -71,13 +72,13 @@ class Experiment:
         highest, lowest = np.full((2, len(self.outputs)), [[-np.inf], [np.inf]])
         trace = _DownsampledRows(self.every, len(self.outputs))
         notices: list[Notice] = []
-        for index, rows in enumerate(play(model, protocol, self.every)):
+        for index, (rows, logged) in enumerate(watch(model, protocol, self.every)):
             table = np.array([rows[name] for name in self.outputs], float)
             highest, lowest = np.maximum(highest, table.max(axis=1)), np.minimum(lowest, table.min(axis=1))
             if not any(notice.code == "extrapolated" for notice in notices):
                 notices += validity.extrapolation(model, rows)
-            if case.keep_trace:
-                trace.add(rows["time"], table.T)
+            if case.keep_trace and logged.any():
+                trace.add(rows["time"][logged], table.T[logged])
             if case.probe_defaults and index == 0:
                 inputs = {name: rows[name] for name in model.info.inputs if name in rows}
                 notices += default_notices(model, inputs, rows["time"][-1] or self.every)

@@ -40,13 +40,11 @@ class RowReducer:
     """Keeps every row while they are few, and then those that hold a column's extremes."""
 
     def __init__(self) -> None:
-        self.count = 0
         self._pieces: list[Mapping[str, Array]] = []
         self._held = 0
 
     def add(self, rows: Mapping[str, Array]) -> None:
         """Add the next piece of a run."""
-        self.count += len(rows["time"])
         self._held += len(rows["time"])
         self._pieces.append(rows)
         if self._held > _MOST_KEPT_ROWS:
@@ -64,8 +62,9 @@ def _extreme_rows(rows: Mapping[str, Array]) -> dict[str, Array]:
     bin_of_row = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(time)))
     keep = np.zeros(len(time), bool)
     keep[[0, -1]] = True
-    for column in (values for values in rows.values() if values.ndim == 1):
+    for values in rows.values():
         for extreme in (np.minimum, np.maximum):
+            column = extreme.reduce(values.reshape(len(time), -1), axis=1)
             hits = np.flatnonzero(column == extreme.reduceat(column, starts)[bin_of_row])
             keep[hits[np.diff(bin_of_row[hits], prepend=-1) > 0]] = True
     return {name: values[keep] for name, values in rows.items()}
