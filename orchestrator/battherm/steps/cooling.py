@@ -1,14 +1,16 @@
 """Finds k2 from the rest after a discharge and k1 from the discharge, and from them cp and h."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from battherm import fitting
-from battherm.characterisation.cooling import Cooling, cooling_constants
+from battherm.characterisation.cooling import Cooling, cooling_constants, load_and_rest
 from battherm.errors import RunError
+from battherm.labdata.recording import Recording
 from battherm.model import Model
 from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
@@ -41,6 +43,8 @@ def run(options: CoolingOptions, context: StepContext) -> Outcome:
     logs = options.recordings(context, _standard, need=("current", "T_surface"))
     tests = [cell_tests.with_ambient(test, context) for test in logs]
     model = context.model
+    if effects := thermal_parameters.further_effects(model):
+        return _fitted(options, context, tests, effects)
     comparisons = [fitting.compare(model, test, options.voltage) for test in tests]
     for _ in range(_ROUNDS):
         each = [
@@ -72,6 +76,53 @@ def run(options: CoolingOptions, context: StepContext) -> Outcome:
             *comparison_results.notices(comparisons, [*found, "mass", "area", "Cth"]),
         ],
     )
+
+
+def _fitted(
+    options: CoolingOptions, context: StepContext, tests: Sequence[Recording], effects: Sequence[str]
+) -> Outcome:
+    """The decay would count these effects into its constants, and the model would then add them again."""
+    lumped = thermal_parameters.is_lumped(context.model)
+    for name in ("mass", "area") if lumped else ("Cth",):
+        thermal_parameters.note_default(name, context)
+    used, spans = [], []
+    for test in tests:
+        load, rest = load_and_rest(test, options.rest)
+        channels = {name: rows[: rest.stop] for name, rows in test.channels.items()}
+        used.append(replace(test, channels=channels, gaps=tuple(g for g in test.gaps if g < rest.stop - 1)))
+        spans.append({"file": test.name, "load": test.time[load][[0, -1]], "rest": test.time[rest][[0, -1]]})
+    names = ["cp", "h"] if lumped else ["Rconv", "Rcond"]
+    held = thermal_parameters.held_estimates(context)
+    result = fitting.fit(
+        context.model, used, names, voltage=options.voltage, known=held, channels=["T_surface"]
+    )
+    found = {name: result.estimates[name] for name in names}
+    k1, k2 = _constants(result.model)
+    listed = ", ".join(f"{name} = {cell_tests.plus_minus(e, e.unit)}" for name, e in found.items())
+    return Outcome(
+        summary=f"{listed}, fitted with the given {', '.join(effects)}.",
+        found=found,
+        results={
+            "k1": k1,
+            "k2": k2,
+            "k1_ci95": None,
+            "k2_ci95": None,
+            "tests": [span | {"k1": k1, "k2": k2} for span in spans],
+            "errors": comparison_results.errors(result.comparisons),
+        },
+        table=comparison_results.table(result.comparisons),
+        figures=comparison_results.figures(result.comparisons),
+        notices=result.notices,
+    )
+
+
+def _constants(model: Model) -> tuple[float, float]:
+    """k1 and k2 of the cell with its further effects off."""
+    if thermal_parameters.is_lumped(model):
+        mass, cp, h, area = (float(model.value(name)) for name in ("mass", "cp", "h", "area"))
+        return 1 / (mass * cp), h * area / (mass * cp)
+    capacity, inner, outer = (float(model.value(name)) for name in ("Cth", "Rcond", "Rconv"))
+    return outer / (capacity * (inner + outer)), 1 / (capacity * (inner + outer))
 
 
 def _standard(truth: Model) -> Protocol:

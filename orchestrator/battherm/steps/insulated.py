@@ -35,7 +35,7 @@ class InsulatedRig(RigOptions):
             if thermal_parameters.is_lumped(bare)
             else {"Rconv": 1 / leak}
         )
-        return super().build(context, insulation, index)
+        return super().build(context, insulation | thermal_parameters.effects_off(bare), index)
 
 
 class InsulatedOptions(HeatingOptions):

@@ -31,7 +31,7 @@ def run(options: PowerPulseOptions, context: StepContext) -> Outcome:
     for test in tests:
         if not test["heat"].any():
             raise InputError(f"{test.name}: no heat goes in. Check the `heat` channel, or state the power.")
-    thermal = {name: e for name, e in context.known.items() if name in ("Cth", "mass", "area", "kCoolant")}
+    thermal = thermal_parameters.held_estimates(context)
     result = fitting.fit(context.model, tests, names, known=thermal, channels=["T_surface"])
     found = {
         name: widened(result.estimates[name], options.relative_heat_uncertainty(context)) for name in names

@@ -22,7 +22,7 @@ from battherm.step_support.options.spectrum_rig import SpectrumRig
 from battherm.step_support.options.types import Power, Time, quantity, reading
 
 _LEAD_IN = 300.0
-_HEATED = ("time", "T_surface", "T_core", "T_ambient")
+_HEATED = ("time", "T_surface", "T_core", "T_ambient", "T_coolant")
 
 
 def _rms(raw: Any) -> float | Literal["logged"]:

@@ -10,6 +10,9 @@ from battherm.model import Model
 from battherm.quantities.estimates import Estimate
 from battherm.step_support.context import StepContext
 
+# The value at which each is off.
+_EFFECTS = {"kCoolant": 0.0, "hNatural": 0.0, "emissivity": 0.0, "sensorCoupling": 1.0}
+
 
 def is_lumped(model: Model) -> bool:
     """Return True for a model like LumpedCell and False for one like TwoResistorCell, or raise `InputError`."""
@@ -17,6 +20,22 @@ def is_lumped(model: Model) -> bool:
         if names <= set(model.info.parameters):
             return lumped
     raise InputError(f"this step is for LumpedCell and TwoResistorCell, not {model.name}. Use `fit` instead.")
+
+
+def effects_off(model: Model) -> dict[str, float]:
+    """Return the values that leave one linear path to the air, and a sensor that reads the surface."""
+    return {name: off for name, off in _EFFECTS.items() if name in model.info.parameters}
+
+
+def further_effects(model: Model) -> list[str]:
+    """Return the parameters in force that a single exponential decay towards the air does not allow for."""
+    names = [name for name, off in effects_off(model).items() if model.value(name) != off]
+    return [*names, "sensorLag"] if np.size(model.values.get("sensorLag", ())) else names
+
+
+def held_estimates(context: StepContext) -> dict[str, Estimate]:
+    """Return the known thermal values whose uncertainty carries over to a fit of the others."""
+    return {n: e for n, e in context.known.items() if n in ("Cth", "mass", "area", "sensorLag", *_EFFECTS)}
 
 
 def divided_by(estimate: Estimate, name: str, unit: str, context: StepContext) -> Estimate:
