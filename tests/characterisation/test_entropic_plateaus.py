@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -49,3 +51,17 @@ def test_the_table_rises_and_joins_repeats():
 def test_what_is_missing_is_named(test, words):
     with pytest.raises(InputError, match=words):
         entropic_points(test)
+
+
+def test_a_current_without_a_counter_still_moves_the_state_of_charge():
+    test = stepped([18, 32, 32, 18, 32], soc=0.9)
+    current = 0.5 * ((test.time >= 6 * 3600) & (test.time < 9 * 3600))
+    moved = replace(test, channels={**test.channels, "current": current})
+    with pytest.raises(InputError, match="needs `capacity`"):
+        entropic_points(moved)
+    assert [point.soc for point in entropic_points(moved, 3 * 3600.0)] == pytest.approx([0.9, 0.4])
+
+
+def test_a_point_from_simulated_data_is_not_called_measured():
+    points = entropic_points(replace(stepped([18, 32]), simulated=True))
+    assert (points[0].coefficient.source, entropic_table(points)[1].source) == ("simulated", "simulated")

@@ -116,11 +116,11 @@ def cooling_constants(test: Recording, heat: Array, rest: float | None = None) -
         """`sensitivity` is that of its logarithm to the decay's start and to k2."""
         from_decay = np.array(sensitivity) @ decay.covariance @ np.array(sensitivity)
         factor = float(np.exp(Z95 * np.sqrt(from_decay + deviation**2 * (1 + summed) / stored**2)))
-        return Estimate(value, unit, ci95=(value / factor, value * factor))
+        return Estimate(value, unit, ci95=(value / factor, value * factor), simulated=test.simulated)
 
     return Cooling(
         k1=with_interval(stored / energy, "K/J", [1 / stored, excess_integral / stored]),
-        k2=Estimate(k2, "1/s", ci95=(k2 - Z95 * k2_error, k2 + Z95 * k2_error)),
+        k2=Estimate(k2, "1/s", ci95=(k2 - Z95 * k2_error, k2 + Z95 * k2_error), simulated=test.simulated),
         conductance=with_interval(
             k2 * energy / stored, "W/K", [-1 / stored, 1 / k2 - excess_integral / stored]
         ),

@@ -1,13 +1,14 @@
 """The entropic coefficient dOCV/dT from temperature steps at open circuit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from battherm.characterisation._energy_balance import autocorrelation_length
 from battherm.characterisation._signals import (
+    charge_taken,
     clusters,
     noise,
     reading_error,
@@ -24,6 +25,7 @@ _SMALLEST_STEP = 2.0  # K
 _SHORTEST_PLATEAU = 300.0
 _FEWEST_SAMPLES = 6
 _SAME_SOC = 0.005
+_LEAST_CHARGE = 1.0  # C
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def entropic_points(test: Recording, capacity: float | None = None) -> list[Entr
         If no rest has two temperature plateaus, or the state of charge cannot be followed.
     """
     parts = stretches(test)
-    moves = any(part.sign for part in parts) and "charge" in test and np.ptp(test["charge"]) > 1.0
+    moves = any(part.sign for part in parts) and np.ptp(charge_taken(test)) > _LEAST_CHARGE
     if moves and capacity is None:
         raise InputError(
             f"{test.name}: current flows in it, so its state of charge needs `capacity`. "
@@ -107,8 +109,11 @@ def entropic_points(test: Recording, capacity: float | None = None) -> list[Entr
         read = np.flatnonzero(np.isfinite(voltage[rest] + temperature[rest])) + rest.start
         spans = _plateaus(time[read], temperature[read])
         if len(spans) > 1:
-            found = _coefficient(time[read], voltage[read], temperature[read], spans)
-            points.append(EntropicPoint(test.name, float(np.clip(soc[read[-1]], 0, 1)), *found))
+            slope, plateaus, levels = _coefficient(time[read], voltage[read], temperature[read], spans)
+            slope = replace(slope, simulated=test.simulated)
+            points.append(
+                EntropicPoint(test.name, float(np.clip(soc[read[-1]], 0, 1)), slope, plateaus, levels)
+            )
     if not points:
         raise InputError(
             f"{test.name}: T_surface never rests on two plateaus at open circuit. A plateau stays within "
@@ -137,7 +142,12 @@ def entropic_table(points: Sequence[EntropicPoint]) -> tuple[Array, Estimate]:
     interval = np.array([low[g].min() for g in groups]), np.array([high[g].max() for g in groups])
     return (
         np.array([soc[g].mean() for g in groups]),
-        Estimate(np.array([values[g].mean() for g in groups]), "V/K", ci95=interval),
+        Estimate(
+            np.array([values[g].mean() for g in groups]),
+            "V/K",
+            ci95=interval,
+            simulated=any(point.coefficient.simulated for point in points),
+        ),
     )
 
 

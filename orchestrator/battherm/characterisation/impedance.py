@@ -75,8 +75,8 @@ def ohmic_point(spectrum: Spectrum) -> OhmicPoint:
     log_hertz, log_half_width = interpolated(np.log(frequency), 0.0)
     low, hertz, high = np.exp(log_hertz + np.array([-1, 0, 1]) * min(log_half_width, 20.0)).tolist()
     return OhmicPoint(
-        Estimate(ohms, "Ohm", ci95=(ohms - half_width, ohms + half_width)),
-        Estimate(hertz, "Hz", ci95=(low, high)),
+        Estimate(ohms, "Ohm", ci95=(ohms - half_width, ohms + half_width), simulated=spectrum.simulated),
+        Estimate(hertz, "Hz", ci95=(low, high), simulated=spectrum.simulated),
     )
 
 

@@ -135,12 +135,13 @@ def heat_capacity(test: Recording, inner_resistance: float = 0.0) -> InsulatedTe
             )
         )
     return InsulatedTest(
-        heat_capacity=Estimate(value, "J/K", ci95=(low, high)),
+        heat_capacity=Estimate(value, "J/K", ci95=(low, high), simulated=test.simulated),
         uncorrected=uncorrected,
         leak=Estimate(
             conductance,
             "W/K",
             ci95=(conductance - Z95 * conductance_error, conductance + Z95 * conductance_error),
+            simulated=test.simulated,
         ),
         lost=lost if leaks else 0.0,
         time=time,

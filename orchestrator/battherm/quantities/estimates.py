@@ -9,7 +9,7 @@ import numpy as np
 from battherm.messages.notices import Notice
 from battherm.quantities.values import Array, Value
 
-Origin: TypeAlias = Literal["default", "given", "published", "illustrative", "measured", "fit"]
+Origin: TypeAlias = Literal["default", "given", "published", "illustrative", "measured", "simulated", "fit"]
 
 Z95 = 1.959964  # standard deviations to each side of a 95 % interval
 
@@ -25,7 +25,8 @@ class Estimate:
     unit
         The SI unit, as Modelica writes it.
     source
-        Where the value came from, such as "given", "measured" or "fit".
+        Where the value came from, such as "given", "measured" or "fit". What a test on simulated data
+        found is "simulated", never "measured".
     ci95
         The low and the high end, each shaped like the value, or None. An end that the data does not bound is
         infinite.
@@ -45,6 +46,21 @@ class Estimate:
     determined: bool | tuple[bool, ...] = True
     simulated: bool = False
     note: str = ""
+
+    def __post_init__(self) -> None:
+        if self.source == "simulated" or (self.simulated and self.source == "measured"):
+            object.__setattr__(self, "source", "simulated")
+            object.__setattr__(self, "simulated", True)
+
+    @property
+    def is_found(self) -> bool:
+        """Whether a test or a fit found the value, so that it was not typed in."""
+        return self.source in ("measured", "simulated", "fit")
+
+    @property
+    def labels(self) -> list[str]:
+        """The words that say where the value came from, such as "fit" and "simulated data"."""
+        return [self.source] * (self.source != "simulated") + ["simulated data"] * self.simulated
 
 
 def placeholder_notices(estimates: Mapping[str, Estimate], used: Collection[str]) -> list[Notice]:

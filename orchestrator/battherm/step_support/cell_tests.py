@@ -50,6 +50,24 @@ def recordings(
     )
 
 
+def health(soh: float, options: DataOptions, context: StepContext) -> float:
+    """Return the tested cell's state of health, from the step's option `soh` or its or its rigs' `parameters`.
+
+    Raise `InputError` if they differ.
+    """
+    stated = {"the step's `soh`": soh} if "soh" in options.model_fields_set else {}
+    if "soh" in options.parameters:
+        stated["the step's `parameters`"] = float(context.model.value("soh"))
+    for index, rig in enumerate(options.rig):
+        if "soh" in rig.parameters:
+            truth = rig.build(context, index=index).truth
+            stated[f"the `parameters` of rig {index + 1}"] = float(truth.value("soh"))
+    if len(set(stated.values())) > 1:
+        listed = " and ".join(f"{value:g} by {place}" for place, value in stated.items())
+        raise InputError(f"the state of health is {listed}. State it once, and use one step for each age.")
+    return next(iter(stated.values()), soh)
+
+
 def move(soc: float, target: float, health: float, air: float) -> list[Segment]:
     """Return the segments that go from one state of charge to another at C/4, in air at `air` K."""
     hours = abs(soc - target) * health / _MOVING_RATE

@@ -41,12 +41,14 @@ class EntropicOptions(DataOptions):
 
 
 def check(options: EntropicOptions, context: StepContext) -> None:
-    """Check that the model has the entropic tables."""
+    """Check that the model has the entropic tables, and that the cell has one age."""
     cell_tests.require(context.model, "dOCVdT", "dOCVdTAged", "dOCVdTGrid")
+    cell_tests.health(options.soh, options, context)
 
 
 def run(options: EntropicOptions, context: StepContext) -> Outcome:
     """Set `dOCVdT`, or `dOCVdTAged` for an aged cell, and their grid."""
+    options = options.model_copy(update={"soh": cell_tests.health(options.soh, options, context)})
     truth = {"soh": options.soh, "entropicShift": True}
     tests = cell_tests.recordings(
         options, context, _standard, every=60.0, truth=truth, need=("voltage", "T_surface")
