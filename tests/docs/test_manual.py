@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from jsonschema import Draft202012Validator
 
@@ -13,12 +14,14 @@ from battherm import labdata
 from battherm.model import Model
 from battherm.protocols import Repeat, Rig, Segment, Sensor, Until
 from battherm.scenario.document import parse
+from battherm.scenario.runner import run
 from battherm.scenario.schema import json_schema
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These need the public measurements or a cluster, which have tests of their own.
 NEEDS_MORE = ("--data", "--scheduler")
+TRUE_CELL = {"ocv": [3.0, 4.2], "Rdischarge": 0.01, "Rcharge": 0.008, "cp": 1100.0, "h": 12.0}
 
 
 def blocks(page):
@@ -27,11 +30,12 @@ def blocks(page):
 
 def write_lab_files(folder):
     """Simulated stand-ins for the reader's own files."""
-    cell = Model("LumpedCell").with_values({"ocv": [3.0, 4.2], "Rdischarge": 0.01, "cp": 1100.0, "h": 12.0})
+    cell = Model("LumpedCell").with_values(TRUE_CELL)
     rest = Segment(120.0, T_ambient=298.15)
     slow = [rest, Segment(c_rate=0.05, until=[Until("soc", 0.0)])]
     drives = [
-        [rest, Repeat(20, [Segment(on, c_rate=3), Segment(30.0)]), Segment(900.0)] for on in (40.0, 25.0)
+        [rest, Repeat(20, [Segment(on, c_rate=3), Segment(10.0, c_rate=-1), Segment(20.0)]), Segment(900.0)]
+        for on in (40.0, 25.0)
     ]
     for name, protocol in zip(
         ("slow_discharge", "drive_1", "drive_2", "test"), [slow, *drives, drives[0]], strict=True
@@ -66,3 +70,16 @@ def test_a_page_s_commands_run_and_its_scenarios_and_links_hold(page, tmp_path):
             Draft202012Validator(json_schema()).validate(parse(block, page.name).data)
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_tutorial_s_first_fmu_warms_as_the_cell_does(tmp_path):
+    write_lab_files(tmp_path)
+    next(c for c in commands(ROOT / "docs/first-model.md", tmp_path) if "run" in c)
+    results = run(tmp_path / "my_cell.yaml", tmp_path / "out")
+    assert [warning["message"] for warning in results.warnings if warning["severity"] == "serious"] == []
+    time, conductance = np.array([0.0, 600.0]), 12.0 * 0.037
+    # The slow discharge lies 4 mV under the true OCV, which is 6 % of the 64 mV of the charge pulses.
+    for current, ohms, soc, share in ((26.0, 0.01, 1.0, 0.02), (-26.0, 0.008, 0.1, 0.1)):
+        rise = current**2 * ohms / conductance * -np.expm1(-600 * conductance / (0.295 * 1100.0))
+        found = Model(results.folder / "my_cell.fmu").simulate(time, {"current": current}, soc_start=soc)
+        assert found["T_surface"][-1] - 298.15 == pytest.approx(rise, rel=share)

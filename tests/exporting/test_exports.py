@@ -80,7 +80,7 @@ def test_the_commands_export_and_check(tmp_path):
 
 def test_an_export_warns_of_a_resistance_that_was_never_given(tmp_path):
     cell = Model("TwoResistorCell").with_values({"Rdischarge": 0.01})
-    (notice,) = export_fmu(cell, tmp_path / "cell.fmu", platforms=["linux64"]).notices
+    notice = export_fmu(cell, tmp_path / "cell.fmu", platforms=["linux64"]).notices[0]
     assert "Rcharge = 0.001 Ohm" in notice.message
     assert "Rdischarge" not in notice.message
     with zipfile.ZipFile(tmp_path / "cell.fmu") as archive:

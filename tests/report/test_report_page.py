@@ -182,3 +182,21 @@ def test_text_stays_text_in_a_browser(in_browser):
           shown: [...document.querySelectorAll(shown)].map((element) => element.textContent),
         };"""
     assert in_browser(page, probe) == {"ran": 0, "injected": 0, "shown": [text] * 9}
+
+
+def test_serious_warnings_lead_and_merged_ones_keep_their_details():
+    gaps = [Notice("gap", f"{name}.csv: a gap of {size} s.") for name, size in (("a", 9), ("b", 70))]
+    chapters = [
+        Chapter("ocv", "ocv", "Done.", notices=[Notice("clock", "Sorted."), *gaps], simulated=True),
+        Chapter("fit", "fit", "Done.", notices=[Notice("implausible", "Too high.")]),
+    ]
+    text = words(render(Report("T", chapters)))
+    order = [
+        "1 serious warning fit : Too high.",
+        "Simulated data",
+        "Likewise b.csv",
+        "70 s",
+        "1 note",
+        "Summary",
+    ]
+    assert sorted(order, key=text.index) == order

@@ -8,6 +8,7 @@ import typer
 from battherm.cli.options import CompilerName, CompilerOption, LibraryOption, SetOption, assignments
 from battherm.cli.terminal import aligned, say, showing_progress
 from battherm.errors import InputError, RunError
+from battherm.messages.notices import label
 
 
 def export(
@@ -23,8 +24,8 @@ def export(
 ) -> None:
     """Write a model with its values as a checked FMU, or as a Modelica class."""
     from battherm import exporting
+    from battherm.exporting.review import review, verdict
     from battherm.model import Model
-    from battherm.quantities.estimates import placeholder_notices
     from battherm.scenario import parameter_file
     from battherm.scenario.plan import overridden
 
@@ -39,18 +40,21 @@ def export(
         chosen = stored.model.with_values({name: estimate.value for name, estimate in given.items()})
         if chosen.library and to.resolve().is_relative_to(chosen.library.resolve()) and to.exists():
             raise InputError(f"--to {to}: is part of the model's library. Choose another name.")
-        pedigree = exporting.Pedigree(estimates=stored.estimates | given)
+        pedigree = exporting.Pedigree(
+            estimates=stored.estimates | given, failed_validations=stored.failed_validations
+        )
         if to.suffix == ".mo":
             exporting.export_modelica(chosen, to)
-            notices = placeholder_notices(pedigree.estimates, chosen.values)
+            reviewed = review(chosen, pedigree, probe=False)
+            notices, faults = reviewed.notices, reviewed.faults
         else:
             done = exporting.export_fmu(
                 chosen, to, fmi=2 if fmi == 2 else 3, platforms=platform or (), pedigree=pedigree
             )
-            notices = list(done.notices)
+            notices, faults = done.notices, done.faults
         for notice in notices:
-            say(f"warning: {notice.message}")
-    print(f"Wrote {to}")
+            say(f"{label(notice.severity)}: {notice.message}")
+    print(f"Wrote {to}{f'.{verdict(faults)}' if faults else ''}")
 
 
 def check(

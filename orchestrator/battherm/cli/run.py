@@ -1,19 +1,21 @@
 """`battherm run`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from battherm.cli.options import CompilerName, CompilerOption, SetOption, assignments
 from battherm.cli.terminal import aligned, say, showing_progress
 from battherm.errors import RunError
+from battherm.messages.notices import SEVERITIES, label
 
 if TYPE_CHECKING:
     from battherm.quantities.estimates import Estimate
     from battherm.scenario.results import Results
 
-_MOST_WARNINGS = 8
+_MOST_CAUTIONS = 8
 _LONGEST_LIST = 4
 
 
@@ -59,11 +61,18 @@ def _summarise(results: "Results") -> None:
     rows = [_row(name, results.parameters[name]) for name in found if name in results.parameters]
     if shown := [row for row in rows if row]:
         print(aligned(shown, indent=""), flush=True)
-    for warning in results.warnings[:_MOST_WARNINGS]:
-        say(f"warning: {warning['step']}: {warning['message']}")
-    if len(results.warnings) > _MOST_WARNINGS:
-        say(f"The report has {len(results.warnings) - _MOST_WARNINGS} more warnings.")
+    _say_warnings(results.warnings)
     print(f"Report: {results.folder / 'report.html'}")
+
+
+def _say_warnings(warnings: Sequence[Mapping[str, Any]]) -> None:
+    """Every serious warning and the first cautions. Notes are left to the report."""
+    serious, cautions, notes = ([w for w in warnings if w["severity"] == each] for each in SEVERITIES)
+    for warning in [*serious, *cautions[:_MOST_CAUTIONS]]:
+        say(f"{label(warning['severity'])}: {warning['step']}: {warning['message']}")
+    left = {"more warning": len(cautions[_MOST_CAUTIONS:]), "note": len(notes)}
+    if counts := [f"{count} {noun}{'s' * (count > 1)}" for noun, count in left.items() if count]:
+        say(f"The report has {' and '.join(counts)}.")
 
 
 def _row(name: str, estimate: "Estimate") -> tuple[str, ...] | None:
@@ -83,5 +92,5 @@ def _row(name: str, estimate: "Estimate") -> tuple[str, ...] | None:
         name,
         f"{numbers} {unit}",
         interval,
-        estimate.source + (", simulated data" if estimate.simulated else ""),
+        ", ".join(estimate.labels),
     )

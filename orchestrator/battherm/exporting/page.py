@@ -36,6 +36,8 @@ class Pedigree:
         The warnings of the run that made the model.
     checksums
         The checksum of each input file, by its name.
+    failed_validations
+        The limits that the model missed, one sentence each.
     """
 
     title: str = ""
@@ -43,6 +45,7 @@ class Pedigree:
     errors: Sequence[Mapping[str, Any]] = ()
     warnings: Sequence[str] = ()
     checksums: Mapping[str, str] = field(default_factory=dict)
+    failed_validations: Sequence[str] = ()
 
 
 def page_text(model: Model, pedigree: Pedigree, compiler: str, platforms: Sequence[str]) -> str:
@@ -72,8 +75,7 @@ def _parameters(model: Model, pedigree: Pedigree) -> Iterator[tuple[str, ...]]:
             0, source="given" if name in model.values else "default"
         )
         labels = [
-            estimate.source,
-            *(["simulated data"] if estimate.simulated else []),
+            *estimate.labels,
             *([] if np.all(estimate.determined) else ["not determined by the data"]),
         ]
         has_interval = estimate.ci95 is not None and not parameter.shape and estimate.determined

@@ -19,13 +19,12 @@ from battherm.errors import InputError, RunError
 from battherm.exporting import checking
 from battherm.exporting.checking import Check, check_fmu
 from battherm.exporting.page import Pedigree, page_text
+from battherm.exporting.review import review
 from battherm.files.atomic import replacing, write_text
 from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.model import Model, trials
-from battherm.model.defaults import default_notices
 from battherm.protocols.playing import one_c
-from battherm.quantities.estimates import placeholder_notices
 
 _TRIAL_SECONDS = 600.0
 _UNKNOWN = Pedigree()
@@ -45,12 +44,15 @@ class Export:
         The checks that it passed.
     notices
         Warnings, such as for defaults that influence its results.
+    faults
+        Why it should not be relied on, in a phrase for each kind of serious warning.
     """
 
     compiler: str
     platforms: tuple[str, ...]
     checks: Sequence[Check]
     notices: Sequence[Notice]
+    faults: Sequence[str] = ()
 
 
 def export_fmu(
@@ -96,8 +98,10 @@ def export_fmu(
     source = source_of(model)
     asked = BuildOptions(fmi, tuple(dict.fromkeys(platforms)), dict(model.values), inputs=dict(inputs or {}))
     with usage.collecting() as used:
-        notices = [*_defaults_under_load(model), *placeholder_notices(pedigree.estimates, model.values)]
-        warnings = list(dict.fromkeys([*pedigree.warnings, *(notice.message for notice in notices)]))
+        reviewed = review(model, pedigree)
+        notices = list(reviewed.notices)
+        serious = [notice.message for notice in notices if notice.severity == "serious"]
+        warnings = list(dict.fromkeys([*serious, *pedigree.warnings, *(n.message for n in notices)]))
 
         def build(compiler: Compiler) -> tuple[Compiler, BuildOptions, Path]:
             platforms = asked.platforms or compilers.default_platforms(compiler, fmi)
@@ -126,7 +130,11 @@ def export_fmu(
     with replacing(Path(file)) as draft:
         shutil.copyfile(built, draft)
     return Export(
-        compiler=compiler.version(), platforms=chosen or (toolchain.host(),), checks=checks, notices=notices
+        compiler=compiler.version(),
+        platforms=chosen or (toolchain.host(),),
+        checks=checks,
+        notices=notices,
+        faults=reviewed.faults,
     )
 
 
@@ -182,13 +190,6 @@ def source_of(model: Model) -> ModelSource:
     return model.source
 
 
-def _defaults_under_load(model: Model) -> list[Notice]:
-    """A fit on the measured voltage never uses the circuit, but whoever gets the FMU will."""
-    if "current" not in model.info.inputs or "capacity" not in model.info.parameters:
-        return []
-    return default_notices(model, {"current": one_c(model) * np.array([1.0, -1.0])}, _TRIAL_SECONDS)
-
-
 def _other_compiler(model: Model, compiler: Compiler, asked: BuildOptions) -> Notice:
     """Warn that another compiler built the export, and say how much the two builds differ under load."""
     inputs = dict(asked.inputs)
@@ -208,4 +209,5 @@ def _other_compiler(model: Model, compiler: Compiler, asked: BuildOptions) -> No
         "compiler",
         f"Exported with the {compiler.name} compiler. {model.compiler.refusal(asked)} "
         f"Over {_TRIAL_SECONDS:g} s, the two compilers' builds {verdict}",
+        "serious" if found.mismatch else "note",
     )

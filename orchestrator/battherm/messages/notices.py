@@ -23,7 +23,7 @@ _SERIOUS = {
     "time_conflict",
     "unidentifiable",
 }
-_NOTES = {"clock", "compiler", "derived_current", "format", "missing", "not_run", "rest", "skipped", "ssp"}
+_NOTES = {"clock", "cut_short", "derived_current", "format", "missing", "not_run", "rest", "skipped", "ssp"}
 
 
 @dataclass(frozen=True, init=False)
@@ -53,3 +53,8 @@ class Notice:
         object.__setattr__(self, "code", code)
         object.__setattr__(self, "message", message)
         object.__setattr__(self, "severity", severity)
+
+
+def label(severity: Severity) -> str:
+    """Return the words that start a warning's line on the terminal."""
+    return {"serious": "serious warning", "caution": "warning", "note": "note"}[severity]

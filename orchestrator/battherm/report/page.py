@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from battherm.errors import RunError
 from battherm.messages.figures import ColourMap, Plot, Table
+from battherm.messages.ranking import ranked
 from battherm.quantities.estimates import Estimate
 from battherm.report import parameter_rows
 from battherm.report.charts import Chart, chart
@@ -34,6 +35,8 @@ def render(report: Report) -> str:
     defaults = {name: e for name, e in report.parameters.items() if e.source == "default"}
     return _template().render(
         report=report,
+        warnings=ranked({chapter.name: chapter.notices for chapter in report.chapters}),
+        place={chapter.name: number for number, chapter in enumerate(report.chapters, start=1)},
         stated={name: e for name, e in report.parameters.items() if name not in defaults},
         defaults=defaults,
         illustrative=[name for name, e in report.parameters.items() if e.source == "illustrative"],

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -49,6 +49,7 @@ class _ParameterFile(Section):
     model: str
     library: str | None = None
     source: Origin = "given"
+    failed_validations: list[Text] = Field([])
     parameters: RawValues = Field({})
     other: dict[str, _StoredEstimate] = Field({})
 
@@ -59,6 +60,7 @@ class StoredParameters:
 
     model: Model
     estimates: dict[str, Estimate]
+    failed_validations: Sequence[str] = ()
 
 
 def load_model(file: str | Path, compiler: str = "auto") -> Model:
@@ -101,18 +103,26 @@ def read(path: Path, compiler: str = "auto", library: Path | None = None) -> Sto
         model = model.with_values({name: estimate.value for name, estimate in own.items()})
     with document.locating_errors("other"):
         other = {name: _from_entry(entry, entry.unit, stored.source) for name, entry in stored.other.items()}
-    return StoredParameters(model, other | own)
+    return StoredParameters(model, other | own, stored.failed_validations)
 
 
-def text(model: Model, estimates: Mapping[str, Estimate], title: str, folder: Path) -> str:
+def text(
+    model: Model,
+    estimates: Mapping[str, Estimate],
+    title: str,
+    folder: Path,
+    failed_validations: Sequence[str] = (),
+) -> str:
     """The file as it is to stand in `folder`. Each value is JSON, which is YAML too and cannot be misread."""
-    head = {
+    head: dict[str, Any] = {
         "version": VERSION,
         "title": title,
         "model": _relative(model.file, folder) if model.file else model.name,
     }
     if model.library:
         head["library"] = _relative(model.library, folder)
+    if failed_validations:
+        head["failed_validations"] = failed_validations
     lines = [f"{key}: {_flow(value)}" for key, value in head.items()]
     takes = {n for n, p in model.info.parameters.items() if p.settable or p.structural}
     for section, is_own in (("parameters", True), ("other", False)):

@@ -147,6 +147,7 @@ def _set_up(
         stored = parameter_file.read(scenario.parameters_from.path, workspace.compiler, workspace.library)
         workspace.model_name = scenario.model or stored.model.name
         workspace.library = stored.model.library
+        workspace.failed_validations += stored.failed_validations
         workspace.add_estimates(stored.estimates)
     if workspace.model_name or scenario.parameters or overrides:
         with document.locating_errors("model" if scenario.model else "parameters_from"):

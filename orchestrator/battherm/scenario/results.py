@@ -10,7 +10,7 @@ from typing import Any
 from battherm import report
 from battherm.files.atomic import write_text
 from battherm.files.csv_writing import write_pieces
-from battherm.messages.notices import SEVERITIES
+from battherm.messages.ranking import MergedWarning, ranked
 from battherm.model import Model
 from battherm.model.parameters import axes
 from battherm.quantities.estimates import Estimate
@@ -44,7 +44,8 @@ class Results:
     steps
         Each step's results by its name, as in `results.json`.
     warnings
-        Each warning's `code`, `severity`, `step` and `message`, the most severe first.
+        Each warning's `code`, `severity`, `step` and `message`, the most severe first. One that merges
+        several also has their `steps` and `messages`.
     provenance
         The versions of battherm and the compiler, and the checksums of the input files.
     failure
@@ -54,7 +55,7 @@ class Results:
     folder: Path
     parameters: Mapping[str, Estimate]
     steps: Mapping[str, Mapping[str, Any]]
-    warnings: Sequence[Mapping[str, str]]
+    warnings: Sequence[Mapping[str, Any]]
     provenance: Mapping[str, Any]
     failure: str | None = None
 
@@ -83,7 +84,9 @@ def _write_all(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | N
         if done.outcome.table is not None:
             write_pieces(staging / f"{done.step.name}.csv", [done.outcome.table])
     if model:
-        stored = parameter_file.text(model, workspace.in_force(model), workspace.title, workspace.out)
+        stored = parameter_file.text(
+            model, workspace.in_force(model), workspace.title, workspace.out, workspace.failed_validations
+        )
         write_text(staging / publishing.PARAMETERS, stored)
     _write_report(plan, finished, results, model, stopped is not None)
     contents = {
@@ -125,12 +128,7 @@ def _gather(
         )
         for done in finished
     }
-    warnings = [
-        {"code": notice.code, "severity": notice.severity, "step": done.step.name, "message": notice.message}
-        for done in finished
-        for notice in done.outcome.notices
-    ]
-    warnings.sort(key=lambda warning: SEVERITIES.index(warning["severity"]))
+    warnings = [_entry(warning) for warning in warnings_of(finished)]
     provenance = {
         "battherm": version("battherm"),
         "compiler": _compiler(model),
@@ -147,6 +145,20 @@ def _gather(
         provenance=provenance,
         failure=failure,
     )
+
+
+def warnings_of(finished: Sequence[FinishedStep]) -> list[MergedWarning]:
+    """Return the warnings of these steps, merged and with the most severe first."""
+    return ranked({done.step.name: done.outcome.notices for done in finished})
+
+
+def _entry(warning: MergedWarning) -> dict[str, Any]:
+    return {
+        "code": warning.code,
+        "severity": warning.severity,
+        "step": warning.steps[0],
+        "message": warning.message,
+    } | ({"steps": warning.steps, "messages": warning.messages} if len(warning.members) > 1 else {})
 
 
 def _compiler(model: Model | None) -> str:

@@ -8,14 +8,15 @@ from typing import Any
 from battherm.compilers import usage
 from battherm.errors import BatthermError, InputError, RunError
 from battherm.messages import progress
-from battherm.messages.notices import Notice
+from battherm.messages.notices import Notice, label
+from battherm.model.plausibility import implausible_values
 from battherm.quantities.estimates import Estimate, placeholder_notices
 from battherm.scenario import compiler_use, publishing
 from battherm.scenario.plan import PlannedStep, RunPlan, make_plan
-from battherm.scenario.results import FinishedStep, Results, store
+from battherm.scenario.results import FinishedStep, Results, store, warnings_of
 from battherm.step_support.context import Outcome, PlacedError, StepContext
 
-_REPORTED_ONCE = ("default_parameter", "placeholder", "compiler")
+_REPORTED_ONCE = ("default_parameter", "placeholder", "compiler", "implausible")
 
 
 def run(
@@ -89,6 +90,7 @@ def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
         outcome = compiler_use.added_to(outcome, used)
         _check_found_values(context, step, outcome)
         inherited = _inherited_placeholders(context, step, outcome, workspace.given)
+        implausible = _implausible(context, step, outcome)
     except BatthermError as error:
         where = plan.document.where((*step.place, *(error.place if isinstance(error, PlacedError) else ())))
         kind = InputError if isinstance(error, InputError) else RunError
@@ -96,9 +98,13 @@ def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
     simulated = context.simulated or any(estimate.simulated for estimate in outcome.found.values())
     found = {name: dataclasses.replace(e, simulated=simulated) for name, e in outcome.found.items()}
     workspace.add_estimates(found)
+    if "passed" in outcome.results:
+        workspace.add_validation(outcome.failure and f"Step '{step.name}': {outcome.failure}")
     said = {n for done in workspace.earlier.values() for n in done.notices if n.code in _REPORTED_ONCE}
     notices = tuple(
-        n for n in dict.fromkeys([*context.notices, *outcome.notices, *inherited]) if n not in said
+        n
+        for n in dict.fromkeys([*context.notices, *outcome.notices, *inherited, *implausible])
+        if n not in said
     )
     workspace.earlier[step.name] = dataclasses.replace(outcome, found=found, notices=notices)
     workspace.simulated_steps |= {step.name} if simulated else set()
@@ -113,6 +119,13 @@ def _check_found_values(context: StepContext, step: PlannedStep, outcome: Outcom
             context.model.with_values({n: e.value for n, e in outcome.found.items() if n in takes})
         except InputError as error:
             raise RunError(f"what it found does not suit the model: {error}") from error
+
+
+def _implausible(context: StepContext, step: PlannedStep, outcome: Outcome) -> list[Notice]:
+    """Judge the values as the step leaves them, unless it has done so itself, as an export does."""
+    if not step.options.needs_model() or any(notice.code == "implausible" for notice in outcome.notices):
+        return []
+    return list(implausible_values(context.model, {**context.known, **outcome.found}).values())
 
 
 def _inherited_placeholders(
@@ -133,6 +146,9 @@ def _store_partial_results(plan: RunPlan, finished: list[FinishedStep], error: B
     if not finished or (interrupted and publishing.earlier_files(workspace.out)):
         publishing.discard(workspace.staging)
         return
+    for warning in warnings_of(finished):
+        if warning.severity == "serious":
+            error.add_note(f"{label(warning.severity)}: {warning.steps[0]}: {warning.message}")
     reason = "it was interrupted" if interrupted else str(error)
     left = ", ".join(step.name for step in plan.steps[len(finished) :])
     try:

@@ -116,6 +116,9 @@ class Workspace:
     simulated_steps: set[str] = field(default_factory=set)
     scheduler: str | None = None
     kinds: dict[str, str] = field(default_factory=dict)
+    failed_validations: list[str] = field(default_factory=list)
+    # How many of them are older than the last change of the parameters.
+    outdated_failures: int = 0
 
     def open_model(self, name: str | None, known: Mapping[str, Estimate]) -> Model:
         """That model, or the scenario's, with those of the `known` values that it has."""
@@ -131,6 +134,16 @@ class Workspace:
     def add_estimates(self, found: Mapping[str, Estimate]) -> None:
         """Add estimates at the end of `known`, whose order says which is newer."""
         self.known = {name: e for name, e in self.known.items() if name not in found} | dict(found)
+        if found:
+            self.outdated_failures = len(self.failed_validations)
+
+    def add_validation(self, failure: str | None) -> None:
+        """Note a validation against a limit. One that passes clears those that failed with other parameters."""
+        if failure:
+            self.failed_validations.append(failure)
+        else:
+            del self.failed_validations[: self.outdated_failures]
+            self.outdated_failures = 0
 
     def in_force(self, model: Model) -> dict[str, Estimate]:
         """Return `known` without the sizes and axes that a newer table has replaced."""
@@ -170,6 +183,7 @@ class StepContext:
         self.scheduler = workspace.scheduler
         self.simulated_steps: Collection[str] = workspace.simulated_steps
         self.checksums: Mapping[str, str] = workspace.checksums
+        self.failed_validations = tuple(workspace.failed_validations)
         self.notices: list[Notice] = []
         self.simulated = False
         self._workspace = workspace

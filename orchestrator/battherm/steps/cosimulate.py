@@ -1,5 +1,8 @@
 """Couples several FMUs by named connections."""
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -13,6 +16,8 @@ from battherm.errors import InputError
 from battherm.labdata.channels import si_unit
 from battherm.messages.figures import Panel, Plot, Series, Table
 from battherm.messages.notices import Notice
+from battherm.model.defaults import unset_surroundings
+from battherm.model.plausibility import implausible_values
 from battherm.quantities import units
 from battherm.quantities.values import Array
 from battherm.step_support.context import Outcome, StepContext, StepOptions, at
@@ -21,6 +26,7 @@ from battherm.step_support.options.protocol import input_values
 from battherm.step_support.options.types import Duration, OutputFile, RawValues, Section, TemperatureStep
 
 _CHANNEL_OF = {"Q_extra": "heat"}
+_MOST_WATCHED_ROWS = 100_000
 
 
 class ComponentOptions(Section):
@@ -64,8 +70,11 @@ def check(options: CosimulateOptions, context: StepContext) -> None:
 def run(options: CosimulateOptions, context: StepContext) -> Outcome:
     """Simulate the coupled system, and compare its coupling error with the limit."""
     system, duration = _prepare(options, context)
+    steps, keep = step_counts(duration, options.step, options.every)
+    watched = _watched_steps(steps, keep)
     with at("connections"):
-        done = cosimulate(system, duration, options.step, every=options.every, method=options.method)
+        done = cosimulate(system, duration, options.step, every=watched * options.step, method=options.method)
+    logged = np.r_[np.arange(0, len(done.time) - 1, keep // watched), -1]
     unit = {name: system.variable(name, "output").unit for name in done.outputs}
     in_kelvin = {name: error for name, error in done.coupling_errors.items() if unit[name] == "K"}
     worst = max(in_kelvin, key=in_kelvin.__getitem__, default=None)
@@ -73,7 +82,7 @@ def run(options: CosimulateOptions, context: StepContext) -> Outcome:
         f"the coupling error of {worst} is about {in_kelvin[worst]:.2g} K" if worst else "no output is in K"
     )
     is_missed = options.limit is not None and (worst is None or in_kelvin[worst] > options.limit)
-    shown = dict(labdata.display(name, values, unit[name]) for name, values in done.outputs.items())
+    shown = dict(labdata.display(name, values[logged], unit[name]) for name, values in done.outputs.items())
     errors = [(name, f"{error:.2g}", unit[name]) for name, error in done.coupling_errors.items() if error]
     return Outcome(
         f"Coupled {len(system.components)} FMUs for {duration:g} s; {verdict}.",
@@ -82,7 +91,7 @@ def run(options: CosimulateOptions, context: StepContext) -> Outcome:
             "maximum": {name: values.max() for name, values in done.outputs.items()},
             "coupling_errors": done.coupling_errors,
         },
-        table={"time [s]": done.time, **shown},
+        table={"time [s]": done.time[logged], **shown},
         figures=[
             _plot(done, system, unit),
             Table(
@@ -94,7 +103,7 @@ def run(options: CosimulateOptions, context: StepContext) -> Outcome:
         ],
         notices=[
             *done.notices,
-            *_unset_ambient_notices(system),
+            *_component_notices(system, context),
             *(write_ssp(system, context.output(options.ssp), duration) if options.ssp else ()),
         ],
         failure=f"{verdict}; the limit is {options.limit:g} K. Shorten `step`." if is_missed else None,
@@ -141,13 +150,25 @@ def _profile(context: StepContext, entry: DataEntry, channel: str, unit: str) ->
     return log.time - log.time[0], log.filled(channel) * scale + offset
 
 
-def _unset_ambient_notices(system: System) -> list[Notice]:
-    return [
-        Notice("default_parameter", f"Nothing sets {name}.T_ambient, so it keeps its start value.")
-        for name, model in system.components.items()
-        if "T_ambient" in model.info.inputs
-        and f"{name}.T_ambient" not in {*system.connections, *system.inputs}
-    ]
+def _component_notices(system: System, context: StepContext) -> Iterator[Notice]:
+    targets = [target.partition(".") for target in (*system.connections, *system.inputs)]
+    for name, model in system.components.items():
+        are_set = [own for owner, _, own in targets if owner == name]
+        yield from unset_surroundings(model, are_set, f"Nothing sets {name}.{{}}")
+        in_force = {
+            n: estimate
+            for n, estimate in context.known.items()
+            if n in model.values and np.array_equal(estimate.value, model.values[n])
+        }
+        for notice in implausible_values(model, in_force).values():
+            yield replace(notice, message=f"{name}: {notice.message}")
+
+
+def _watched_steps(steps: int, keep: int) -> int:
+    """The steps between the rows that extremes are taken from: the least divisor of `keep` that memory allows."""
+    least = math.ceil(steps / _MOST_WATCHED_ROWS)
+    divisors = (d for low in range(1, math.isqrt(keep) + 1) if keep % low == 0 for d in (low, keep // low))
+    return min((divisor for divisor in divisors if divisor >= least), default=keep)
 
 
 def _plot(done: Cosimulation, system: System, unit: dict[str, str]) -> Plot:

@@ -8,9 +8,10 @@ from pydantic import Field
 from battherm import compilers, exporting
 from battherm.compilers.interface import BuildOptions
 from battherm.errors import InputError
+from battherm.exporting.review import review, verdict
 from battherm.exporting.writing import class_name, source_of
 from battherm.messages.figures import Table
-from battherm.quantities.estimates import placeholder_notices
+from battherm.messages.ranking import ranked
 from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.types import OneOrMore, OutputFile
 
@@ -43,13 +44,15 @@ def run(options: ExportOptions, context: StepContext) -> Outcome:
         exporting.export_modelica(
             context.model, target, context.title + " (from simulated data)" * is_simulated
         )
-        notices = placeholder_notices(context.known, context.model.values)
-        return Outcome(f"Wrote {options.file}.", results={"file": options.file}, notices=notices)
+        reviewed = review(context.model, pedigree(context), probe=False)
+        summary = f"Wrote {options.file}.{verdict(reviewed.faults)}"
+        return Outcome(summary, results={"file": options.file}, notices=reviewed.notices)
     done = exporting.export_fmu(
         context.model, target, fmi=options.fmi, platforms=options.platforms, pedigree=pedigree(context)
     )
+    ending = f".{verdict(done.faults)}" if done.faults else "; it passed its checks."
     return Outcome(
-        f"Wrote {options.file}: FMI {options.fmi} for {', '.join(done.platforms)}; it passed its checks.",
+        f"Wrote {options.file}: FMI {options.fmi} for {', '.join(done.platforms)}{ending}",
         results={
             "file": options.file,
             "fmi": options.fmi,
@@ -68,11 +71,12 @@ def pedigree(context: StepContext) -> exporting.Pedigree:
         for name, outcome in context.earlier.items()
         for error in outcome.results.get("errors", ())
     ]
-    warnings = [notice.message for outcome in context.earlier.values() for notice in outcome.notices]
+    warnings = [each.message for each in ranked({name: o.notices for name, o in context.earlier.items()})]
     return exporting.Pedigree(
         title=context.title,
         estimates=context.known,
         errors=errors,
         warnings=warnings,
         checksums=context.checksums,
+        failed_validations=context.failed_validations,
     )
