@@ -7,12 +7,15 @@ class UsersGuide "How the library is laid out, and how to change it"
       Text(extent = {{-60, -80}, {60, 80}}, textString = "i")}),
     Documentation(info = "<html>
 <h4>Layout</h4>
-<p>Each battery is drawn once, in <code>Networks</code>. <code>Cells</code> and <code>Packs</code> give it
-heat ports, for use in your own diagrams. <code>FMUs</code> gives it signals instead, and those are the models
-that a scenario names. <code>Examples</code> run as they are.</p>
+<p>A battery has three parts. Its circuit is <code>Electrical.EquivalentCircuit</code>, with the values of a
+<code>Data.CellData</code> record. Its heat is worked out in <code>Sources.BernardiHeat</code>. Its thermal network is in
+<code>Bodies</code>, or for a pack in <code>Networks</code>.</p>
+<p><code>Cells.WithPins</code> has cells to wire in a circuit diagram. <code>Cells</code> and <code>Packs</code> take
+their load as signals, and have heat ports. <code>FMUs</code> has signals alone, and those are the models that a scenario
+names. <code>Examples</code> run as they are.</p>
 <h4>Signs and units</h4>
-<p>Everything is SI. Current and power are positive on discharge. Heat flow is positive into a port. The heat
-port has the fields of the standard library's, so the two connect.</p>
+<p>Everything is SI. Current and power are positive on discharge. Heat flow is positive into a port. Heat
+ports and pins connect to those of the standard library.</p>
 <h4>Your own model</h4>
 <p>Extend a class, or edit the copy that <code>battherm init</code> makes, and name it in a scenario with
 <code>library</code> and <code>model</code>. The next run rebuilds it. Give a parameter a literal value if a

@@ -8,7 +8,6 @@ equation
     annotation (Line(points = {{40, 0}, {100, 0}}, color = {191, 0, 0}));
   annotation (
     Documentation(info = "<html>
-<p>The equations are in <a
-href=\"modelica://BatteryThermal.Networks.ReducedCore\">Networks.ReducedCore</a>.</p>
+<p>The equations are in <a href=\"modelica://BatteryThermal.Bodies.ReducedCore\">Bodies.ReducedCore</a>.</p>
 </html>"));
 end ReducedCore;

@@ -1,7 +1,8 @@
 within BatteryThermal.Components;
 block Thermostat "Switches on above one temperature and off below a lower one"
-  parameter Units.Temperature T_on = 308.15 "It switches on above this";
-  parameter Units.Temperature T_off = 303.15 "It switches off below this";
+  parameter Boolean enabled = true "If false, it stays off";
+  parameter Units.Temperature T_on = 308.15 "It switches on above this" annotation (Dialog(enable = enabled));
+  parameter Units.Temperature T_off = 303.15 "It switches off below this" annotation (Dialog(enable = enabled));
   Interfaces.RealInput T(unit = "K", displayUnit = "degC", start = 298.15) "Temperature that it watches"
     annotation (Placement(transformation(extent = {{-120, -10}, {-100, 10}})));
   Interfaces.RealOutput fan(unit = "1") "0 is off, 1 is on"
@@ -9,8 +10,9 @@ block Thermostat "Switches on above one temperature and off below a lower one"
 protected
   Boolean on(start = false, fixed = true);
 equation
-  assert(T_off < T_on, "The thermostat must switch off at a lower temperature than it switches on at.");
-  on = T > T_on or (pre(on) and T > T_off);
+  assert(T_off < T_on or not enabled,
+    "The thermostat must switch off at a lower temperature than it switches on at.");
+  on = enabled and (T > T_on or (pre(on) and T > T_off));
   fan = if on then 1 else 0;
   annotation (
     Icon(graphics = {

@@ -9,6 +9,6 @@ equation
     experiment(StopTime = 3600, Tolerance = 1e-8),
     Documentation(info = "<html>
 <p>The equations are in <a
-href=\"modelica://BatteryThermal.Networks.CoreInShell\">Networks.CoreInShell</a>.</p>
+href=\"modelica://BatteryThermal.Bodies.CoreInShell\">Bodies.CoreInShell</a>.</p>
 </html>"));
 end CoreInShell;

@@ -9,6 +9,6 @@ equation
     experiment(StopTime = 3600, Tolerance = 1e-8),
     Documentation(info = "<html>
 <p>The equations are in <a
-href=\"modelica://BatteryThermal.Networks.ReducedCore\">Networks.ReducedCore</a>.</p>
+href=\"modelica://BatteryThermal.Bodies.ReducedCore\">Bodies.ReducedCore</a>.</p>
 </html>"));
 end ReducedCore;

@@ -13,6 +13,6 @@ equation
     Icon(graphics = {
       Text(extent = {{-150, 105}, {150, 145}}, textColor = {0, 0, 255}, textString = "%name")}),
     Documentation(info = "<html>
-<p>It has no effect while <code>kCoolant</code> is zero.</p>
+<p>It has no effect while the conductances to the coolant are zero.</p>
 </html>"));
 end CoolantSignals;

@@ -8,7 +8,7 @@ partial model ZonePack "A pack as a chain of zones, with a fan"
     "Share of the heat capacity in each zone";
   parameter Boolean heatByMass = true "Share the heat as the mass, not by heatShare";
   parameter Units.Fraction heatShare[nZones](each min = 0, each max = 1) = fill(1/nZones, nZones)
-    "Share of the heat in each zone, used if heatByMass is false";
+    "Share of the heat in each zone, used if heatByMass is false" annotation (Dialog(enable = not heatByMass));
   parameter Units.ThermalConductance kZone[nZones - 1](each min = 0) = fill(0.1, nZones - 1)
     "Conductance from each zone to the next, fan off" annotation (Dialog(group = "Fan off"));
   parameter Units.ThermalConductance kAmbient[nZones](each min = 0) = fill(0.5, nZones)
@@ -25,8 +25,10 @@ partial model ZonePack "A pack as a chain of zones, with a fan"
   parameter Units.TemperatureDifference dT_start[nZones] = fill(0, nZones) "How far each zone starts above T_start";
   parameter Boolean thermostat = false "The hottest zone switches the fan, and the fan input is not used"
     annotation (Dialog(group = "Thermostat"));
-  parameter Units.Temperature T_fanOn = 308.15 "The fan starts above this" annotation (Dialog(group = "Thermostat"));
-  parameter Units.Temperature T_fanOff = 303.15 "The fan stops below this" annotation (Dialog(group = "Thermostat"));
+  parameter Units.Temperature T_fanOn = 308.15 "The fan starts above this"
+    annotation (Dialog(group = "Thermostat", enable = thermostat));
+  parameter Units.Temperature T_fanOff = 303.15 "The fan stops below this"
+    annotation (Dialog(group = "Thermostat", enable = thermostat));
   final parameter Units.HeatCapacity CthZone[nZones] = Cth*massShare "Heat capacity of each zone";
   final parameter Units.ThermalConductance kCoolantZone[nZones] = kCoolant*massShare
     "Conductance from each zone to the coolant";
@@ -44,7 +46,7 @@ partial model ZonePack "A pack as a chain of zones, with a fan"
     annotation (Placement(transformation(extent = {{100, 40}, {120, 60}})));
   Interfaces.RealOutput T_zone[nZones](each unit = "K", each displayUnit = "degC") "Temperature of each zone"
     annotation (Placement(transformation(extent = {{100, 20}, {120, 40}})));
-  Interfaces.RealOutput fan_on(unit = "1") = if automatic then control.fan else fan "What the fan does"
+  Interfaces.RealOutput fan_on(unit = "1") = if thermostat then control.fan else fan "What the fan does"
     annotation (Placement(transformation(origin = {80, 110}, extent = {{-10, -10}, {10, 10}}, rotation = 90)));
   Components.Distributor split(
     final n = nZones, final share = {if heatByMass then massShare[i] else heatShare[i] for i in 1:nZones})
@@ -61,11 +63,8 @@ partial model ZonePack "A pack as a chain of zones, with a fan"
     annotation (Placement(transformation(extent = {{-50, 20}, {-30, 40}})));
   Sources.PrescribedHeat lessBusbars "Takes it out of the heat that is shared"
     annotation (Placement(transformation(extent = {{-80, -50}, {-60, -30}})));
-  Components.Thermostat control(
-    final T_on = if thermostat then T_fanOn else 2e3, final T_off = if thermostat then T_fanOff else 1e3)
+  Components.Thermostat control(final enabled = thermostat, final T_on = T_fanOn, final T_off = T_fanOff)
     annotation (Placement(transformation(extent = {{-50, 60}, {-30, 80}})));
-protected
-  Boolean automatic = thermostat "Not a parameter, so that no compiler fixes the choice in the FMU";
 equation
   control.T = T_max;
   busbars.Q_flow = Rbusbar*I_terminal^2;
