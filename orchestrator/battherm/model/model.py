@@ -114,7 +114,7 @@ class Model:
         Returns
         -------
         Value
-            The value that was set, or else the default, in SI units.
+            The value that was set, or else the default, in SI units. An aged table defaults to the new one.
 
         Raises
         ------
@@ -126,6 +126,8 @@ class Model:
         if self.source and name in self.source.structure:
             return self.source.structure[name]
         known = self.info.parameters.get(name) or parameters.declared(self.info, name, self.name)
+        if (new := parameters.new_table(known)) is not None:
+            return self.value(new)
         if known.default is None:
             raise InputError(f"{self.name} has no default for '{name}'. Give it a value.")
         return known.default

@@ -11,6 +11,7 @@ from battherm.quantities.units import to_si
 from battherm.quantities.values import Value
 
 _SHARE_TOLERANCE = 1e-6
+_NOT_MEASURED = {"RdischargeAged": 0.0, "RchargeAged": 0.0, "dOCVdTAged": 1.0}
 _SWITCH_WORDS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
 
 
@@ -65,7 +66,11 @@ def axes(info: ModelInfo, name: str) -> tuple[str | None, ...]:
 
 
 def sizes_implied(info: ModelInfo, values: Mapping[str, Value]) -> dict[str, int | bool]:
-    """The structural parameters that `values` state, or imply by the lengths of their arrays."""
+    """The structural parameters that `values` state, or imply.
+
+    An array implies its lengths. One value for an empty table implies a length of 1. A value of `x` other than
+    zero turns on the switch `use_x`.
+    """
     found: dict[str, Any] = {name: v for name, v in values.items() if info.parameters[name].structural}
     size_origin = {name: f"{name} is {size}" for name, size in found.items()}
     for name, value in values.items():
@@ -78,7 +83,27 @@ def sizes_implied(info: ModelInfo, values: Mapping[str, Value]) -> dict[str, int
                 )
             size_origin.setdefault(size, f"{name} has {length}")
             _check_size(name, length, info.parameters[size])
+    for name, value in values.items():
+        if np.any(value):
+            found = _needed_for_effect(info, info.parameters[name], is_single=not np.ndim(value)) | found
     return found
+
+
+def _needed_for_effect(info: ModelInfo, variable: Variable, is_single: bool) -> dict[str, Any]:
+    owner, dot, own_name = variable.name.rpartition(".")
+    needed: dict[str | None, Any] = {f"{owner}{dot}use_{own_name}": True}
+    if is_single:
+        needed |= {
+            size: 1 for size, length in zip(variable.sizes, variable.shape, strict=False) if not length
+        }
+    return {n: v for n, v in needed.items() if n and n in info.parameters and info.parameters[n].structural}
+
+
+def new_table(variable: Variable) -> str | None:
+    """The new cell's table, if this is an aged one whose default marks it as not measured."""
+    marker = _NOT_MEASURED.get(variable.name.rpartition(".")[2])
+    is_marked = marker is not None and bool(np.all(np.asarray(variable.default) == marker))
+    return variable.name.removesuffix("Aged") if is_marked else None
 
 
 def check_together(info: ModelInfo, values: Mapping[str, Value]) -> None:

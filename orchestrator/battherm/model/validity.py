@@ -69,6 +69,6 @@ def _age(model: Model) -> Iterator[str]:
     if health >= 1 or "sohAged" not in model.info.parameters:
         return
     if not any(name.endswith("Aged") and name != "sohAged" for name in model.values):
-        yield f"The state of health is {health:.1%}, but no table of an aged cell is given."
+        yield f"The state of health is {health:.1%}, but no table of an aged cell is given, so the new ones hold."
     elif health < (oldest := float(model.value("sohAged"))) - 0.005:
         yield f"The state of health is {health:.1%}, but the aged tables are for {oldest:.1%}."

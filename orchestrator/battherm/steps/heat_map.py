@@ -124,10 +124,7 @@ def _plots(curves: Sequence[HeatCurve]) -> Iterator[Figure]:
 
 def _defaults(curves: Sequence[HeatCurve], context: StepContext) -> Iterator[Notice]:
     used = dict.fromkeys(
-        f"{name}{age}"
-        for curve in curves
-        for name in ("Rdischarge" if curve.current > 0 else "Rcharge", "dOCVdT")
-        for age in (("", "Aged") if curve.soh < 1 else ("",))
+        name for curve in curves for name in ("Rdischarge" if curve.current > 0 else "Rcharge", "dOCVdT")
     )
     if missing := [name for name in used if name not in context.known]:
         message = f"The heat rests on defaults that do not describe your cell: {', '.join(missing)}."

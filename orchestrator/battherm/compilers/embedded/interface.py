@@ -62,9 +62,7 @@ def variable(model: FlatModel, component: Component) -> Variable:
         minimum=_bound(model, component, "min"),
         maximum=_bound(model, component, "max"),
         shape=variables.shape(component),
-        sizes=tuple(
-            _size_name(size) if "." not in component.name else None for size, _ in component.dimensions
-        ),
+        sizes=tuple(_size_name(component, size) for size, _ in component.dimensions),
         structural=is_structural,
         settable=is_settable,
     )
@@ -99,6 +97,7 @@ def _bound(model: FlatModel, component: Component, side: str) -> float | None:
     return bound if abs(bound) < _NO_BOUND else None
 
 
-def _size_name(size: syntax.Expression | None) -> str | None:
+def _size_name(component: Component, size: syntax.Expression | None) -> str | None:
     is_plain = isinstance(size, syntax.Reference) and len(size.names) == 1 and not size.subscripts[0]
-    return str(size) if is_plain else None
+    owner, dot, _ = component.name.rpartition(".")
+    return f"{owner}{dot}{size}" if is_plain else None

@@ -28,12 +28,8 @@ def explain(message: str, model_name: str, libraries: Sequence[Library], own: Pa
         return Unsupported(f"something in {model_name} ({cause})", place)
     if model_name in names:
         return Mistake(f"has no class {model_name}. Check `model` and `library`.", Place(str(own)))
-    if (
-        place := _first_use(["Connections."], code)
-        if any(n.startswith("Connections") for n in names)
-        else None
-    ):
-        return Unsupported("overconstrained connections", place)
+    if any(n.startswith("Connections") for n in names) and (rooted := _first_use(["Connections."], code)):
+        return Unsupported("overconstrained connections", rooted)
     if missing := _missing_library(libraries, own_code):
         return missing
     declared = _declared_names("\n".join(code.values()))

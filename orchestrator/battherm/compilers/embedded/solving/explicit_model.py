@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import casadi as ca
@@ -118,7 +119,7 @@ def make_explicit(flat: FlatModel) -> ExplicitModel:
         description=flat.definition.description,
         parameters=[interface.variable(flat, component) for component in parameters],
         inputs=[interface.variable(flat, component) for component in flat.inputs],
-        states=list(_grouped(flat, model.states)),
+        states=list(_grouped(flat, [_named_after(state, starts, flat, shown) for state in model.states])),
         states_shown=frozenset(
             each.name for each in _grouped(flat, [s for s in model.states if s.component in shown])
         ),
@@ -146,16 +147,20 @@ def _joined(columns: Any) -> Any:
 
 
 def _grouped(flat: FlatModel, scalars: Sequence[Scalar]) -> Iterator[Variable]:
-    """An array stays one variable if all of it is there."""
-    members: dict[Component, list[Scalar]] = {}
-    for scalar in scalars:
-        members.setdefault(scalar.component, []).append(scalar)
-    for component, found in members.items():
-        whole = interface.variable(flat, component)
-        if len(found) == math.prod(whole.shape):
+    """An array stays one variable if all of it is there, in order."""
+    for component, members in groupby(scalars, lambda scalar: scalar.component):
+        whole, found = interface.variable(flat, component), list(members)
+        if [scalar.index for scalar in found] == list(range(math.prod(whole.shape))):
             yield whole
         else:
             yield from (replace(whole, name=scalar.name, shape=(), sizes=()) for scalar in found)
+
+
+def _named_after(state: Scalar, starts: StartValues, flat: FlatModel, shown: Sequence[Component]) -> Scalar:
+    """The variable whose name the state has in the FMU. An input or an output is listed already."""
+    preferred = starts.preferred(state)
+    is_listed = state.component in shown or preferred.component in shown or preferred.component in flat.inputs
+    return state if is_listed else preferred
 
 
 def _nominals(flat: FlatModel, starts: StartValues, scalars: Sequence[Scalar]) -> list[float]:

@@ -10,6 +10,7 @@ from battherm.compilers.embedded.symbolic.equations import Equation
 from battherm.compilers.embedded.symbolic.variables import Scalar, Variables
 
 _FROM_THE_TYPE = 10**6
+_PREFER = 4  # StateSelect.prefer, counted from 1
 
 
 class StartValues:
@@ -43,6 +44,13 @@ class StartValues:
 
     def nominal(self, scalar: Scalar) -> Any:
         return self._attribute(scalar, "nominal", 1.0)
+
+    def preferred(self, scalar: Scalar) -> Scalar:
+        """The equal variable that `stateSelect` asks for as a state, or else this one."""
+        candidates = [scalar, *self._aliases.get(scalar, ())]
+        return next(
+            (each for each in candidates if self._attribute(each, "stateSelect", 0) >= _PREFER), scalar
+        )
 
     def is_fixed(self, scalar: Scalar) -> bool:
         if scalar.component not in self._fixed:
