@@ -20,6 +20,7 @@ _TYPICAL_DOCVDT = 1e-4
 # Start values, cell counts, axes and the mesh are no properties of the battery, so their defaults are not reported.
 _NOT_PHYSICAL = (
     "grading",
+    "sensorCoupling",
     "T_start",
     "dT_cabinStart",
     "soc_start",
