@@ -59,3 +59,14 @@ def test_the_mean_needs_both_branches():
 def test_a_reversed_current_is_refused():
     with pytest.raises(InputError, match="sign"):
         open_circuit_voltage([sweeps((0, 1, 0.1))], "discharge")
+
+
+def test_hysteresis_is_the_half_gap_less_the_ohmic_step():
+    test = sweeps((1, 0, 0.1), (0, 1, -0.1))
+    direction = -np.sign(test["current"])
+    loaded_for = test.time - np.maximum.accumulate(np.where(direction == 0, test.time, 0))
+    voltage = test["voltage"] + 0.025 * direction * -np.expm1(-loaded_for / 600)
+    curve = open_circuit_voltage([Recording("loop", {**test.channels, "voltage": voltage})])
+    _, half_gap = curve.hysteresis
+    np.testing.assert_allclose(half_gap.value, 0.025, atol=2e-4)
+    np.testing.assert_allclose(half_gap.ci95[1], 0.035, atol=2e-4)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from battherm.characterisation.current_dependence import at_map_current, current_dependence
 from battherm.characterisation.maps import resistance_maps
 from battherm.characterisation.pulses import find_pulses
 from battherm.errors import InputError
@@ -89,3 +90,47 @@ def test_a_pulse_that_is_throttled_is_not_complete():
 def test_a_wrong_capacity_is_noticed():
     with pytest.raises(InputError, match="capacity"):
         find_pulses([pulse_test(298.15)], CAPACITY / 3)
+
+
+def at_3_amperes(kelvin):
+    return 0.015 + 0.01 * np.exp(5000 * (1 / kelvin - 1 / 298.15))
+
+
+def butler_volmer(soc, kelvin, amperes):
+    transfer = at_3_amperes(kelvin) - 0.015
+    return (
+        0.015
+        + transfer * 3 * np.arcsinh(transfer * amperes / 0.06) / np.arcsinh(transfer * 3 / 0.06) / amperes
+    )
+
+
+def test_pulse_sizes_give_the_current_dependence_and_maps_at_one_current():
+    sizes = {298.15: (3.0, -2.0, 8.0, 15.0), 273.15: (3.0, -2.0, 8.0), 258.15: (1.5, 0.5)}
+    tests = [pulse_test(kelvin, currents, ohms=butler_volmer) for kelvin, currents in sizes.items()]
+    pulses = find_pulses(tests, CAPACITY, OCV)
+    maps = resistance_maps(pulses, 3.0, pairs=[TAU])
+    found = current_dependence(pulses, maps, 0.0)
+    assert found.misfit < 0.002 < 0.1 < found.constant_misfit
+    values = {name: estimate.value for name, estimate in found.values.items()}
+    shifted = at_map_current(maps, values, 0.0)
+    expected = butler_volmer(0.5, maps.temperature, values["mapCurrent"])
+    assert shifted.discharge.value[1] == pytest.approx(expected, rel=0.01)
+    assert shifted.charge.value[1, 1:] == pytest.approx(expected[1:], rel=0.01)
+    assert values["Rohmic"] == pytest.approx(0.015, rel=0.05)
+
+
+def test_pulses_of_one_size_give_no_current_dependence():
+    pulses = find_pulses([pulse_test(298.15)], CAPACITY, OCV)
+    with pytest.raises(InputError, match="two sizes"):
+        current_dependence(pulses, resistance_maps(pulses, 3.0), 0.0)
+
+
+@pytest.mark.parametrize("spike", [-0.05, 0.05])
+def test_a_noise_sample_before_a_pulse_does_not_hide_it(spike):
+    test = pulse_test(298.15, currents=(3.0,))
+    clean = find_pulses([test], CAPACITY, OCV)
+    current = np.where(np.r_[np.diff(test["current"]), 0] > 1, spike, test["current"])
+    found = find_pulses(
+        [Recording("spikes", {**test.channels, "current": current}, soc=test.soc)], CAPACITY, OCV
+    )
+    assert [(p.resistance, p.duration) for p in found] == [(p.resistance, p.duration) for p in clean]

@@ -25,8 +25,11 @@ def test_the_scenario_runs_and_its_results_keep_every_key(tmp_path):
     assert keys(RESULTS) <= keys(json.loads((tmp_path / "results.json").read_text(encoding="utf-8")))
     assert results.steps["steady"]["outputs"]["T_core"] == pytest.approx(300 + 1.5 + 3, abs=0.02)
     for name, stored in RESULTS["parameters"].items():
+        # An aged table that is not given is the new one.
+        is_unmeasured = stored["source"] == "default" and name.endswith("Aged") and name != "sohAged"
+        expected = RESULTS["parameters"][name.removesuffix("Aged")] if is_unmeasured else stored
         found = np.ravel(results.parameters[name].value)
-        np.testing.assert_allclose(found, np.ravel(stored["value"]), rtol=5e-3, err_msg=name)
+        np.testing.assert_allclose(found, np.ravel(expected["value"]), rtol=5e-3, err_msg=name)
 
 
 def test_the_parameters_open_with_their_sources_and_intervals():

@@ -9,6 +9,7 @@ from battherm.labdata.recording import Recording
 from battherm.quantities.values import Array
 
 _SIGMA_PER_MAD = 1.4826
+_SPIKE = 0.03  # of the load
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,17 @@ def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
     peak = np.abs(current).max()
     floor = max(smallest * peak, min(6 * noise(current), 0.5 * peak))
     sign = np.where(np.abs(current) > floor, np.sign(current), 0).astype(int)
+    sign[_noise_spikes(np.abs(current), floor)] = 0
     firsts = np.r_[0, np.flatnonzero(np.diff(sign)) + 1]
     lasts = np.r_[firsts[1:] - 1, len(sign) - 1]
     return [Stretch(int(a), int(b), int(sign[a])) for a, b in zip(firsts, lasts, strict=True)]
+
+
+def _noise_spikes(size: Array, floor: float) -> np.ndarray:
+    """Single small samples after a rest. Taken for a load, one would hide the start of the pulse behind it."""
+    before, after = np.r_[0.0, size[:-1]], np.r_[size[1:], size[-1]]
+    is_alone = (before <= floor) & ((after <= floor) | (size < _SPIKE * after))
+    return np.asarray(is_alone & (size < _SPIKE * size.max()))
 
 
 def charge_taken(test: Recording) -> Array:

@@ -208,7 +208,7 @@ def _notices(
                 f"Resistance depends on the current: at {pulse.temperature - 273.15:.0f} °C and "
                 f"{pulse.soc:.0%} charge, it differs by {ratio - 1:+.0%} at {abs(amperes):.3g} A. "
                 f"The maps are for {abs(pulse.current):.3g} A. "
-                "Set `current` to your typical load, or refine them with `fit`."
+                "Set `current_dependence: on`, or `current` to your typical load."
             )
             notices.append(Notice("current_dependent", message))
     return notices

@@ -17,6 +17,9 @@ BranchName: TypeAlias = Literal["mean", "discharge", "charge"]
 
 _FEWEST_SAMPLES = 10
 _SHORTEST_SLOW_BRANCH = 8 * 3600.0
+# Nearer to the ends, a small error in the state of charge makes most of the gap.
+_HYSTERESIS_GRID = np.linspace(0.1, 0.9, 9)
+_NEARBY = np.linspace(-0.04, 0.04, 9)
 _FULL_RETURN = 0.98
 _SAME_VOLTAGE = 0.05  # of the voltage window
 
@@ -52,6 +55,9 @@ class OcvCurve:
         The states of charge and the voltages of the "discharge" and the "charge".
     notices
         Warnings, such as for a current that is too large.
+    hysteresis
+        Rising states of charge, and half the gap in V that the first voltage steps do not explain. None if
+        there is only one branch.
     """
 
     soc: Array
@@ -60,6 +66,7 @@ class OcvCurve:
     returned: float | None
     branches: dict[str, tuple[Array, Array]]
     notices: tuple[Notice, ...]
+    hysteresis: tuple[Array, Estimate] | None = None
 
 
 def open_circuit_voltage(
@@ -102,8 +109,10 @@ def open_circuit_voltage(
     sweeps = {name: sweep for name, sweep in (("discharge", down), ("charge", up)) if sweep}
     noise_level = max(noise(sweep.voltage) for sweep in sweeps.values())
     on_grid = {name: _resampled(soc, *curve, noise_level) for name, curve in curves.items()}
-    if len(curves) == 2:
+    hysteresis = None
+    if down and up:
         half_gap = _half_gap(soc, on_grid, curves["charge"][0])
+        hysteresis = _hysteresis(soc, half_gap, min(down.first_step, up.first_step))
         half_gaps_up = {"discharge": 0, "mean": 1, "charge": 2}[branch]
         voltage = on_grid["discharge"] + half_gaps_up * half_gap
         below = half_gaps_up * np.abs(half_gap)
@@ -125,6 +134,7 @@ def open_circuit_voltage(
         returned=float(up.passed[-1]) / capacity if up and down else None,
         branches=curves,
         notices=tuple(notices),
+        hysteresis=hysteresis,
     )
 
 
@@ -213,6 +223,12 @@ def _half_gap(grid: Array, on_grid: dict[str, Array], charged: Array) -> Array:
     if not covered.any():
         raise InputError("the charge is too short to pair with the discharge. Use `branch: discharge`.")
     return np.interp(grid, grid[covered], (on_grid["charge"] - on_grid["discharge"])[covered] / 2)
+
+
+def _hysteresis(soc: Array, half_gap: Array, ohmic_step: float) -> tuple[Array, Estimate]:
+    """Slow polarisation widens the gap too, so the interval reaches down to zero."""
+    gap = np.maximum(np.median(np.interp(_HYSTERESIS_GRID[:, None] + _NEARBY, soc, half_gap), axis=1), 0.0)
+    return _HYSTERESIS_GRID, Estimate(np.maximum(gap - ohmic_step, 0.0), "V", ci95=(0 * gap, gap))
 
 
 def _is_fast(sweep: Branch) -> bool:

@@ -1,5 +1,6 @@
-"""Reads a resistance map at other points, through an FMU of the library's function `resistance`."""
+"""Reads a resistance map at other points, through an FMU of the library's functions."""
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -30,14 +31,30 @@ def look_up(
     """
     if all(map(np.array_equal, grid, new_grid)):
         return table
-    model = _lookup_model().with_values(
-        {"socGrid": grid[0], "temperatureGrid": grid[1], "map": table, "activationEnergy": activation_energy}
-    )
     soc, temperature = np.meshgrid(*new_grid, indexing="ij")
-    # The model has no states, so each row of inputs is one independent point.
-    time = np.arange(soc.size, dtype=float)
-    found = model.simulate(time, {"soc": soc.ravel(), "T": temperature.ravel()}, ["R"])
-    return found["R"].reshape(soc.shape)
+    return MapReader(*grid, activation_energy).at(table, soc.ravel(), temperature.ravel()).reshape(soc.shape)
+
+
+class MapReader:
+    """Reads tables on one grid of states of charge, and of temperatures in K."""
+
+    def __init__(self, soc: Array, temperature: Array, activation_energy: float) -> None:
+        self._model = _lookup_model().with_values(
+            {"socGrid": soc, "temperatureGrid": temperature, "activationEnergy": activation_energy}
+        )
+
+    def at(
+        self,
+        table: Array,
+        soc: Array,
+        temperature: Array,
+        current: Array | float = 1.0,
+        dependence: Mapping[str, float] | None = None,
+    ) -> Array:
+        """Return the table's value at each point. `dependence` holds the parameters of the current's effect."""
+        # The model has no states, so each row of inputs is one independent point.
+        time, inputs = np.arange(len(soc), dtype=float), {"soc": soc, "T": temperature, "current": current}
+        return self._model.simulate(time, inputs, ["R"], map=table, **(dependence or {}))["R"]
 
 
 @cache

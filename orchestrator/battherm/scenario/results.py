@@ -12,7 +12,7 @@ from battherm.files.atomic import write_text
 from battherm.files.csv_writing import write_pieces
 from battherm.messages.ranking import MergedWarning, ranked
 from battherm.model import Model
-from battherm.model.parameters import axes
+from battherm.model.parameters import axes, new_table
 from battherm.quantities.estimates import Estimate
 from battherm.scenario import compiler_use, parameter_file, publishing
 from battherm.scenario.plain import plain
@@ -167,7 +167,9 @@ def _compiler(model: Model | None) -> str:
 
 def _with_defaults(known: Mapping[str, Estimate], model: Model) -> dict[str, Estimate]:
     defaults = {
-        name: Estimate(parameter.default, parameter.unit, "default")
+        name: Estimate(
+            model.value(name) if new_table(parameter) else parameter.default, parameter.unit, "default"
+        )
         for name, parameter in model.info.parameters.items()
         if name not in known and parameter.default is not None and parameter.settable
         if not (model.source and name in model.source.structure)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from battherm.characterisation.current_dependence import at_map_current, current_dependence
 from battherm.characterisation.maps import ResistanceMaps, resistance_maps
 from battherm.characterisation.pulses import Pulse, find_pulses
 from battherm.errors import InputError
@@ -25,12 +26,14 @@ from battherm.step_support.options.types import (
     Duration,
     Fraction,
     OneOrMore,
+    Switch,
     Temperature,
     Voltage,
 )
 from battherm.step_support.outcomes.regridding import regridded
 
 _MAPS = ["Rdischarge", "Rcharge", "RdischargeAged", "RchargeAged"]
+_DEPENDENCE = ("tafelVoltage", "Rohmic", "mapCurrent")
 _CHARGE_SHARE = 0.75
 
 
@@ -53,6 +56,9 @@ class HppcOptions(DataOptions):
     pairs: Annotated[int, Field(strict=True, ge=0, le=4)] | Annotated[list[Duration], Field(max_length=6)] = (
         Field(0, description="RC pairs: how many, or their time constants.")
     )
+    current_dependence: Switch = Field(
+        False, description="Find from all pulse sizes how the resistance falls with the current."
+    )
     longest: Duration = Field(120.0, description="A longer load is no pulse.")
     soh: cell_tests.Health = Field(1.0, description="Below 1, the cell is aged, and the aged maps are set.")
 
@@ -60,9 +66,15 @@ class HppcOptions(DataOptions):
 def check(options: HppcOptions, context: StepContext) -> None:
     """Check the model's tables, the pulse current and the RC pairs."""
     cell_tests.require(context.model, "capacity", *_MAPS)
+    options = options.model_copy(update={"soh": cell_tests.health(options.soh, options, context)})
     with at("current"):
         if options.current.at(1.0) == 0:
             raise InputError("the size of a pulse cannot be zero.")
+    if options.current_dependence:
+        with at("current_dependence"):
+            cell_tests.require(context.model, *_DEPENDENCE)
+            if options.soh < 1:
+                raise InputError("an aged cell shares the new cell's dependence. Leave the option out here.")
     with at("pairs"):
         if options.pairs and options.soh < 1:
             raise InputError("an aged cell shares the new cell's RC pairs. Leave `pairs` out here.")
@@ -72,6 +84,7 @@ def check(options: HppcOptions, context: StepContext) -> None:
 
 def run(options: HppcOptions, context: StepContext) -> Outcome:
     """Set the resistance maps of the Thevenin circuit, and their grids."""
+    options = options.model_copy(update={"soh": cell_tests.health(options.soh, options, context)})
     model, capacity = context.model, cell_tests.known_capacity(context)
     curve = np.asarray(model.value("ocvGrid")), np.asarray(model.value("ocv"))
     ocv = curve if np.ptp(curve[1]) else None
@@ -90,18 +103,40 @@ def run(options: HppcOptions, context: StepContext) -> Outcome:
         activation_energy=float(model.value("activationEnergy")),
         **settings,
     )
+    maps, dependence, remark = _with_current_dependence(pulses, maps, options, model)
     in_celsius = maps.temperature - 273.15
     return Outcome(
         summary=(
             f"{len(pulses)} pulses, {len(maps.used)} of them in maps of {len(maps.soc)} states of charge at "
-            f"{', '.join(f'{celsius:.0f}' for celsius in in_celsius)} °C."
+            f"{', '.join(f'{celsius:.0f}' for celsius in in_celsius)} °C.{remark}"
         ),
-        found=_found(maps, options, context, keeps_grid="grid" in settings),
+        found=_found(maps, options, context, keeps_grid="grid" in settings) | dependence,
         results={"pulses": len(pulses), "complete": sum(p.complete for p in pulses), "used": len(maps.used)},
         table=_table(pulses),
         figures=list(_figures(pulses, maps)),
         notices=maps.notices,
     )
+
+
+def _with_current_dependence(
+    pulses: Sequence[Pulse], maps: ResistanceMaps, options: HppcOptions, model: Model
+) -> tuple[ResistanceMaps, dict[str, Estimate], str]:
+    """The maps at the model's `mapCurrent`, what was found about the dependence, and a remark on it."""
+    energy = float(model.value("activationEnergy"))
+    found, remark = {}, ""
+    if options.current_dependence:
+        dependence = current_dependence(pulses, maps, energy)
+        found = dependence.values
+        model = model.with_values({name: estimate.value for name, estimate in found.items()})
+        remark = (
+            f" Pulses of other sizes are off by {dependence.misfit:.1%}, "
+            f"and by {dependence.constant_misfit:.1%} with a constant resistance."
+        )
+    if not model.values.get("tafelVoltage"):
+        return maps, found, remark
+    maps = at_map_current(maps, {name: float(model.value(name)) for name in _DEPENDENCE}, energy)
+    notices = tuple(notice for notice in maps.notices if notice.code != "current_dependent")
+    return replace(maps, notices=notices), found, remark
 
 
 def _recordings(options: HppcOptions, context: StepContext) -> list[Recording]:

@@ -6,14 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from battherm.characterisation.ocv import BranchName, OcvCurve, open_circuit_voltage
+from battherm.errors import InputError
 from battherm.messages.figures import Panel, Plot, Series
 from battherm.model import Model
 from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
-from battherm.step_support.cell_tests import HOUR, ROOM, cell_recordings, plus_minus
-from battherm.step_support.context import Outcome, StepContext
+from battherm.step_support.cell_tests import HOUR, ROOM, cell_recordings, plus_minus, require
+from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.measurements import DataOptions
-from battherm.step_support.options.types import Count
+from battherm.step_support.options.types import Count, Switch
 
 _HOURS = 20
 
@@ -23,6 +24,16 @@ class OcvOptions(DataOptions):
 
     branch: BranchName = Field("mean", description="The mean of both sweeps, or one of them.")
     points: Annotated[Count, Field(ge=2, le=1001)] = Field(101, description="The size of the table.")
+    hysteresis: Switch = Field(False, description="Also set `hysteresis`, from the gap between the sweeps.")
+
+
+def check(options: OcvOptions, context: StepContext) -> None:
+    """Check that hysteresis has a model and a branch to go with."""
+    if options.hysteresis:
+        with at("hysteresis"):
+            require(context.model, "hysteresis")
+            if options.branch != "mean":
+                raise InputError("hysteresis lies on both sides of the mean OCV. Leave `branch` out.")
 
 
 def run(options: OcvOptions, context: StepContext) -> Outcome:
@@ -40,12 +51,19 @@ def run(options: OcvOptions, context: StepContext) -> Outcome:
             "capacity": _when_new(curve.capacity, context.model),
             "ocvGrid": Estimate(curve.soc, "1"),
             "ocv": curve.ocv,
+            **(_hysteresis(curve) if options.hysteresis else {}),
         },
         results={"capacity": curve.capacity.value, "branch": options.branch, "returned": curve.returned},
         table={"soc": curve.soc, "ocv [V]": voltage, "ocv_low [V]": low, "ocv_high [V]": high},
         figures=[_plot(curve)],
         notices=curve.notices,
     )
+
+
+def _hysteresis(curve: OcvCurve) -> dict[str, Estimate]:
+    assert curve.hysteresis is not None  # the mean has both branches
+    soc, half_gap = curve.hysteresis
+    return {"hysteresisGrid": Estimate(soc, "1"), "hysteresis": half_gap}
 
 
 def _standard(truth: Model) -> Protocol:
