@@ -110,13 +110,13 @@ def test_pulse_sizes_give_the_current_dependence_and_maps_at_one_current():
     pulses = find_pulses(tests, CAPACITY, OCV)
     maps = resistance_maps(pulses, 3.0, pairs=[TAU])
     found = current_dependence(pulses, maps, 0.0)
-    assert found.misfit < 0.002 < 0.1 < found.constant_misfit
+    assert found.misfit < 1e-4 < 0.02 < found.constant_misfit
     values = {name: estimate.value for name, estimate in found.values.items()}
     shifted = at_map_current(maps, values, 0.0)
     expected = butler_volmer(0.5, maps.temperature, values["mapCurrent"])
     assert shifted.discharge.value[1] == pytest.approx(expected, rel=0.01)
     assert shifted.charge.value[1, 1:] == pytest.approx(expected[1:], rel=0.01)
-    assert values["Rohmic"] == pytest.approx(0.015, rel=0.05)
+    assert values == pytest.approx({"Rohmic": 0.015, "tafelVoltage": 0.06, "mapCurrent": 3.0}, rel=1e-3)
 
 
 def test_pulses_of_one_size_give_no_current_dependence():

@@ -29,7 +29,9 @@ def test_the_scenario_runs_and_its_results_keep_every_key(tmp_path):
         is_unmeasured = stored["source"] == "default" and name.endswith("Aged") and name != "sohAged"
         expected = RESULTS["parameters"][name.removesuffix("Aged")] if is_unmeasured else stored
         found = np.ravel(results.parameters[name].value)
-        np.testing.assert_allclose(found, np.ravel(expected["value"]), rtol=5e-3, err_msg=name)
+        np.testing.assert_allclose(
+            found, np.resize(expected["value"], np.size(stored["value"])), rtol=5e-3, err_msg=name
+        )
 
 
 def test_the_parameters_open_with_their_sources_and_intervals():
