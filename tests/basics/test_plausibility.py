@@ -95,3 +95,25 @@ def test_a_pack_written_as_one_cell_passes():
 def test_the_published_batteries_pass(name, tmp_path):
     workspace = make_plan(SCENARIOS / f"{name}.yaml", tmp_path, None, "embedded", {}).workspace
     assert implausible_values(workspace.open_model(None, workspace.known), workspace.known) == {}
+
+
+CYLINDER = {
+    "hBase": (2000.0, 1e6),
+    "hNatural": (3.0, 40.0),
+    "sensorCoupling": (0.7, 0.1),
+    "kRadial": (0.5, 30.0),
+    "kAxial": (30.0, 900.0),
+    "canCapacity": (4.0, 30.0),
+    "Rohmic": (0.0, 20.0),
+    "tafelVoltage": (0.05, 50.0),
+    "hysteresis": (0.01, 10.0),
+    "dOCVdTAged": (1.0, 0.3),
+}
+
+
+@pytest.mark.parametrize("name", CYLINDER)
+def test_each_value_of_a_cylinder_and_its_effects_has_limits(name):
+    cell = Model("CylindricalCell").with_values({"capacity": "3 Ah", "mass": "46 g"})
+    unit = cell.info.parameters[name].unit
+    usual, absurd = (implausible_values(cell, {name: Estimate(v, unit, "fit")}) for v in CYLINDER[name])
+    assert (list(usual), list(absurd)) == ([], [name])

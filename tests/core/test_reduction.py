@@ -45,6 +45,13 @@ def test_the_states_of_the_circuit_count_against_the_limit():
         reduce(core, states=5)
 
 
+def test_hysteresis_counts_as_a_state_and_radiation_is_refused():
+    with pytest.raises(InputError, match="at least 4"):
+        reduce(Model("CoreInShell").with_values({"hysteresis": 0.01}), states=3)
+    with pytest.raises(InputError, match="cannot hold emissivity"):
+        reduce(Model("CoreInShell").with_values({"emissivity": 0.9}))
+
+
 def test_steady_steps_give_a_field_for_paraview_and_a_comparison(tmp_path):
     (tmp_path / "core.yaml").write_text("""
 version: 1

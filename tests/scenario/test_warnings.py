@@ -139,6 +139,20 @@ def test_a_coolant_that_is_not_set_is_serious(step, tmp_path):
     assert ran(tmp_path, stated, kCoolant="0.1 W/K")[0].warnings == []
 
 
+def test_a_cooled_base_needs_a_coolant_too(tmp_path):
+    step = "simulate: {protocol: [{T_ambient: 0 degC, for: 1 min}]}"
+    results, _ = ran(tmp_path, step, model="CylindricalCell", area=None, hBase="500 W/(m2 K)")
+    assert serious(results) == [("simulate", "default_parameter")]
+    assert "set `hBase` to zero" in results.warnings[0]["message"]
+
+
+def test_a_cylinder_with_its_own_values_is_exported_without_a_fault(tmp_path):
+    own = {"diameter": "18 mm", "height": "65 mm", "kRadial": "0.5 W/(m K)", "hEnds": "20 W/(m2 K)"}
+    effects = {"hysteresis": "10 mV", "emissivity": 0.9}
+    results, _ = ran(tmp_path, EXPORT, model="CylindricalCell", area=None, **own, **effects)
+    assert serious(results) == []
+
+
 def test_extremes_do_not_depend_on_the_rows(tmp_path):
     """A sensor behind a lag peaks long after the pulse, and between the rows."""
     pulse = "protocol: [{for: 1000 s, T_ambient: 25 degC}, {current: 30 A, for: 2 s}, {for: 1000 s}]"

@@ -17,6 +17,8 @@ from battherm.quantities.estimates import placeholder_notices
 _TRIAL_SECONDS = 600.0
 _CIRCUIT = ("capacity", "ocv", "Rdischarge", "Rcharge")
 _FACTOR_OF = {"mass": "cp", "area": "h"}
+# Their defaults are near those of any cell, and few tests could improve on them.
+_TYPICAL = ("kAxial", "hysteresisSpan")
 _UNMOVED = 0.05  # a placeholder this near its default is still that default
 
 
@@ -37,6 +39,7 @@ def review(model: Model, pedigree: Pedigree, *, probe: bool = True) -> Review:
     """Review a model before it is exported. Without `probe` nothing is built, and only its circuit is checked."""
     notices, faults = [], []
     defaults, uncertain = _defaults(model, pedigree, probe)
+    uncertain += [p for p in defaults if p.name in _TYPICAL]
     if wrong := [p for p in defaults if not _is_harmless(p, model, pedigree)]:
         faults.append(f"it has the default {', '.join(p.name for p in wrong)}")
         notices.append(Notice("default_parameter", _defaults_message(wrong, model), "serious"))
@@ -98,10 +101,12 @@ def _unmoved_placeholders(model: Model, pedigree: Pedigree) -> list[Variable]:
 
 
 def _is_harmless(default: Variable, model: Model, pedigree: Pedigree) -> bool:
-    """An effect that is off, or a size whose product with a found value is right whatever the size."""
+    """An effect that is off, a typical value, or a size whose product with a found value is right anyway."""
+    if default.name == "area" and any(model.values.get(name) for name in ("hNatural", "emissivity")):
+        return False
     factor = _FACTOR_OF.get(default.name, "")
     is_found = pedigree.estimates[factor].is_found if factor in pedigree.estimates else factor in model.values
-    return is_found or not np.any(default.default)
+    return is_found or not np.any(default.default) or default.name in _TYPICAL
 
 
 def _defaults_message(defaults: Sequence[Variable], model: Model) -> str:

@@ -16,6 +16,7 @@ _LONGEST_PROBE = 600.0
 _MOST_PROBED_STATES = 200
 _LOADS = ("current", "power", "V_hold")
 _ELECTRICAL = ("capacity", "ocv", "Rdischarge", "Rcharge")
+COOLANT_PATHS = ("kCoolant", "hBase", "kChiller")
 _TYPICAL_DOCVDT = 1e-4
 # Start values, cell counts, axes and the mesh are no properties of the battery, so their defaults are not reported.
 _NOT_PHYSICAL = (
@@ -79,22 +80,31 @@ def listing(parameters: Sequence[Variable]) -> str:
     return ", ".join(_shown(parameter) for parameter in parameters)
 
 
+def coolant_paths(model: Model) -> list[str]:
+    """Return the parameters that tie the battery to `T_coolant`, and are not zero."""
+    return [name for name in COOLANT_PATHS if name in model.info.parameters and _is_on(model, name)]
+
+
+def _is_on(model: Model, name: str) -> bool:
+    return bool(np.any(model.values.get(name, model.info.parameters[name].default)))
+
+
 def unset_surroundings(model: Model, are_set: Collection[str], opening: str) -> list[Notice]:
     """Warn of air or a coolant that is not among the inputs that `are_set`.
 
     `opening` starts the message, with `{}` for the input's name.
     """
-    is_cooled = "kCoolant" in model.info.parameters and np.any(model.value("kCoolant"))
+    paths = coolant_paths(model)
     notices = []
     for name, medium in (("T_ambient", "air"), ("T_coolant", "coolant")):
-        if name in are_set or name not in model.info.inputs or (medium == "coolant" and not is_cooled):
+        if name in are_set or name not in model.info.inputs or (medium == "coolant" and not paths):
             continue
         level = float(np.mean(model.info.inputs[name].default or 0.0)) - 273.15
         message = f"{opening.format(name)}, so the {medium} is at {level:g} °C."
         if medium == "air":
             notices.append(Notice("default_parameter", message))
         else:
-            remedy = "It draws the battery towards that. Set it as an input, or set `kCoolant` to zero."
+            remedy = f"It draws the battery towards that. Set it as an input, or set `{paths[0]}` to zero."
             notices.append(Notice("default_parameter", f"{message} {remedy}", "serious"))
     return notices
 

@@ -15,7 +15,8 @@ from battherm.quantities.values import Array
 
 _HIGHEST_CELL_VOLTAGE = 5.0
 _NOMINAL_VOLTAGE = 3.7
-_OTHER_HEAT_PATHS = ("hNatural", "emissivity", "hEnds", "kCoolant")
+_AS_WHEN_NEW = 1.0  # V/K, in dOCVdTAged
+_OTHER_HEAT_PATHS = ("hNatural", "emissivity", "hEnds", "hBase", "kCoolant")
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,14 @@ _ACROSS_LAYERS = _Limits(
     "cells have 0.2 to 3 across their layers",
     "A surface sensor says little about it. Give a usual value, or fit it to a core temperature.",
 )
+_ALONG_LAYERS = _Limits(0.1, 150, "W/(m·K)", "cells have 15 to 50 along their layers")
+_HYSTERESIS = _Limits(
+    0,
+    150,
+    "mV",
+    "cells have 2 to 25, and up to about 100 with silicon",
+    "The slow sweeps probably were too fast, or do not cover the same charge. Check them, or give it.",
+)
 _ENTROPIC = _Limits(
     -2,
     2,
@@ -88,7 +97,22 @@ _LIMITS: dict[tuple[str, str | None], _Limits] = {
     ("hEnds", "W/(m2.K)"): _FILM_BESIDE_OTHERS,
     ("kRadial", "W/(m.K)"): _ACROSS_LAYERS,
     ("kThrough", "W/(m.K)"): _ACROSS_LAYERS,
-    ("kInPlane", "W/(m.K)"): _Limits(0.1, 150, "W/(m·K)", "cells have 15 to 50 along their layers"),
+    ("kInPlane", "W/(m.K)"): _ALONG_LAYERS,
+    ("kAxial", "W/(m.K)"): _ALONG_LAYERS,
+    ("hBase", "W/(m2.K)"): _Limits(
+        0,
+        50_000,
+        "W/(m²·K)",
+        "a pad on a cooling plate gives 200 to 5,000",
+        "The layers limit that path, so the data says little about it. Give your pad's value.",
+    ),
+    ("tafelVoltage", "V"): _Limits(
+        2,
+        500,
+        "mV",
+        "charge transfer gives about 50",
+        "The pulses probably differ too little in size, or heat the cell. Add larger pulses, or give it.",
+    ),
     ("density", "kg/m3"): _DENSITY,
     ("layerDensity", "kg/m3"): _SOLID_DENSITY,
     ("shellDensity", "kg/m3"): _SOLID_DENSITY,
@@ -132,9 +156,9 @@ _LIMITS: dict[tuple[str, str | None], _Limits] = {
     ),
     **{(name, "K"): _TEMPERATURE for name in ("T_start", "temperatureGrid", "T_fanOn", "T_fanOff")},
 }
-_PER_SI_UNIT = {"kJ/mol": 1e-3}
+_PER_SI_UNIT = {"kJ/mol": 1e-3, "mV": 1e3}
 # At zero, an effect is off or the value comes from the layers.
-_OFF_AT_ZERO = ("cp", "kThrough", "kInPlane", "density", "activationEnergy")
+_OFF_AT_ZERO = ("cp", "kThrough", "kInPlane", "density", "activationEnergy", "tafelVoltage")
 
 
 @dataclass(frozen=True)
@@ -195,6 +219,8 @@ def _single(values: _Values) -> Iterator[_Quantity]:
         if limits is None:
             continue
         numbers = values.determined(name) * _PER_SI_UNIT.get(limits.unit, 1.0)
+        if name == "tafelVoltage":
+            numbers = numbers / _cells(values)
         if name == "h" and (np.ndim(estimate.value) or any(values.mean(n, 0.0) for n in _OTHER_HEAT_PATHS)):
             limits = _FILM_BESIDE_OTHERS
         uses = {"cp": ("mass",), "h": ("area",)}.get(name, ())
@@ -203,21 +229,33 @@ def _single(values: _Values) -> Iterator[_Quantity]:
         )
 
 
-def _electrical(values: _Values) -> Iterator[_Quantity]:
+def _cells(values: _Values) -> float:
     """A pack may be described as one cell of a high voltage, so its tables are scaled to a real cell."""
     volts = values.mean("ocv", _NOMINAL_VOLTAGE)
-    cells = volts / _NOMINAL_VOLTAGE if volts > _HIGHEST_CELL_VOLTAGE else 1.0
+    return volts / _NOMINAL_VOLTAGE if volts > _HIGHEST_CELL_VOLTAGE else 1.0
+
+
+def _electrical(values: _Values) -> Iterator[_Quantity]:
+    volts, cells = values.mean("ocv", _NOMINAL_VOLTAGE), _cells(values)
     per_cell = " for each cell" * (cells > 1)
     if values.has("ocv"):
         limits = _Limits(1, 1600, "V", "cells have 2 to 4.5", "Check the voltage's unit and `cellsInSeries`.")
         yield _Quantity("the mean of ocv", np.array([volts]), limits, ("ocv",))
     for name in filter(values.has, ("dOCVdT", "dOCVdTAged")):
-        yield _Quantity(name + per_cell, 1e3 * values.determined(name) / cells, _ENTROPIC, (name,))
-    for name in ("Rdischarge", "Rcharge", "RdischargeAged", "RchargeAged", "R0", "Rpair"):
+        slopes = values.determined(name)
+        slopes = slopes[slopes != _AS_WHEN_NEW] if name.endswith("Aged") else slopes
+        yield _Quantity(name + per_cell, 1e3 * slopes / cells, _ENTROPIC, (name,))
+    if values.has("hysteresis"):
+        # The median, since the branches part widely near empty in any cell.
+        gap = 1e3 * np.median(values.determined("hysteresis"), keepdims=True) / cells
+        yield _Quantity(f"the median of hysteresis{per_cell}", gap, _HYSTERESIS, ("hysteresis",))
+    for name in ("Rdischarge", "Rcharge", "RdischargeAged", "RchargeAged", "R0", "Rpair", "Rohmic"):
         if values.has(name, "capacity"):
             # The median, since the corners of a map are far from the rest in any cell.
             product = float(np.median(values.determined(name))) * values.mean("capacity") / 3.6 / cells
-            product = max(product, _RESISTANCE.low) if name == "Rpair" else product
+            # A part of the resistance may be as small as it likes, and an aged map of zero is the new one.
+            if name in ("Rpair", "Rohmic") or (name.endswith("Aged") and not product):
+                product = max(product, _RESISTANCE.low)
             label = f"{name} × capacity{per_cell}"
             yield _Quantity(label, np.array([product]), _RESISTANCE, (name, "capacity"))
 
@@ -232,6 +270,16 @@ def _sizes(values: _Values) -> Iterator[_Quantity]:
     if values.has("mass", "diameter", "height"):
         volume = np.pi / 4 * values.mean("diameter") ** 2 * values.mean("height")
         yield ratio("mass / volume", mass / volume, _DENSITY, "mass", "diameter", "height")
+    if values.has("canCapacity"):
+        limits = _Limits(
+            0,
+            50,
+            "%",
+            "a can holds 5 to 20 % of a cell's heat capacity",
+            "It probably stands for a holder or the sensor's lag. Estimate `sensorLag`, or give the can's.",
+        )
+        share = 100 * values.mean("canCapacity") / (mass * values.mean("cp"))
+        yield ratio("canCapacity / (mass × cp)", share, limits, "canCapacity", "mass")
     if values.has("area", "mass") and values.mean("area"):
         limits = _Limits(0.002, 2, "m²/kg", "cells have 0.02 to 0.3", "Check `mass` and `area`.")
         yield ratio("area / mass", values.mean("area") / mass, limits, "area", "mass")

@@ -1,9 +1,11 @@
 """Finds the thermal resistances from a cell's response to a known heat."""
 
+import numpy as np
+
 from battherm import fitting
 from battherm.errors import InputError
 from battherm.model import Model
-from battherm.protocols import Segment
+from battherm.protocols import Segment, Until, record
 from battherm.step_support.cell_tests import HOUR, plus_minus, with_ambient
 from battherm.step_support.context import Outcome, StepContext
 from battherm.step_support.options.heating import HeatingOptions, widened
@@ -36,8 +38,11 @@ def run(options: PowerPulseOptions, context: StepContext) -> Outcome:
     found = {
         name: widened(result.estimates[name], options.relative_heat_uncertainty(context)) for name in names
     }
-    resistance, time_constant = _response(result.model, lumped)
     heat = max(float(test["heat"].max()) for test in tests)
+    resistance, time_constant = _response(result.model, lumped)
+    if thermal_parameters.further_effects(result.model):
+        air = float(np.nanmean(tests[0]["T_ambient"]))
+        resistance, time_constant = _simulated_response(result.model, heat, air)
     listed = ", ".join(f"{name} = {plus_minus(e, e.unit)}" for name, e in found.items())
     return Outcome(
         summary=f"{listed}; time constant {time_constant:.4g} s.",
@@ -64,3 +69,13 @@ def _response(model: Model, lumped: bool) -> tuple[float, float]:
         resistance = 1 / (value["h"] * value["area"])
         return resistance, value["mass"] * value["cp"] * resistance
     return value["Rconv"], value["Cth"] * (value["Rcond"] + value["Rconv"])
+
+
+def _simulated_response(model: Model, heat: float, air: float) -> tuple[float, float]:
+    """As `_response`, where no closed form holds: the time is that to 63 % of the steady rise."""
+    around = {name: air for name in ("T_ambient", "T_coolant") if name in model.info.inputs}
+    soaked = model.with_values({"T_start": air})
+    rise = float(soaked.steady({"Q_extra": heat, **around}, ["T_surface"])["T_surface"]) - air
+    until = Until("T_surface", air - rise * np.expm1(-1), rising=True)
+    rows = record(soaked, [Segment(heat=heat, inputs=around, until=[until])], every=HOUR)
+    return rise / heat, float(rows["time"][-1])

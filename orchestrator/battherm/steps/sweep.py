@@ -10,6 +10,7 @@ from battherm.errors import InputError, RunError, did_you_mean
 from battherm.files.csv_writing import write_pieces
 from battherm.messages.notices import Notice
 from battherm.model import Model
+from battherm.model.defaults import COOLANT_PATHS
 from battherm.protocols.playing import unset_inputs
 from battherm.protocols.segments import distinct_segments
 from battherm.step_support.context import Outcome, StepContext, at
@@ -157,7 +158,7 @@ def _with_draws(
 
 def _ambient_notices(experiment: Experiment, design: Design) -> list[Notice]:
     model, varied = experiment.model, _varied(design)
-    cooled = model.with_values({"kCoolant": 1.0}) if "kCoolant" in varied else model
+    cooled = model.with_values({name: 1.0 for name in COOLANT_PATHS if name in varied})
     notices = unset_inputs(cooled, experiment.protocol, varied)
     if "T_ambient" in varied and "T_start" in model.values and "T_start" not in varied:
         start = float(model.value("T_start")) - 273.15
