@@ -1,24 +1,30 @@
-"""Compares a model's prediction with a recording."""
+"""A model's prediction for a recording, beside the measurement."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from battherm.fitting.replay import Conditions, Replay, VoltageMode
-from battherm.labdata.recording import Recording
+from battherm.errors import InputError
+from battherm.fitting.conditions import Conditions
+from battherm.fitting.loading import under_load
+from battherm.fitting.replay import Replay, VoltageMode
 from battherm.messages.notices import Notice
 from battherm.model import Model
 from battherm.quantities.values import Array, Value
 
+Band: TypeAlias = tuple[Array, Array]
+
 _HEATS = ("Q_joule", "Q_reaction", "Q_total")
-_STATE = ("soc", "T_cell", "I_terminal", "fan_on")
+_STATE = ("soc", "T_cell", "T_core", "I_terminal", "fan_on")
 _UNEVEN_START = 2.0  # K between sensors
 
 
 @dataclass(frozen=True)
 class Error:
-    """Statistics of model minus measurement over all samples, in the channel's SI unit.
+    """Statistics of model minus measurement over the judged samples, in the channel's SI unit.
 
     Attributes
     ----------
@@ -28,11 +34,20 @@ class Error:
         The largest absolute value.
     bias
         The mean.
+    rmse_loaded
+        The RMSE under load, which a long rest cannot dilute. None if there is no load.
+    rmse_hold
+        The RMSE of holding the first reading, which a model has to beat.
+    coverage
+        The share of the readings that lie in the 95 % band. None without a band.
     """
 
     rmse: float
     max: float
     bias: float
+    rmse_loaded: float | None = None
+    rmse_hold: float | None = None
+    coverage: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,7 +71,7 @@ class Comparison:
     inputs
         The inputs that drove the model, by their FMU names.
     state
-        Those of `soc`, `T_cell`, `I_terminal` and `fan_on` that the model has.
+        Those of `soc`, `T_cell`, `T_core`, `I_terminal` and `fan_on` that the model has.
     errors
         The error statistics of each compared channel.
     gaps
@@ -65,6 +80,14 @@ class Comparison:
         Warnings about what had to be assumed.
     simulated
         Whether the recording is simulated.
+    label
+        The recording's name with its table and window.
+    conditions
+        The values of this recording alone: its start, its sensors' offsets, and air that is not logged.
+    judged_from
+        The first sample that counts in `errors`. A leading rest that set the `conditions` does not.
+    bands
+        The low and the high end of the 95 % band of each temperature that has one.
     """
 
     name: str
@@ -80,53 +103,61 @@ class Comparison:
     gaps: tuple[int, ...] = ()
     notices: tuple[Notice, ...] = ()
     simulated: bool = False
+    label: str = ""
+    conditions: Conditions = field(default_factory=Conditions)
+    judged_from: int = 0
+    bands: Mapping[str, Band] = field(default_factory=dict)
+
+    @property
+    def loaded(self) -> NDArray[np.bool_]:
+        """Whether each sample is under load."""
+        return under_load(self.time, self.inputs)
+
+    def with_bands(self, bands: Mapping[str, Band]) -> "Comparison":
+        """Return a copy with these bands, and with their coverage in its errors.
+
+        Parameters
+        ----------
+        bands
+            The low and the high end at each sample, in K, by output.
+
+        Returns
+        -------
+        Comparison
+            The copy.
+        """
+        errors = dict(self.errors)
+        for name in set(bands) & set(errors):
+            readings, (low, high) = self.measured[name], bands[name]
+            judged = np.isfinite(readings) & (np.arange(len(readings)) >= self.judged_from)
+            inside = (low <= readings) & (readings <= high)
+            errors[name] = replace(errors[name], coverage=float(inside[judged].mean()))
+        return replace(self, bands=bands, errors=errors)
 
     def __repr__(self) -> str:
         errors = ", ".join(f"{channel} {error.rmse:.3g}" for channel, error in self.errors.items())
         return f"Comparison({self.name!r}, RMSE: {errors})"
 
 
-def compare(
-    model: Model, recording: Recording, voltage: VoltageMode | None = None, channels: Sequence[str] = ()
+def compared(
+    replay: Replay, conditions: Conditions, values: Mapping[str, Value], judged_from: int = 0
 ) -> Comparison:
-    """Simulate a recording's loads and surroundings on a model, and compare the result with it.
-
-    The model starts at the temperature that matches the first readings.
-
-    Parameters
-    ----------
-    model
-        The model with its parameter values.
-    recording
-        The test to compare with.
-    voltage
-        Take the heat from the "measured" or the "predicted" voltage. Default: measured, where it is logged.
-    channels
-        The outputs to compare. Default: the temperatures that both have, and the voltage if it is predicted.
-
-    Returns
-    -------
-    Comparison
-        The prediction, the measurement and their errors.
-
-    Raises
-    ------
-    InputError
-        If the recording has no air temperature, or nothing to compare.
-    RunError
-        If the build or the simulation fails.
-    """
-    replay = Replay(model, recording, voltage, channels)
-    return compared(replay, replay.anchored(), {})
-
-
-def compared(replay: Replay, conditions: Conditions, values: Mapping[str, Value]) -> Comparison:
     """Run a full replay with the given conditions and parameter values, and compare it with its recording."""
     recording, schedule = replay.recording, replay.schedule
     heats, state = ([n for n in names if n in replay.model.info.outputs] for names in (_HEATS, _STATE))
     found = replay.run(schedule, conditions, list(dict.fromkeys([*replay.channels, *heats, *state])), values)
     start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
     spread = replay.spread.values({**values, **replay.settings})
+    air = (
+        {}
+        if conditions.T_ambient is None
+        else {"T_ambient": np.full(len(recording.time), conditions.T_ambient)}
+    )
+    if not all(np.isfinite(recording[name][judged_from:]).any() for name in replay.channels):
+        raise InputError(
+            f"{recording.label}: its readings end within the leading rest, so nothing is left to compare. "
+            "Leave out `per_recording`, or choose other `channels`."
+        )
     return Comparison(
         name=recording.name,
         model=replay.model.with_values({**spread, **values, **replay.settings, **start}),
@@ -135,22 +166,39 @@ def compared(replay: Replay, conditions: Conditions, values: Mapping[str, Value]
         measured={name: recording[name] for name in replay.channels},
         predicted={name: found[name] for name in replay.channels},
         heats={name: found[name] for name in heats},
-        inputs=replay.samples,
+        inputs=replay.samples | air,
         state={name: found[name] for name in state},
-        errors={name: _error(found[name] - recording[name]) for name in replay.channels},
+        errors={
+            name: _error(found[name], recording[name], replay.loaded, judged_from) for name in replay.channels
+        },
         gaps=recording.gaps,
         notices=(*replay.notices, *_replay_notices(replay, conditions, found)),
         simulated=recording.simulated,
+        label=recording.label,
+        conditions=conditions,
+        judged_from=judged_from,
     )
 
 
-def _error(residual: Array) -> Error:
-    known = residual[np.isfinite(residual)]
-    return Error(float(np.sqrt(np.mean(known**2))), float(np.abs(known).max()), float(known.mean()))
+def _error(predicted: Array, readings: Array, loaded: NDArray[np.bool_], judged_from: int) -> Error:
+    read = np.isfinite(readings)
+    judged = read & (np.arange(len(read)) >= judged_from)
+    residual = predicted - readings
+    return Error(
+        rmse=_rms(residual[judged]),
+        max=float(np.abs(residual[judged]).max()),
+        bias=float(residual[judged].mean()),
+        rmse_loaded=_rms(residual[judged & loaded]) if (judged & loaded).any() else None,
+        rmse_hold=_rms(readings[judged] - readings[judged][0]),
+    )
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 def _replay_notices(replay: Replay, conditions: Conditions, found: Mapping[str, Array]) -> Iterator[Notice]:
-    name, model = replay.recording.name, replay.model
+    name, model = replay.recording.label, replay.model
     if replay.gaps:
         lost = sum(replay.clock[gap + 1] - replay.clock[gap] for gap in replay.gaps)
         which = "its gap" if len(replay.gaps) == 1 else f"{len(replay.gaps)} gaps"

@@ -7,7 +7,7 @@ import numpy as np
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import Problem
-from battherm.fitting.uncertainty import sensor_errors
+from battherm.fitting.uncertainty.bands import CORE, SURFACE
 from battherm.fitting.uncertainty.covariance import FitUncertainty
 from battherm.fitting.uncertainty.intervals import ParameterIntervals
 from battherm.fitting.unknowns import entry_label
@@ -16,8 +16,8 @@ from battherm.quantities.values import Array
 
 _STRONG_CORRELATION = 0.9
 _LEAST_USEFUL_NARROWING = 1.5
-_MISFIT_OVER_NOISE = 3.0
-_MISFIT_OF_RANGE = 0.02
+_WIDE_CORE_BAND = 0.5  # of its lead over the surface
+_LEAST_CORE_BAND = 0.5  # K
 _MOST_NAMED = 8
 
 
@@ -42,7 +42,7 @@ def unidentifiable(
     alone = [labels[index] for index in undetermined if labels[index] not in together]
     groups = {"cannot separate": together, "does not determine": alone}
     findings = [f"{verb} {_listed(names)}" for verb, names in groups.items() if names]
-    remedy = "Give what you know under `parameters`, and estimate the rest."
+    remedy = "Give what you know under `parameters` or `priors`, and estimate the rest."
     if advice and advice[0].shrink >= _LEAST_USEFUL_NARROWING:
         remedy = f"Run {advice[0].test} next: it would narrow the intervals {advice[0].factor} times."
     yield Notice(
@@ -81,24 +81,21 @@ def at_bounds(found: Sequence[ParameterIntervals]) -> Iterator[Notice]:
                 )
 
 
-def misfit(comparisons: Sequence[Comparison]) -> Iterator[Notice]:
-    """Warn of residuals that are large, and well above the sensor's noise and quantisation."""
-    for comparison in comparisons:
-        for channel, error in comparison.errors.items():
-            readings = comparison.measured[channel]
-            noise = max(
-                sensor_errors.white_noise(comparison.predicted[channel] - readings),
-                sensor_errors.resolution(readings) / np.sqrt(12),
-            )
-            signal_range = np.nanmax(readings) - np.nanmin(readings)
-            if error.rmse > max(_MISFIT_OVER_NOISE * noise, _MISFIT_OF_RANGE * signal_range, 1e-3):
-                unit = comparison.model.info.outputs[channel].unit
-                yield Notice(
-                    "misfit",
-                    f"{comparison.name}: the model misses {channel} by {error.rmse:.2g} {unit} RMS, where "
-                    f"the sensor's noise explains {noise:.2g} {unit}. The model lacks something, a fixed "
-                    "value is wrong, or the sensor drifts. The estimates may lie outside their intervals.",
-                )
+def unmeasured_core(comparison: Comparison) -> Iterator[Notice]:
+    """Warn if no sensor saw the core, and its band is wide beside its lead over the surface."""
+    if CORE not in comparison.bands or CORE in comparison.measured:
+        return
+    core, surface = comparison.state[CORE], comparison.predicted[SURFACE]
+    hottest = int(np.argmax(core - surface))
+    low, high = (end[hottest] - surface[hottest] for end in comparison.bands[CORE])
+    lead = core[hottest] - surface[hottest]
+    if high - low > max(_WIDE_CORE_BAND * lead, _LEAST_CORE_BAND):
+        yield Notice(
+            "unmeasured_core",
+            f"Surface readings cannot settle the core. In {comparison.label} the model puts it up to "
+            f"{lead:.1f} K above the sensor, with a 95 % band from {low:.1f} to {high:.1f} K. Judge a limit by the "
+            "band's upper end. A core sensor, or a measured heat capacity, would narrow it.",
+        )
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -1,13 +1,17 @@
 """Estimates parameters from recordings."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from battherm.errors import InputError, RunError
-from battherm.fitting import diagnosis, grids, next_test, zones
+from battherm.fitting import consistency, diagnosis, grids, next_test, zones
+from battherm.fitting.ambient import ambient_notices
 from battherm.fitting.comparison import Comparison, compared
+from battherm.fitting.conditions import PerRecording
+from battherm.fitting.misfit import misfit_notices
 from battherm.fitting.problem import Mapper, Problem
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.fitting.result import FitResult, Sampler
@@ -15,6 +19,7 @@ from battherm.fitting.search import THRESHOLDS, LocalMinimum, local_search, mult
 from battherm.fitting.target import Target
 from battherm.fitting.threads import threads
 from battherm.fitting.trial_build import on_trial_build
+from battherm.fitting.uncertainty.bands import CORE, SURFACE, BandModel, band_model
 from battherm.fitting.uncertainty.covariance import (
     FitUncertainty,
     estimate_uncertainty,
@@ -28,9 +33,9 @@ from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.model import Model
 from battherm.quantities.estimates import Z95, Estimate
-from battherm.quantities.values import Array
+from battherm.quantities.values import Array, Value
 
-_MOST_ROUNDS = 5
+_MOST_ROUNDS = 8
 _CONVERGED_COST_CHANGE = 0.1  # of a unit of chi-square
 _COARSEST = 0.03  # the short schedule's error, as a share of the signal
 
@@ -49,6 +54,8 @@ def fit(
     profile: Collection[str] = (),
     fan_switches: int | Sequence[float] = 0,
     map_starts: Mapper | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    per_recording: Collection[PerRecording] = (),
 ) -> FitResult:
     """Estimate parameters from one or more recordings at once, by regularised least squares.
 
@@ -64,6 +71,7 @@ def fit(
         Take the heat from the "measured" or the "predicted" voltage. Default: measured, where it is logged.
     known
         Earlier estimates. The uncertainty of those that are held fixed widens the intervals of the result.
+        Those that are estimated again are checked against the result.
     channels
         The outputs to fit. Default: the temperatures, and the voltage if it is predicted.
     bounds
@@ -78,6 +86,10 @@ def fit(
         For a fan that is not logged: how often it switched, or about when, in s from the first sample.
     map_starts
         A function like `map` that runs the starts elsewhere, such as on a cluster. Default: threads.
+    priors
+        For an estimated parameter, the range in SI units that holds it with 95 % probability before the fit.
+    per_recording
+        Estimate for each recording "sensor_offset" of each temperature, or "T_ambient" if it is not logged.
 
     Returns
     -------
@@ -93,7 +105,7 @@ def fit(
     """
     logs = [recordings] if isinstance(recordings, Recording) else list(recordings)
     estimate = [estimate] if isinstance(estimate, str) else estimate
-    check(model, estimate, bounds, profile, fan_switches)
+    check(model, estimate, bounds, profile, fan_switches, priors)
     if not logs:
         raise InputError("A fit needs at least one recording.")
     thermostat = any(name in THRESHOLDS for name in estimate)
@@ -101,7 +113,13 @@ def fit(
     chosen = {"thermostat": Estimate(True, "", "given")} if thermostat else {}
     # A logged fan is replayed as logged, unless the thresholds would then affect no recording.
     ignore_logged_fan = thermostat and all("fan" in log for log in logs)
-    replay = partial(Replay, voltage=voltage, channels=channels, use_thermostat=ignore_logged_fan)
+    replay = partial(
+        Replay,
+        voltage=voltage,
+        channels=channels,
+        per_recording=per_recording,
+        use_thermostat=ignore_logged_fan,
+    )
 
     def replays(build: Model) -> list[Replay]:
         build.fmu  # noqa: B018  (built and loaded once, before threads ask for it)
@@ -114,7 +132,7 @@ def fit(
         fixed_by_fit = chosen | {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
         with threads() as mapper:
             targets = _targets(replays(build), fan_switches, mapper)
-            problem = Problem(unknowns(build, estimate, bounds), targets, mapper)
+            problem = Problem(unknowns(build, estimate, bounds, priors), targets, mapper)
             progress.announce("Fitting")
             first, *others = multi_start_search(problem, starts, seed, map_starts)
             best, comparisons = _refine_on_full_replay(problem, first)
@@ -123,7 +141,9 @@ def fit(
             uncertainty = estimate_uncertainty(problem, best.x, comparisons, held)
             return _result(problem, best, others, comparisons, uncertainty, profile, fixed_by_fit)
 
-    return on_trial_build(fitted, model, logs[0], replay)
+    result = on_trial_build(fitted, model, logs[0], replay)
+    conflicts = consistency.against_earlier(result.estimates, known or {})
+    return replace(result, notices=(*result.notices, *conflicts))
 
 
 def check(
@@ -132,9 +152,10 @@ def check(
     bounds: Mapping[str, tuple[float, float]] | None = None,
     profile: Collection[str] = (),
     fan_switches: int | Sequence[float] = 0,
+    priors: Mapping[str, tuple[float, float]] | None = None,
 ) -> None:
     """Raise `InputError` for what `fit` cannot estimate. This does not build the model."""
-    asked = {unknown.name: unknown for unknown in unknowns(model, estimate, bounds)}
+    asked = {unknown.name: unknown for unknown in unknowns(model, estimate, bounds, priors)}
     for name in map(name_of, profile):
         if name not in asked:
             raise InputError(f"'{name}' is to be profiled, but is not estimated.")
@@ -165,7 +186,7 @@ def _refine_on_full_replay(problem: Problem, solution: LocalMinimum) -> tuple[Lo
     if not np.isfinite(solution.cost):
         _compare(problem, solution.x)
         raise RunError("The model cannot be simulated at the starting values. Give values nearer the truth.")
-    for rounds in range(1, _MOST_ROUNDS + 1):
+    for _ in range(_MOST_ROUNDS):
         x = zones.in_stable_order(problem, solution.x)
         comparisons = _compare(problem, x)
         values = problem.values(x)
@@ -178,9 +199,10 @@ def _refine_on_full_replay(problem: Problem, solution: LocalMinimum) -> tuple[Lo
         penalty = np.sum((problem.regularisation() @ x) ** 2)
         before = float(np.sum(problem.residuals(x, problem.map) ** 2) + penalty)
         solution = local_search(problem, x, problem.map)
-        if before - solution.cost < _CONVERGED_COST_CHANGE * min(1.0, before / 100) or rounds == _MOST_ROUNDS:
-            break
-    return LocalMinimum(x, before, solution.converged), comparisons
+        chi_square = problem.variance_inflation * min(1.0, before / 100)
+        if before - solution.cost < _CONVERGED_COST_CHANGE * chi_square:
+            return LocalMinimum(x, before, solution.converged), comparisons
+    return LocalMinimum(x, before, converged=False), comparisons
 
 
 def _compare(problem: Problem, x: Array) -> list[Comparison]:
@@ -213,33 +235,64 @@ def _result(
     correlations = (covariance / np.outer(deviations, deviations))[:count, :count]
     undetermined = diagnosis.undetermined_coordinates(problem, found)
     advice = next_test.rank(problem, x, uncertainty, comparisons, undetermined)
+    bands = band_model(problem, x, uncertainty, comparisons)
+    comparisons = [replace(c, notices=(*c.notices, *ambient_notices(c))) for c in comparisons]
+    comparisons = _with_core_band(problem, bands, comparisons)
+    simulated = any(comparison.simulated for comparison in comparisons)
+    estimates = {e.unknown.name: e.estimate(simulated) for e in found}
+    totals = {
+        e.unknown.labels[0]: e.total(simulated) for e in found if e.unknown.labels[0].startswith("sum(")
+    }
     notices = [
         *diagnosis.unidentifiable(problem.labels, correlations, undetermined, advice),
         *diagnosis.inherited(problem.labels, uncertainty, undetermined),
         *diagnosis.at_bounds(found),
-        *diagnosis.misfit(comparisons),
+        *misfit_notices(comparisons, estimates),
+        *consistency.between_recordings(problem, uncertainty),
+        *consistency.against_priors(estimates | totals),
+        *(notice for comparison in comparisons for notice in diagnosis.unmeasured_core(comparison)),
         *(notice for comparison in comparisons for notice in comparison.notices),
     ]
     if not best.converged:
-        notices.append(
-            Notice("not_converged", "The search ran out of steps. Start it from the values found.")
+        message = (
+            "The search stopped while the fit was still improving, so the values and their intervals are not "
+            "final. Start it from the values found, estimate fewer, or give `priors`."
         )
-    simulated = any(comparison.simulated for comparison in comparisons)
+        notices.append(Notice("not_converged", message))
     return FitResult(
         model=problem.targets[0].replay.model.with_values(problem.values(x)),
-        estimates={**chosen, **{e.unknown.name: e.estimate(simulated) for e in found}},
+        estimates={**chosen, **estimates},
         notices=tuple(notices),
         comparisons=tuple(comparisons),
         labels=tuple(problem.labels),
         correlations=correlations,
-        totals={
-            e.unknown.labels[0]: e.total(simulated) for e in found if e.unknown.labels[0].startswith("sum(")
-        },
+        totals=totals,
         fan_switches=_fan_switches(problem, x, deviations),
         next_tests=tuple(advice),
         converged=best.converged,
         _sampler=Sampler(problem.unknowns, x, uncertainty),
+        _bands=bands,
+        left_out=_left_out(problem, x, uncertainty),
     )
+
+
+def _with_core_band(
+    problem: Problem, bands: BandModel, comparisons: Sequence[Comparison]
+) -> list[Comparison]:
+    """Where no sensor saw the core, the recording in which it leads the surface most gets its band."""
+    found = list(comparisons)
+    seen = [index for index, c in enumerate(found) if SURFACE in c.measured and CORE in c.state]
+    if seen and not any(CORE in comparison.measured for comparison in found):
+        index = max(seen, key=lambda i: np.max(found[i].state[CORE] - found[i].predicted[SURFACE]))
+        found[index] = bands.around(problem.targets[index].replay, found[index].conditions, found[index])
+    return found
+
+
+def _left_out(problem: Problem, x: Array, uncertainty: FitUncertainty) -> tuple[dict[str, Value], ...]:
+    runs, moves = uncertainty.jackknife.runs, uncertainty.jackknife.moves
+    move_of = {index: move for run, move in zip(runs, moves, strict=True) for index in run}
+    moved = (np.clip(x + move_of[index], problem.lower, problem.upper) for index in sorted(move_of))
+    return tuple(map(problem.values, moved)) if len(runs) > 1 else ()
 
 
 def _equally_good_minima(

@@ -26,7 +26,7 @@ def with_grid(model: Model, replays: Sequence[Replay]) -> tuple[Model, dict[str,
     The knots are about 0.1 apart over the SOC that the recordings pass through. Where the SOC hardly changes,
     the table stays flat.
     """
-    visited = np.concatenate([r.run(r.schedule, r.anchored(), ["soc"], {})["soc"] for r in replays])
+    visited = np.concatenate([r.run(r.schedule, r.first_guess(), ["soc"], {})["soc"] for r in replays])
     low, high = np.round(np.clip([visited.min(), visited.max()], 0.0, 1.0), 3)
     count = round((high - low) / _SPACING) + 1
     if count < 2:

@@ -61,6 +61,9 @@ class Problem:
             rows = np.zeros((len(unknown.roughness), self.size))
             rows[:, part] = unknown.roughness
             self.roughness = np.vstack([self.roughness, rows])
+        self.prior_widths = np.concatenate(
+            [np.full(len(u.labels), u.prior_width) for u in unknowns] + [t.prior_widths for t in targets]
+        )
         self.variance_inflation = 1.0
         self.noise: dict[str, float] = {}
         self.least_noise: dict[str, float] = {}
@@ -74,13 +77,27 @@ class Problem:
         """The fitted channels of all recordings, in the order of the residuals."""
         return [trace for target in self.targets for trace in target.traces]
 
+    @property
+    def target_rows(self) -> list[slice]:
+        """The slice of the residuals that belongs to each target."""
+        return consecutive([sum(len(trace.time) for trace in target.traces) for target in self.targets])
+
+    @property
+    def least_variance(self) -> float:
+        """The variance of a weighted residual below which differences of simulations resolve nothing."""
+        return min((trace.weight * self.least_noise[trace.unit]) ** 2 for trace in self.traces)
+
     def values(self, x: Array) -> dict[str, Value]:
         """Return the parameter values in SI units at the coordinates `x`."""
         return {u.name: u.value(x[part]) for u, part in zip(self.unknowns, self.unknown_parts, strict=True)}
 
     def regularisation(self, prior_width: float = PRIOR_WIDTH) -> Array:
-        """Return the Tikhonov matrix, which penalises distance from the start and roughness of tables."""
-        return np.sqrt(self.variance_inflation) * np.vstack([np.eye(self.size) / prior_width, self.roughness])
+        """Return the Tikhonov matrix, which penalises distance from the start and roughness of tables.
+
+        A coordinate that has a prior starts at its centre, and has that prior's width in place of `prior_width`.
+        """
+        widths = np.where(np.isfinite(self.prior_widths), self.prior_widths, prior_width)
+        return np.sqrt(self.variance_inflation) * np.vstack([np.diag(1 / widths), self.roughness])
 
     def residuals(self, x: Array, mapper: Mapper = map, fixed: Mapping[str, Value] | None = None) -> Array:
         """Return the weighted residuals. They are NaN where a simulation fails, so the search steps back."""
@@ -91,7 +108,7 @@ class Problem:
 
     def jacobian(self, x: Array, residuals: Array, mapper: Mapper = map, *, central: bool = False) -> Array:
         """Return the Jacobian by finite differences. A target's own coordinates need only its simulation."""
-        rows = consecutive([sum(len(trace.time) for trace in target.traces) for target in self.targets])
+        rows = self.target_rows
         shared = range(len(self.labels))
         jobs = [
             (i, j) for i, own in enumerate(self.target_parts) for j in (*shared, *range(own.start, own.stop))

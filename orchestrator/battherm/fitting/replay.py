@@ -1,14 +1,15 @@
 """Turns a recording into the inputs and start values of a simulation."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from collections.abc import Collection, Mapping, Sequence
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from battherm.errors import InputError, did_you_mean
 from battherm.fitting import gaps
+from battherm.fitting.conditions import Conditions, PerRecording
 from battherm.fitting.input_schedule import InputSchedule, sample_and_hold
+from battherm.fitting.loading import under_load
 from battherm.fitting.start_spread import StartSpread
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
@@ -20,27 +21,6 @@ VoltageMode: TypeAlias = Literal["measured", "predicted"]
 _CHANNEL_OF_INPUT = {"Q_extra": "heat"}
 _NOT_REPLAYED = ("V_hold", "V_measured")
 _INSTANT = 1e-4  # s, above the rounding of summed times
-_ANCHOR_SAMPLES = 10
-_ANCHOR_SHARE = 0.005  # of the recording's length
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """What a recording does not state, and a fit therefore estimates for it.
-
-    Attributes
-    ----------
-    T_start
-        The temperature at the start, in K.
-    gap_heat
-        The extra heat in each gap of the log, in W.
-    fan_switches
-        The times in s at which a fan that is not logged went on and off.
-    """
-
-    T_start: float | None = None
-    gap_heat: Array = field(default_factory=lambda: np.zeros(0))
-    fan_switches: Array = field(default_factory=lambda: np.zeros(0))
 
 
 class Replay:
@@ -48,7 +28,7 @@ class Replay:
 
     Parameters
     ----------
-    model, recording, voltage, channels
+    model, recording, voltage, channels, per_recording
         As for `compare`.
     use_thermostat
         Let the model's thermostat switch the fan, even if the fan is logged.
@@ -59,6 +39,8 @@ class Replay:
         The model's time at each sample, in s.
     schedule
         The inputs of the full log.
+    loaded
+        Whether each sample is under load.
     settings
         Parameter values that hold for this recording alone, such as `soc_start`.
     spread
@@ -77,17 +59,24 @@ class Replay:
         voltage: VoltageMode | None = None,
         channels: Sequence[str] = (),
         *,
+        per_recording: Collection[PerRecording] = (),
         use_thermostat: bool = False,
     ) -> None:
         if len(recording.time) < 3 or recording.time[-1] <= recording.time[0]:
-            raise InputError(f"{recording.name}: too short to compare with a model. Check its `window`.")
+            raise InputError(f"{recording.label}: too short to compare with a model. Check its `window`.")
         self.model, self.recording = model, recording
         self.voltage = _voltage_mode(model, recording, voltage)
         self.channels = _compared(model, recording, self.voltage, channels)
         self.temperatures = [name for name in self.channels if model.info.outputs[name].unit == "K"]
         self.notices: list[Notice] = []
         self.clock = gaps.model_clock(recording)
+        own = self._checked(per_recording)
+        takes_air = "T_ambient" in model.info.inputs
+        self._finds_air = "T_ambient" in own and takes_air and not _logged(recording, "T_ambient")
+        # Where the air is not logged, an offset cannot be told from the air's temperature.
+        self._finds_offsets = "sensor_offset" in own and not self._finds_air
         self.samples = self._samples()
+        self.loaded = under_load(self.clock, self.samples)
         self.gaps = gaps.longest(recording, self.clock) if self._can_bridge() else []
         steady = [gap for gap in recording.gaps if gap in self.gaps or "charge" in recording]
         bridges = {gap: gaps.bridge(recording, self.clock, self.samples, gap) for gap in steady}
@@ -102,16 +91,21 @@ class Replay:
         outputs: Sequence[str],
         values: Mapping[str, Value],
     ) -> dict[str, Array]:
-        """Simulate with the trial `values`, and return the outputs at the schedule's readings."""
+        """Simulate with the trial `values`, and return the outputs at the schedule's readings.
+
+        Every replay of a recording goes through here: the search, its Jacobians, validation and the bands.
+        """
         start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
         trial = {**self.settings, **values, **start}
         trial = {**self.spread.values(trial), **trial}
         found = self.model.simulate(schedule.time, self.inputs(schedule, conditions), outputs, **trial)
-        return {name: found[name][schedule.rows] for name in outputs}
+        return {name: found[name][schedule.rows] + conditions.offsets.get(name, 0.0) for name in outputs}
 
     def inputs(self, schedule: InputSchedule, conditions: Conditions) -> dict[str, Array]:
-        """Return the schedule's inputs, with the gap heat and the fan switches of `conditions` added."""
+        """Return the schedule's inputs, with the air, the gap heat and the fan switches of `conditions`."""
         inputs = dict(schedule.inputs)
+        if conditions.T_ambient is not None:
+            inputs["T_ambient"] = np.full(len(schedule.time), conditions.T_ambient)
         if self.gaps:
             inputs["Q_extra"] = inputs.get("Q_extra", 0.0) + np.zeros(len(schedule.time))
         for gap, heat in zip(self.gaps, conditions.gap_heat, strict=True):
@@ -123,39 +117,26 @@ class Replay:
             inputs["fan"] = np.sum([schedule.share_within(on, off) for on, off in on_periods], axis=0)
         return inputs
 
-    def anchored(self) -> Conditions:
-        """Return the conditions under which the model matches the first readings, and those after each gap."""
-        guess = Conditions(self._first_temperature(), np.zeros(len(self.gaps)))
-        if guess.T_start is None or not self.temperatures:
-            return guess
-        windows = [self._window(first) for first in (0, *(gap + 1 for gap in self.gaps))]
-        head = self.schedule.head(windows[-1].stop)
+    def first_guess(self) -> Conditions:
+        """Return the conditions of a cell that starts at its first reading, as does any air that is not logged."""
+        start = self._first_temperature()
+        offsets = dict.fromkeys(self.temperatures if self._finds_offsets else (), 0.0)
+        air = start if self._finds_air else None
+        return Conditions(start, np.zeros(len(self.gaps)), T_ambient=air, offsets=offsets)
 
-        def shifted(shift: Array) -> Conditions:
-            return replace(guess, T_start=guess.T_start + shift[0], gap_heat=shift[1:])
-
-        def mean_errors(shift: Array) -> Array:
-            found = self.run(head, shifted(shift), self.temperatures, {})
-            errors = np.array([found[n] - self.recording[n][: len(head.rows)] for n in self.temperatures])
-            return np.array(
-                [np.nanmean(errors[:, w]) if np.isfinite(errors[:, w]).any() else 0 for w in windows]
+    def _checked(self, per_recording: Collection[PerRecording]) -> Collection[str]:
+        own = [per_recording] if isinstance(per_recording, str) else per_recording
+        for name in own:
+            if name not in get_args(PerRecording):
+                raise InputError(
+                    f"`per_recording` takes {' and '.join(get_args(PerRecording))}, not '{name}'."
+                )
+        if own and not (self.temperatures and "T_start" in self.model.info.parameters):
+            raise InputError(
+                f"{self.recording.label}: `per_recording` needs a temperature to compare, and a model with "
+                "`T_start`. Leave it out here."
             )
-
-        steps = np.eye(len(windows))
-        first_errors = mean_errors(np.zeros(len(windows)))
-        slopes = np.array([mean_errors(step) - first_errors for step in steps]).T
-        shift = -np.linalg.lstsq(slopes, first_errors)[0]
-        if self.gaps:
-            shift -= np.linalg.lstsq(slopes, mean_errors(shift))[0]
-        return shifted(shift)
-
-    def _window(self, first: int) -> slice:
-        """A few samples from `first` on, so that one noisy reading does not set the level."""
-        read = np.isfinite([self.recording[name][first:] for name in self.temperatures]).any(axis=0)
-        begin = first + int(np.argmax(read))
-        soon = np.searchsorted(self.clock, self.clock[begin] + _ANCHOR_SHARE * self.clock[-1], "right")
-        next_gap = min((gap + 1 for gap in self.gaps if gap >= begin), default=len(self.clock))
-        return slice(begin, int(min(begin + _ANCHOR_SAMPLES, soon, next_gap)))
+        return own
 
     def _first_temperature(self) -> float | None:
         if "T_start" not in self.model.info.parameters:
@@ -173,13 +154,16 @@ class Replay:
 
     def _samples(self) -> dict[str, Array]:
         recording, takes = self.recording, self.model.info.inputs
-        if "T_ambient" in takes and not _logged(recording, "T_ambient"):
+        if "T_ambient" in takes and not _logged(recording, "T_ambient") and not self._finds_air:
             raise InputError(
-                f"{recording.name}: the air temperature is not logged. Give it as `T_ambient: 25 degC`, "
-                "or as `T_ambient: initial` if the cell starts at rest."
+                f"{recording.label}: the air temperature is not logged. Give it as `T_ambient: 25 degC`, "
+                "or as `T_ambient: initial` if the cell starts at rest. `fit` and `validate` can also find "
+                "it, with `per_recording: T_ambient`."
             )
         channel_of = {name: _CHANNEL_OF_INPUT.get(name, name) for name in takes if name not in _NOT_REPLAYED}
         samples = {name: self.recording.filled(c) for name, c in channel_of.items() if _logged(recording, c)}
+        if self._finds_air:
+            samples["T_ambient"] = np.full(len(recording.time), recording.filled(self.temperatures[0])[0])
         if "current" in samples:
             samples.pop("power", None)
         if self.voltage == "measured":
@@ -210,7 +194,7 @@ class Replay:
             curve = np.maximum.accumulate(np.asarray(model.value("ocv")))
             soc = float(np.interp(cell, curve, np.asarray(model.value("ocvGrid"))))
             reason = "its first voltage"
-        message = f"{recording.name}: no `soc` is given, so it starts at {soc:.3f}, from {reason}."
+        message = f"{recording.label}: no `soc` is given, so it starts at {soc:.3f}, from {reason}."
         self.notices.append(Notice("assumed", message))
         return soc
 
@@ -228,7 +212,7 @@ def _voltage_mode(model: Model, recording: Recording, asked: VoltageMode | None)
         raise InputError(f"{model.name} cannot take a measured voltage. Use `voltage: predicted`.")
     if asked == "measured" and not logged:
         raise InputError(
-            f"{recording.name}: `voltage: measured` needs a logged current and voltage. "
+            f"{recording.label}: `voltage: measured` needs a logged current and voltage. "
             "Name their `columns`, or use `voltage: predicted`."
         )
     return asked or ("measured" if logged and takes else "predicted")
@@ -248,7 +232,7 @@ def _compared(model: Model, recording: Recording, voltage: VoltageMode, asked: S
     if not found:
         wanted = list(asked or usual or outputs)
         raise InputError(
-            f"{recording.name}: nothing to compare with {model.name}. It needs one of {', '.join(wanted)}, "
+            f"{recording.label}: nothing to compare with {model.name}. It needs one of {', '.join(wanted)}, "
             f"and has {', '.join(recording.channels)}. Name a column with `columns: {{{wanted[0]}: ...}}`."
         )
     return found

@@ -9,6 +9,7 @@ from battherm.compilers.usage import CompilerCheck
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.next_test import Advice
 from battherm.fitting.problem import consecutive
+from battherm.fitting.uncertainty.bands import BandModel
 from battherm.fitting.uncertainty.covariance import FitUncertainty
 from battherm.fitting.unknowns import Unknown
 from battherm.messages.notices import Notice
@@ -75,9 +76,11 @@ class FitResult:
     next_tests
         The tests that would best determine what is still undetermined, best first.
     converged
-        False if the search ran out of steps.
+        False if the search ran out of steps or of rounds.
     compiler_checks
         Where two compilers are installed: how much their builds differ, and which took the trial runs.
+    left_out
+        With several recordings, for each in order: the estimated values in SI units without it, to first order.
     """
 
     model: Model
@@ -92,6 +95,8 @@ class FitResult:
     converged: bool
     _sampler: Sampler
     compiler_checks: tuple[CompilerCheck, ...] = ()
+    left_out: tuple[Mapping[str, Value], ...] = ()
+    _bands: BandModel | None = None
 
     def sample(self, count: int, seed: int = 0) -> list[dict[str, Value]]:
         """Draw parameter sets from the covariance of the fit.

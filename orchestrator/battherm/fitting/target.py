@@ -5,17 +5,22 @@ that of the full log, at a fraction of its cost.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from battherm.fitting.anchoring import anchor
+from battherm.fitting.conditions import Conditions
 from battherm.fitting.input_schedule import Indices, condensed
-from battherm.fitting.replay import Conditions, Replay
+from battherm.fitting.replay import Replay
 from battherm.quantities.values import Array, Value
 
 BLOCKS = 400
 _READINGS_PER_BLOCK = 8
 _GAP_KELVIN = 3.0
+_AIR_KELVIN = 3.0
+# The standard deviation of an offset in K, around what the start of the recording shows.
+_OFFSET_WIDTH = {"leading rest": 0.1, "first reading": 0.1, "unknown": 0.5}
 
 
 @dataclass
@@ -53,16 +58,31 @@ class ChannelSamples:
 
 
 class Target:
-    """One recording in a fit. Its own coordinates set its `Conditions`."""
+    """One recording in a fit. Its own coordinates set its `Conditions`.
+
+    Attributes
+    ----------
+    temperatures, switches
+        The coordinates of `Conditions.temperatures`, and of the fan switches. The gap heats lie between.
+    prior_widths
+        The standard deviation of each coordinate's prior, or infinity.
+    """
 
     def __init__(self, replay: Replay, fan_switches: Array) -> None:
         self.replay = replay
-        anchored = replay.anchored()
-        self._T_start = anchored.T_start
-        self._free_start = int(anchored.T_start is not None and bool(replay.temperatures))
-        self.origin = np.r_[[anchored.T_start] * self._free_start, anchored.gap_heat, fan_switches]
+        found = anchor(replay)
+        self._anchored = anchored = found.conditions
+        temperatures = anchored.temperatures if replay.temperatures else np.zeros(0)
+        self.origin = np.r_[temperatures, anchored.gap_heat, fan_switches]
+        self.temperatures = slice(0, len(temperatures))
         self.switches = slice(len(self.origin) - len(fan_switches), len(self.origin))
+        self.prior_widths = np.full(len(self.origin), np.inf)
+        self.prior_widths[len(temperatures) - len(anchored.offsets) : len(temperatures)] = _OFFSET_WIDTH[
+            found.basis
+        ]
         self.scale = np.ones(len(self.origin))
+        if anchored.T_ambient is not None:
+            self.scale[1] = _AIR_KELVIN
         self.scale[self.switches] = replay.clock[-1] / 4
         self.divide(BLOCKS)
         self._scale_gap_heats()
@@ -87,8 +107,9 @@ class Target:
     def conditions(self, coordinates: Array) -> Conditions:
         """Return the conditions at this target's own coordinates."""
         moved = self.origin + self.scale * coordinates
-        start = float(moved[0]) if self._free_start else self._T_start
-        return Conditions(start, moved[self._free_start : self.switches.start], moved[self.switches])
+        count = self.temperatures.stop
+        levels = self._anchored.with_temperatures(moved[:count]) if count else self._anchored
+        return replace(levels, gap_heat=moved[count : self.switches.start], fan_switches=moved[self.switches])
 
     def limits(self) -> tuple[Array, Array]:
         """Return the lower and upper bounds of its coordinates, which keep fan switches inside the log."""
@@ -132,7 +153,7 @@ class Target:
 
     def _scale_gap_heats(self) -> None:
         """A unit of each is the heat that moves the temperature by a few kelvin."""
-        gaps = range(self._free_start, self.switches.start)
+        gaps = range(self.temperatures.stop, self.switches.start)
         base = self.residuals({}, np.zeros(len(self.origin))) if gaps else np.zeros(0)
         for index in gaps:
             per_watt = np.abs(self.residuals({}, np.eye(len(self.origin))[index]) - base).max()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from battherm.compilers import usage
+from battherm.fitting.anchoring import anchor
 from battherm.fitting.replay import Replay
 from battherm.fitting.result import FitResult
 from battherm.labdata.recording import Recording
@@ -24,7 +25,7 @@ def on_trial_build(
     def play_both(fast: Model, reference: Model) -> Iterator[tuple[trials.Outputs, trials.Outputs]]:
         one, other = replay(fast, first), replay(reference, first)
         outputs = list(dict.fromkeys([*one.channels, *trials.temperatures(reference)]))
-        arguments = (one.schedule, one.anchored(), outputs, dict[str, float]())
+        arguments = (one.schedule, anchor(one).conditions, outputs, dict[str, float]())
         yield one.run(*arguments), other.run(*arguments)
 
     def run(build: Model) -> object:

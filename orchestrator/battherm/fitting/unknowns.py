@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from battherm.compilers.interface import Variable
 from battherm.errors import InputError
 from battherm.model import Model, parameters
+from battherm.quantities.estimates import Z95
 from battherm.quantities.values import Array, Value
 
 FARTHEST = 14.0  # a millionfold, in log space
@@ -39,6 +40,10 @@ class Unknown:
         The bounds of each entry, in SI units.
     roughness
         One row of differences for each pair of neighbouring knots of a table.
+    prior
+        The range in SI units that held the value with 95 % probability before the fit. `start` is its centre.
+    prior_width
+        The standard deviation of that prior in coordinates, or infinity.
     """
 
     variable: Variable
@@ -49,6 +54,8 @@ class Unknown:
     low: float
     high: float
     roughness: Array
+    prior: tuple[float, float] | None = None
+    prior_width: float = np.inf
 
     @property
     def name(self) -> str:
@@ -108,7 +115,10 @@ def name_of(written: str) -> str:
 
 
 def unknowns(
-    model: Model, estimate: Sequence[str], bounds: Mapping[str, tuple[float, float]] | None = None
+    model: Model,
+    estimate: Sequence[str],
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    priors: Mapping[str, tuple[float, float]] | None = None,
 ) -> list[Unknown]:
     """Return one `Unknown` for each parameter in `estimate`, or raise `InputError`."""
     if not estimate:
@@ -119,7 +129,13 @@ def unknowns(
     for name in bounds or {}:
         if name not in asked:
             raise InputError(f"'{name}' has bounds, but is not estimated.")
-    return [_unknown(model, name, forms, (bounds or {}).get(name)) for name, forms in asked.items()]
+    for name in priors or {}:
+        if name not in asked:
+            raise InputError(f"'{name}' has a prior, but is not estimated. Add it to `estimate`.")
+    return [
+        _unknown(model, name, forms, (bounds or {}).get(name), (priors or {}).get(name))
+        for name, forms in asked.items()
+    ]
 
 
 def entry_label(variable: Variable, flat_index: int) -> str:
@@ -129,7 +145,13 @@ def entry_label(variable: Variable, flat_index: int) -> str:
     return f"{variable.name}[{','.join(str(i + 1) for i in np.unravel_index(flat_index, variable.shape))}]"
 
 
-def _unknown(model: Model, name: str, forms: list[str], bounds: tuple[float, float] | None) -> Unknown:
+def _unknown(
+    model: Model,
+    name: str,
+    forms: list[str],
+    bounds: tuple[float, float] | None,
+    prior: tuple[float, float] | None,
+) -> Unknown:
     variable = estimable(model, name)
     if 0 in variable.shape or (name.endswith("Share") and variable.shape == (1,)):
         raise InputError(f"{name} has nothing to estimate at the model's present size. Give it start values.")
@@ -143,12 +165,19 @@ def _unknown(model: Model, name: str, forms: list[str], bounds: tuple[float, flo
             raise InputError(f"The bounds of {name} leave no room. Write [lowest, highest].")
         start = np.clip(start, low, high)
     basis, labels, roughness = _basis(model, variable, forms)
+    if prior is not None:
+        _check_prior(name, prior, logarithmic)
+        start = _centred(name, start, basis, prior, logarithmic, is_sum=forms[0].startswith("sum("))
+        if (start < low).any() or (start > high).any():
+            raise InputError(
+                f"The centre of the prior of {name} lies outside its bounds, {low:g} to {high:g}."
+            )
     if logarithmic:
         start = _above_zero(name, start, basis, keep_zeros=forms[0].startswith("sum("))
         basis = basis * (start > 0)[:, None]
     else:
         basis = basis * _TYPICAL_SIZE.get(variable.unit, np.abs(start).max() or 1.0)
-    return Unknown(
+    found = Unknown(
         variable=variable,
         start=start,
         basis=basis,
@@ -158,6 +187,35 @@ def _unknown(model: Model, name: str, forms: list[str], bounds: tuple[float, flo
         high=high,
         roughness=roughness,
     )
+    if prior is None:
+        return found
+    span = np.log(prior[1] / prior[0]) if logarithmic else (prior[1] - prior[0]) / basis.max()
+    return replace(found, prior=(float(prior[0]), float(prior[1])), prior_width=float(span / (2 * Z95)))
+
+
+def _check_prior(name: str, prior: tuple[float, float], logarithmic: bool) -> None:
+    if name.endswith("Share"):
+        raise InputError(f"The entries of {name} sum to 1, so they cannot have a prior. Give them as values.")
+    if np.shape(prior) != (2,) or not np.isfinite(prior).all() or prior[0] >= prior[1]:
+        raise InputError(f"The prior of {name} is its 95 % range. Write [low, high].")
+    if logarithmic and prior[0] <= 0:
+        raise InputError(f"{name} is fitted in log space, so its prior must start above zero.")
+
+
+def _centred(
+    name: str, start: Array, basis: Array, prior: tuple[float, float], logarithmic: bool, is_sum: bool
+) -> Array:
+    """The start with each estimated entry, or else their sum, at the prior's centre."""
+    centre = np.sqrt(prior[0] * prior[1]) if logarithmic else np.mean(prior)
+    if is_sum and logarithmic and start.any():
+        return np.asarray(start * centre / start.sum())
+    if is_sum:
+        raise InputError(f"A prior on sum({name}) needs positive values whose proportions it can keep.")
+    if np.ptp(start) and (np.count_nonzero(basis, axis=0) > 1).any():
+        raise InputError(
+            f"One prior for all of {name} would flatten the table. Estimate sum({name}) with it."
+        )
+    return np.where(basis.any(axis=1), centre, start)
 
 
 def estimable(model: Model, name: str) -> Variable:

@@ -199,7 +199,13 @@ def _recording(
         notices=tuple(dict.fromkeys(notices)),
         simulated=any(is_simulated(log.source, log.mapping) for log in logs),
         checksums=checksums,
+        part=_chosen_part(main.source),
     )
+
+
+def _chosen_part(source: Source) -> str:
+    table = [] if source.table is None else [f"table {source.table}"]
+    return ", ".join(table + ([f"{source.window[0]:g} to {source.window[1]:g} s"] if source.window else []))
 
 
 def is_simulated(source: Source, mapping: ColumnMapping) -> bool:

@@ -33,6 +33,8 @@ class Recording:
         True if it is not a measurement.
     checksums : mapping of str to str, optional
         The SHA-256 of each file that was read.
+    part : str, optional
+        The table and the window of the file that it holds, where they were chosen.
     """
 
     name: str
@@ -42,6 +44,12 @@ class Recording:
     notices: tuple[Notice, ...] = ()
     simulated: bool = False
     checksums: Mapping[str, str] = field(default_factory=dict)
+    part: str = ""
+
+    @property
+    def label(self) -> str:
+        """The name with the table and the window, which tells two recordings of one file apart."""
+        return f"{self.name} ({self.part})" if self.part else self.name
 
     @property
     def time(self) -> Array:

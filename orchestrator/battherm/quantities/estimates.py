@@ -9,7 +9,9 @@ import numpy as np
 from battherm.messages.notices import Notice
 from battherm.quantities.values import Array, Value
 
-Origin: TypeAlias = Literal["default", "given", "published", "illustrative", "measured", "simulated", "fit"]
+Origin: TypeAlias = Literal[
+    "default", "given", "published", "illustrative", "measured", "simulated", "fit", "prior"
+]
 
 Z95 = 1.959964  # standard deviations to each side of a 95 % interval
 
@@ -25,7 +27,8 @@ class Estimate:
     unit
         The SI unit, as Modelica writes it.
     source
-        Where the value came from, such as "given", "measured" or "fit". What a test on simulated data
+        Where the value came from, such as "given", "measured" or "fit". It is "prior" for a fitted value
+        to which the data added little. What a test on simulated data
         found is "simulated", never "measured".
     ci95
         The low and the high end, each shaped like the value, or None. An end that the data does not bound is
@@ -37,6 +40,8 @@ class Estimate:
         Whether the value comes from simulated data.
     note
         A remark for the report.
+    prior
+        The 95 % range that a fit was given for the value, in SI units, or None.
     """
 
     value: Value
@@ -46,6 +51,7 @@ class Estimate:
     determined: bool | tuple[bool, ...] = True
     simulated: bool = False
     note: str = ""
+    prior: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if self.source == "simulated" or (self.simulated and self.source == "measured"):
@@ -55,7 +61,7 @@ class Estimate:
     @property
     def is_found(self) -> bool:
         """Whether a test or a fit found the value, so that it was not typed in."""
-        return self.source in ("measured", "simulated", "fit")
+        return self.source in ("measured", "simulated", "fit", "prior")
 
     @property
     def labels(self) -> list[str]:

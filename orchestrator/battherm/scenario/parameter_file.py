@@ -39,6 +39,7 @@ class _StoredEstimate(Section):
     determined: bool | tuple[bool, ...] = True
     simulated: bool = False
     note: Text = ""
+    prior: tuple[float, float] | None = None
 
 
 class _ParameterFile(Section):
@@ -180,4 +181,5 @@ def _from_entry(entry: _StoredEstimate, unit: str, source: Origin) -> Estimate:
         determined=entry.determined,
         simulated=entry.simulated,
         note=entry.note,
+        prior=entry.prior and (in_si(entry.prior[0], -np.inf), in_si(entry.prior[1], np.inf)),
     )

@@ -27,6 +27,8 @@ def estimate_as_plain(estimate: Estimate) -> dict[str, Any]:
     entry: dict[str, Any] = {"value": estimate.value, "unit": estimate.unit, "source": estimate.source}
     if estimate.ci95 is not None:
         entry["ci95"] = estimate.ci95
+    if estimate.prior is not None:
+        entry["prior"] = estimate.prior
     if not np.all(estimate.determined):
         entry["determined"] = np.ravel(estimate.determined) if np.ndim(estimate.determined) else False
     if estimate.simulated:

@@ -1,6 +1,6 @@
 """Estimates parameters, arrays or tables from recordings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any
 
@@ -32,6 +32,9 @@ class FitOptions(comparison_results.ComparisonOptions):
     bounds: dict[str, tuple[Any, Any]] = Field(
         {}, description="Lowest and highest values, within the model's."
     )
+    priors: dict[str, tuple[Any, Any]] = Field(
+        {}, description="The range that holds an estimated parameter with 95 % probability before the fit."
+    )
     starts: Annotated[Count, Field(le=1000)] | None = Field(
         None, description="Starting points. Default: 33 for zones or an unlogged fan, and else 1."
     )
@@ -50,19 +53,25 @@ def check(options: FitOptions, context: StepContext) -> None:
     for index, name in enumerate(estimated):
         with at("estimate", index):
             estimable(context.model, name)
-    for key, names in (("keep", options.keep), ("profile", options.profile), ("bounds", options.bounds)):
-        for name in map(name_of, names):
+    for key in ("keep", "profile", "bounds", "priors"):
+        for name in map(name_of, getattr(options, key)):
             with at(key):
                 if name not in estimated:
                     raise InputError(f"'{name}' is not estimated here.{did_you_mean(name, estimated)}")
-    _bounds(options, context)
+    _ranges("bounds", options.bounds, context)
+    for name, (low, high) in _ranges("priors", options.priors, context).items():
+        with at("priors", name):
+            if low >= high:
+                raise InputError(f"The prior of {name} is its 95 % range. Write [low, high].")
 
 
 def run(options: FitOptions, context: StepContext) -> Outcome:
     """Fit the model, and pass the estimates on to later steps."""
-    bounds = _bounds(options, context)
+    bounds, priors = _ranges("bounds", options.bounds, context), _ranges("priors", options.priors, context)
     with at("estimate"):
-        estimation.check(context.model, options.estimate, bounds, options.profile, options.fan_switches)
+        estimation.check(
+            context.model, options.estimate, bounds, options.profile, options.fan_switches, priors
+        )
     result = fitting.fit(
         context.model,
         options.recordings(context),
@@ -76,12 +85,18 @@ def run(options: FitOptions, context: StepContext) -> Outcome:
         profile=options.profile,
         fan_switches=options.fan_switches,
         map_starts=_on_cluster(context.scheduler) if context.scheduler else None,
+        priors=priors,
+        per_recording=options.per_recording,
     )
     comparisons = result.comparisons
     extras = {
         "totals": result.totals,
         "fan_switches": result.fan_switches,
         "next_tests": [vars(advice) for advice in result.next_tests],
+        "left_out": [
+            {"file": c.name, "label": c.label, "values": values}
+            for c, values in zip(comparisons, result.left_out, strict=False)
+        ],
     }
     return Outcome(
         summary=f"{', '.join(_headlines(result))}. {comparison_results.summary(comparisons)}.",
@@ -92,6 +107,7 @@ def run(options: FitOptions, context: StepContext) -> Outcome:
         },
         results={
             "errors": comparison_results.errors(comparisons),
+            "recordings": comparison_results.recordings(comparisons),
             "converged": result.converged,
             "correlations": {"parameters": result.labels, "matrix": result.correlations},
             **{key: value for key, value in extras.items() if value},
@@ -109,13 +125,15 @@ def _on_cluster(scheduler: str) -> Mapper:
     return partial(sweeping.map_each, scheduler=scheduler)
 
 
-def _bounds(options: FitOptions, context: StepContext) -> dict[str, tuple[float, float]]:
+def _ranges(
+    key: str, written: Mapping[str, tuple[Any, Any]], context: StepContext
+) -> dict[str, tuple[float, float]]:
     found = {}
-    for name, ends in options.bounds.items():
-        with at("bounds", name):
-            variable = estimable(context.model, name)
+    for name, ends in written.items():
+        with at(key, name):
+            variable = estimable(context.model, name_of(name))
             low, high = (float(np.min(parameters.convert(end, variable, bare_is_si=False))) for end in ends)
-            found[name] = (low, high)
+            found[name_of(name)] = (low, high)
     return found
 
 
@@ -132,7 +150,8 @@ def _headlines(result: fitting.FitResult) -> Iterator[str]:
         elif np.ptp(values):
             yield f"{label} ({flags.sum()} of {len(flags)} values determined)"
         else:
-            yield f"{label} = {values[0]:.5g} {estimate.unit}".removesuffix(" 1").strip()
+            shown = f"{label} = {values[0]:.5g} {estimate.unit}".removesuffix(" 1").strip()
+            yield f"{shown} (prior)" if estimate.source == "prior" else shown
 
 
 def _figures(result: fitting.FitResult) -> Iterator[Figure]:
@@ -150,6 +169,7 @@ def _figures(result: fitting.FitResult) -> Iterator[Figure]:
     for name, estimate in result.estimates.items():
         if estimate.ci95 is not None and np.ndim(estimate.value) == 1 and np.ptp(estimate.value):
             yield from _curve(result, name, estimate)
+    yield from _left_out(result)
     if 1 < len(result.labels) <= _MOST_CORRELATED:
         pairs = zip(result.labels, np.round(result.correlations, 3).tolist(), strict=True)
         matrix = [[label, *row] for label, row in pairs]
@@ -165,6 +185,18 @@ def _figures(result: fitting.FitResult) -> Iterator[Figure]:
         yield Table(
             "What to run next", ["Test", "Narrows the intervals by a factor of"], ranked, caption=caption
         )
+
+
+def _left_out(result: fitting.FitResult) -> Iterator[Table]:
+    names = [n for n, value in next(iter(result.left_out), {}).items() if np.size(value) == 1]
+    if names:
+        header = [f"{name} [{result.estimates[name].unit or 1}]" for name in names]
+        rows: list[list[Any]] = [
+            [comparison.label, *(float(np.sum(values[name])) for name in names)]
+            for comparison, values in zip(result.comparisons, result.left_out, strict=True)
+        ]
+        caption = "To first order. Where the values move more than noise explains, the intervals are widened."
+        yield Table("Without each recording", ["Left out", *header], rows, caption=caption)
 
 
 def _row(label: str, value: Any, ends: Any, unit: str) -> list[Any]:

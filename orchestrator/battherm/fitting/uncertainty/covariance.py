@@ -1,4 +1,4 @@
-"""The covariance of a fit: from sensor noise, from quantisation, and from the parameters that were held fixed."""
+"""The covariance of a fit: from noise, quantisation, disagreement between runs, and held parameters."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from battherm.fitting.comparison import Comparison
 from battherm.fitting.problem import Problem
 from battherm.fitting.uncertainty import sensor_errors
 from battherm.fitting.uncertainty.correlated_noise import gradient_covariance
+from battherm.fitting.uncertainty.jackknife import Jackknife, leave_each_out
 from battherm.model import Model
 from battherm.quantities.estimates import Z95, Estimate
 from battherm.quantities.values import Array, Value
@@ -46,7 +47,7 @@ class FitUncertainty:
     Attributes
     ----------
     data_covariance
-        From the noise and the quantisation of this fit's recordings.
+        From the priors, the noise and quantisation of this fit's recordings, and their disagreement.
     propagated
         One column for each held parameter: how far one standard deviation of it moves each coordinate.
     held
@@ -55,6 +56,12 @@ class FitUncertainty:
         For each coordinate, the rise in cost that counts as one unit of chi-square.
     normal_matrix
         JᵀJ at the optimum, with a weak regularisation.
+    residuals, jacobian
+        At the optimum, with their weights.
+    rounding
+        One column for each of many ways in which quantisation could have shifted the residuals.
+    jackknife
+        The fits that each leave out one run.
     """
 
     data_covariance: Array
@@ -62,6 +69,10 @@ class FitUncertainty:
     held: tuple[HeldParameter, ...]
     chi_square: Array
     normal_matrix: Array
+    residuals: Array
+    jacobian: Array
+    rounding: Array
+    jackknife: Jackknife
 
     @property
     def covariance(self) -> Array:
@@ -119,14 +130,15 @@ def estimate_uncertainty(
     regularisation = problem.regularisation(WEAK_PRIOR_WIDTH)
     normal = jacobian.T @ jacobian + regularisation.T @ regularisation
     inverse = np.linalg.inv(normal).astype(float)
-    unexplained, shifts = _rounding(problem, residuals, jacobian, inverse, comparisons)
+    unexplained, rounding = _rounding(problem, residuals, jacobian, inverse, comparisons)
     groups = [[len(trace.time) for trace in target.traces] for target in problem.targets]
-    floor = min((trace.weight * problem.least_noise[trace.unit]) ** 2 for trace in problem.traces)
-    of_gradient = gradient_covariance(jacobian, unexplained, inverse, groups, floor)
+    of_gradient = gradient_covariance(jacobian, unexplained, inverse, groups, problem.least_variance)
     data_covariance = _with_rounding(
         inverse @ (of_gradient + problem.variance_inflation * regularisation.T @ regularisation) @ inverse,
-        shifts,
+        inverse @ jacobian.T @ rounding,
     )
+    jackknife = leave_each_out(problem, x, residuals, jacobian)
+    data_covariance += jackknife.added_covariance(data_covariance, len(problem.labels))
 
     def shift(parameter: HeldParameter) -> Array:
         moved = problem.residuals(x, fixed={parameter.name: parameter.value(_HELD_STEP)})
@@ -140,13 +152,17 @@ def estimate_uncertainty(
         held=tuple(held),
         chi_square=total / np.diag(inverse),
         normal_matrix=normal,
+        residuals=residuals,
+        jacobian=jacobian,
+        rounding=rounding,
+        jackknife=jackknife,
     )
 
 
 def _rounding(
     problem: Problem, residuals: Array, jacobian: Array, inverse: Array, comparisons: Sequence[Comparison]
 ) -> tuple[Array, Array]:
-    """The residuals without their quantisation error, and random draws of its effect on the coordinates.
+    """The residuals without their quantisation error, and random draws of that error.
 
     The sensors of one recording round to the same steps, so they share a phase.
     """
@@ -166,7 +182,7 @@ def _rounding(
     visible = patterns - jacobian @ moves
     ridge = (np.mean(residuals**2) + 1e-12) * np.eye(patterns.shape[1])
     seen = np.linalg.solve(visible.T @ visible + ridge, visible.T @ residuals)
-    return residuals - visible @ seen, moves @ np.vstack(weights)
+    return residuals - visible @ seen, patterns @ np.vstack(weights)
 
 
 def _with_rounding(noise: Array, shifts: Array) -> Array:

@@ -1,7 +1,7 @@
 """From the covariance of the coordinates to each parameter's estimate and 95 % confidence interval."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ _WIDEST_LOGARITHMIC = float(np.log(3))
 _WIDEST_LINEAR = 2.0
 _JUST_ABOVE_ZERO = 1e-5  # a bound below this is a model's way to say "positive"
 _VANISHING = 0.1  # of the start
+_MOSTLY_PRIOR = 0.7  # of the prior's width; the data then weighs less than the prior
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class ParameterIntervals:
         note = ""
         if not self.determined.all():
             note = "not determined by the data" + (" in part" if self.determined.any() else "")
-        return Estimate(
+        found = Estimate(
             shaped(self.value),
             variable.unit,
             source="fit",
@@ -44,13 +45,32 @@ class ParameterIntervals:
             simulated=simulated,
             note=note,
         )
+        return found if self.unknown.labels[0].startswith("sum(") else self._with_prior(found)
 
     def total(self, simulated: bool) -> Estimate:
         """Return the estimate of the sum of entries that were scaled together."""
         interval = (float(self.low.sum()), float(self.high.sum()))
         unit, known = self.unknown.variable.unit, bool(self.determined.all())
-        return Estimate(
+        found = Estimate(
             float(self.value.sum()), unit, source="fit", ci95=interval, determined=known, simulated=simulated
+        )
+        return self._with_prior(found)
+
+    def _with_prior(self, estimate: Estimate) -> Estimate:
+        if (prior := self.unknown.prior) is None:
+            return estimate
+        scale = np.log if self.unknown.logarithmic else np.asarray
+        moved = self.unknown.basis.any(axis=1)
+        with np.errstate(divide="ignore"):
+            widths = scale(self.high[moved]) - scale(self.low[moved])
+        is_prior = widths.min() > _MOSTLY_PRIOR * (scale(prior[1]) - scale(prior[0]))
+        stated = f"{prior[0]:.4g} to {prior[1]:.4g} {estimate.unit}".removesuffix(" 1").strip()
+        note = f"{'rests mostly on its' if is_prior else 'fitted with a'} prior of {stated}"
+        return replace(
+            estimate,
+            source="prior" if is_prior else "fit",
+            prior=prior,
+            note="; ".join(filter(None, [note, estimate.note])),
         )
 
 

@@ -7,16 +7,44 @@ from battherm.quantities.values import Array
 
 _HARMONICS = 8
 _FINEST_STEP = 1e-3  # of the signal's range; finer rounding is just noise
+_LEAST_HELD = 0.5  # the share of resampled readings that still lie on a step
+_LEAST_HELD_ON_TWO = 0.9
 
 
 def resolution(readings: Array) -> float:
-    """Return the quantisation step of the readings, or zero if they show none."""
-    levels = np.unique(np.round(readings[np.isfinite(readings)], 6))
+    """Return the quantisation step of the readings, or zero if they show none.
+
+    Resampling puts values between the steps, but those do not repeat from one sample to the next.
+    """
+    known = np.round(readings[np.isfinite(readings)], 6)
+    levels = np.unique(known)
+    exact = _common_step(levels) if 3 * len(levels) <= len(known) else 0.0
+    held = np.unique(known[2:][(known[2:] == known[1:-1]) & (known[2:] == known[:-2])])
+    # Two levels may also be a rest and a steady state, unless almost nothing lies between them.
+    least = _LEAST_HELD if len(held) > 2 else _LEAST_HELD_ON_TWO
+    is_stepped = len(held) > 1 and np.isin(known, held).mean() >= least
+    step = _common_step(held) if is_stepped else 0.0
+    return max(exact, step if _crosses_quickly(known, held, step) else 0.0)
+
+
+def _common_step(levels: Array) -> float:
     steps = np.diff(levels)
-    if not len(steps) or steps.min() < _FINEST_STEP * np.ptp(levels) or 3 * len(levels) > len(readings):
+    if not len(steps) or steps.min() < _FINEST_STEP * np.ptp(levels):
         return 0.0
     multiples = steps / steps.min()
     return float(steps.min()) if np.abs(multiples - np.round(multiples)).max() < 0.1 else 0.0
+
+
+def _crosses_quickly(known: Array, held: Array, step: float) -> bool:
+    """Interpolation crosses a step in a straight line. A true transient between two plateaus creeps up on one."""
+    between = ~np.isin(known, held)
+    changes = np.abs(np.diff(known))[between[1:] & between[:-1]]
+    return not len(changes) or bool(np.median(changes) > 0.01 * step)
+
+
+def noise(readings: Array, predicted: Array) -> float:
+    """Return the RMS residual that the sensor's white noise and rounding explain."""
+    return max(white_noise(predicted - readings), resolution(readings) / float(np.sqrt(12)))
 
 
 def white_noise(residuals: Array) -> float:

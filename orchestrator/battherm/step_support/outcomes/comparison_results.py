@@ -9,6 +9,7 @@ from pydantic import Field
 from battherm import labdata
 from battherm.errors import InputError, did_you_mean
 from battherm.fitting import Comparison
+from battherm.fitting.conditions import PerRecording
 from battherm.messages.figures import Figure, Panel, Plot, Series, Table
 from battherm.messages.notices import Notice
 from battherm.model import validity
@@ -19,6 +20,7 @@ from battherm.step_support.options.measurements import DataOptions
 from battherm.step_support.options.types import OneOrMore
 
 _HEAT_LABELS = {"Q_joule": "irreversible (Joule)", "Q_reaction": "reversible (reaction)", "Q_total": "total"}
+_OTHER_FIGURES = {"rmse_loaded": "under load", "max": "largest", "rmse_hold": "holding the first reading"}
 _QUANTITY_OF_UNIT = {"K": "Temperature", "V": "Voltage"}
 
 
@@ -30,6 +32,9 @@ class ComparisonOptions(DataOptions):
     )
     channels: OneOrMore[str] = Field(
         [], description="The outputs to compare. Default: the temperatures, and a predicted voltage."
+    )
+    per_recording: OneOrMore[PerRecording] = Field(
+        [], description="What to find for each recording: its sensors' offsets, or air that is not logged."
     )
 
     def precheck(self, context: StepContext) -> None:
@@ -51,20 +56,47 @@ class ComparisonOptions(DataOptions):
 def errors(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
     """Return the error statistics as `results.json` lists them."""
     return [
-        {"file": comparison.name, "channel": channel, **vars(error), "voltage": comparison.voltage}
+        {
+            "file": comparison.name,
+            "label": comparison.label,
+            "channel": channel,
+            **vars(error),
+            "voltage": comparison.voltage,
+        }
         for comparison in comparisons
         for channel, error in comparison.errors.items()
     ]
 
 
-def summary(comparisons: Sequence[Comparison]) -> str:
-    """The worst RMSE of each channel."""
-    worst: dict[str, str] = {}
+def recordings(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
+    """Return the values of each recording alone, as `results.json` lists them."""
+    listed = []
+    for c in comparisons:
+        own = {
+            "T_start": c.conditions.T_start,
+            "T_ambient": c.conditions.T_ambient,
+            "sensor_offset": c.conditions.offsets or None,
+            "judged_from": c.time[c.judged_from] if c.judged_from else None,
+        }
+        listed.append({"file": c.name, "label": c.label} | {k: v for k, v in own.items() if v is not None})
+    return listed
+
+
+def summary(comparisons: Sequence[Comparison], *, in_full: bool = False) -> str:
+    """The worst RMSE of each channel, and `in_full` also the worst of a temperature's other figures."""
+    worst = []
     for channel in dict.fromkeys(channel for comparison in comparisons for channel in comparison.errors):
-        rmses = [c.errors[channel].rmse for c in comparisons if channel in c.errors]
+        found = [c.errors[channel] for c in comparisons if channel in c.errors]
         unit = comparisons[0].model.info.outputs[channel].unit
-        worst[channel] = f"{channel} {'up to ' * (len(rmses) > 1)}{max(rmses):.3g} {unit}".strip()
-    return f"RMSE: {', '.join(worst.values())}"
+        text = f"{channel} {'up to ' * (len(found) > 1)}{max(e.rmse for e in found):.3g} {unit}".strip()
+        if in_full and unit == "K":
+            sizes = {words: [getattr(e, name) for e in found] for name, words in _OTHER_FIGURES.items()}
+            others = [
+                f"{words} {max(filter(None, each)):.3g} K" for words, each in sizes.items() if any(each)
+            ]
+            text += f" ({', '.join(others)})" if others else ""
+        worst.append(text)
+    return f"RMSE: {', '.join(worst)}"
 
 
 def table(comparisons: Sequence[Comparison]) -> dict[str, Array]:
@@ -83,18 +115,49 @@ def table(comparisons: Sequence[Comparison]) -> dict[str, Array]:
 def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
     """Return the table of errors, and one plot for each recording."""
     rows: list[list[Any]] = [
-        [c.name, channel, c.model.info.outputs[channel].unit, error.rmse, error.max, error.bias, c.voltage]
+        [
+            *(c.label, channel, c.model.info.outputs[channel].unit),
+            *(e.rmse, e.rmse_loaded, e.max, e.bias, e.rmse_hold),
+            None if e.coverage is None else f"{100 * e.coverage:.0f} %",
+            c.voltage,
+        ]
         for c in comparisons
-        for channel, error in c.errors.items()
+        for channel, e in c.errors.items()
     ]
-    header = ["Recording", "Channel", "Unit", "RMSE", "Largest", "Mean", "Voltage"]
-    return [Table("Errors", header, rows, caption="Model minus measurement."), *map(_plot, comparisons)]
+    header = [
+        "Recording",
+        "Channel",
+        "Unit",
+        "RMSE",
+        "Under load",
+        "Largest",
+        "Mean",
+        "Hold",
+        "In band",
+        "Voltage",
+    ]
+    caption = "Model minus measurement. Hold is the RMSE of holding the first reading."
+    return [
+        Table("Errors", header, rows, caption=caption),
+        *_own_values(comparisons),
+        *map(_plot, comparisons),
+    ]
+
+
+def _own_values(comparisons: Sequence[Comparison]) -> list[Table]:
+    rows: list[list[Any]] = []
+    for c in comparisons:
+        if c.conditions.T_ambient is not None:
+            rows.append([c.label, *labdata.display("T_ambient", np.asarray(c.conditions.T_ambient), "K")])
+        rows += [[c.label, f"offset of {name} [K]", offset] for name, offset in c.conditions.offsets.items()]
+    shown: list[list[Any]] = [[label, name, float(value)] for label, name, value in rows]
+    return [Table("Values of one recording", ["Recording", "", "Value"], shown)] if rows else []
 
 
 def notices(comparisons: Sequence[Comparison], estimated: Collection[str] = ()) -> list[Notice]:
     """Warn where the model left the range of its tables, and of defaults that influence its prediction."""
     found = [
-        Notice(notice.code, f"{c.name}: {notice.message}", notice.severity)
+        Notice(notice.code, f"{c.label}: {notice.message}", notice.severity)
         for c in comparisons
         for notice in validity.extrapolation(c.model, {"time": c.time, **c.inputs, **c.state})
     ]
@@ -124,6 +187,9 @@ def _columns(comparison: Comparison) -> dict[str, Array]:
     for name, measured in comparison.measured.items():
         unit = info.outputs[name].unit
         columns += [(name, measured, unit), (f"{name}_model", comparison.predicted[name], unit)]
+    for name, (low, high) in comparison.bands.items():
+        columns += [] if name in comparison.measured else [(f"{name}_model", comparison.state[name], "K")]
+        columns += [(f"{name}_low", low, "K"), (f"{name}_high", high, "K")]
     columns += [(name, values, "W") for name, values in comparison.heats.items()]
     columns += [("soc", comparison.state["soc"], "1")] if "soc" in comparison.state else []
     return dict(labdata.display(*column) for column in columns)
@@ -135,8 +201,17 @@ def _plot(comparison: Comparison) -> Plot:
     breaks = np.array(comparison.gaps, int) + 1
     time = np.insert(elapsed, breaks, elapsed[breaks]) / (3600 if in_hours else 60)
 
+    def broken(values: Array) -> Array:
+        return np.insert(np.asarray(values, float), breaks, np.nan)
+
     def series(label: str, values: Array, style: Any = "line") -> Series:
-        return Series(label, time, np.insert(np.asarray(values, float), breaks, np.nan), style=style)
+        return Series(label, time, broken(values), style=style)
+
+    def prediction(name: str, values: Array, unit: str) -> Series:
+        shown, *ends = (
+            broken(labdata.display(name, v, unit)[1]) for v in (values, *comparison.bands.get(name, ()))
+        )
+        return Series(f"{name}, model", time, shown, band=(ends[0], ends[1]) if ends else None)
 
     panels: dict[str, list[Series]] = {}
     origin = "simulated" if comparison.simulated else "measured"
@@ -146,10 +221,13 @@ def _plot(comparison: Comparison) -> Plot:
         panels.setdefault(_QUANTITY_OF_UNIT.get(unit, name) + header.removeprefix(name), []).extend(
             [
                 series(f"{name}, {origin}", shown, "measured"),
-                series(f"{name}, model", labdata.display(name, predicted, unit)[1]),
+                prediction(name, predicted, unit),
             ]
         )
         panels.setdefault(f"Model − {origin} [{unit}]", []).append(series(name, predicted - measured))
+    for name in set(comparison.bands) - set(comparison.measured):
+        header = labdata.display("Temperature", comparison.state[name], "K")[0]
+        panels.setdefault(header, []).append(prediction(name, comparison.state[name], "K"))
     if "T_ambient" in comparison.inputs:
         header, air = labdata.display("Temperature", comparison.inputs["T_ambient"], "K")
         panels.get(header, []).append(series("T_ambient", air, "dashed"))
@@ -162,8 +240,9 @@ def _plot(comparison: Comparison) -> Plot:
         panels["Fan"] = [series("fan", comparison.state["fan_on"])]
     loaded = any(comparison.inputs[name].any() for name in ("current", "power") if name in comparison.inputs)
     return Plot(
-        comparison.name,
+        comparison.label,
         f"Time [{'h' if in_hours else 'min'}]",
         [Panel(label, curves) for label, curves in panels.items()],
-        caption=f"Heat from the {comparison.voltage} voltage." if loaded else "",
+        caption=f"Heat from the {comparison.voltage} voltage." * loaded
+        + " Bands are 95 %." * bool(comparison.bands),
     )
