@@ -9,6 +9,8 @@ from battherm.quantities.values import Value
 
 GENERATION_TOOL = "battherm"
 """How the embedded compiler signs its FMUs."""
+SWITCHED_TAG = "ThroughSwitch"
+"""An annotation of the embedded compiler: this `input` moves that `output` only by way of a switch."""
 ADAPTED_MARK = "solver steps by battherm"
 """Ends the signature of another compiler's FMU whose results do not depend on the communication step."""
 

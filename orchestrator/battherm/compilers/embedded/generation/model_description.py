@@ -8,11 +8,9 @@ from importlib.metadata import version
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-import casadi as ca
-
+from battherm.compilers.embedded.generation.dependencies import Dependencies
 from battherm.compilers.embedded.generation.layout import FmuVariable, VariableLayout
-from battherm.compilers.embedded.solving.structure import incidence
-from battherm.compilers.interface import GENERATION_TOOL, Variable
+from battherm.compilers.interface import GENERATION_TOOL, SWITCHED_TAG, Variable
 from battherm.quantities import units
 
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
@@ -51,6 +49,10 @@ def description_text(layout: VariableLayout, fmi: int, identifier: str, guid: st
     entries = list(_entries(layout, fmi))
     _units(root, sorted({entry.typed["unit"] for entry in entries if "unit" in entry.typed}))
     SubElement(root, "DefaultExperiment", startTime="0", stopTime="3600", tolerance="1e-06", stepSize="1")
+    dependencies = Dependencies(model)
+    # The two versions want their annotations in different places.
+    annotation = _switched(layout, dependencies, fmi)
+    root.extend(annotation if fmi == 2 else [])
     listed = SubElement(root, "ModelVariables")
     for entry in entries:
         general = {**entry.general, "valueReference": str(entry.reference)}
@@ -58,7 +60,8 @@ def description_text(layout: VariableLayout, fmi: int, identifier: str, guid: st
             SubElement(SubElement(listed, "ScalarVariable", general), entry.type, entry.typed)
         else:
             SubElement(listed, _FMI3_TYPES[entry.type], general | entry.typed)
-    _structure(SubElement(root, "ModelStructure"), layout, fmi)
+    _structure(SubElement(root, "ModelStructure"), layout, dependencies, fmi)
+    root.extend(annotation if fmi == 3 else [])
     ElementTree.indent(root, " ")
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 
@@ -134,13 +137,27 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f]+", " ", text)
 
 
-def _structure(structure: Element, layout: VariableLayout, fmi: int) -> None:
+def _switched(layout: VariableLayout, dependencies: Dependencies, fmi: int) -> list[Element]:
+    """Names the inputs that move an output only by way of a switch, which the standard has no word for."""
+    outer = Element("VendorAnnotations" if fmi == 2 else "Annotations")
+    tag, key = ("Tool", "name") if fmi == 2 else ("Annotation", "type")
+    own = SubElement(outer, tag, {key: GENERATION_TOOL})
+    parent = SubElement(own, "Dependencies")
+    every, direct = (dependencies.of("outputs", through_switches=switches) for switches in (True, False))
+    for output, used, used_directly in zip(layout.outputs, every, direct, strict=True):
+        for place in used:
+            if place < len(layout.inputs) and place not in used_directly:
+                SubElement(parent, SWITCHED_TAG, output=output.name, input=layout.inputs[place].name)
+    return [outer] if len(parent) else []
+
+
+def _structure(structure: Element, layout: VariableLayout, dependencies: Dependencies, fmi: int) -> None:
     model, first = layout.model, layout.first
-    moved = ca.vertcat(model.symbols["inputs"], model.symbols["states"])
+    # Switches stand still while a solver integrates, so only outputs depend on what moves them.
     uses = {
         name: {
             first[name] + i: [first["inputs"] + place for place in used]
-            for i, used in enumerate(incidence(model.differentiable[name], moved))
+            for i, used in enumerate(dependencies.of(name, through_switches=name == "outputs"))
         }
         for name in ("outputs", "rates", "indicators")
     }

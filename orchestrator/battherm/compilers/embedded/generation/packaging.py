@@ -22,6 +22,12 @@ _BUILD_DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
  </BuildConfiguration>
 </fmiBuildDescription>
 """
+_PREFIX = """/* Lets several FMUs be linked into one program. A shared library needs plain names: define
+   FMI{fmi}_OVERRIDE_FUNCTION_PREFIX for one. CMake says so itself, by {identifier}_EXPORTS. */
+#if !defined FMI{fmi}_FUNCTION_PREFIX && !defined FMI{fmi}_OVERRIDE_FUNCTION_PREFIX && !defined {identifier}_EXPORTS
+#define FMI{fmi}_FUNCTION_PREFIX {identifier}_
+#endif
+"""
 
 
 def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path) -> None:
@@ -32,6 +38,7 @@ def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path) -> None
     texts = {
         "modelDescription.xml": description_text(layout, options.fmi, identifier, guid),
         "sources/model.h": f'{code}#define MODEL_GUID "{guid}"\n',
+        "sources/prefix.h": _PREFIX.format(fmi=options.fmi, identifier=identifier),
     }
     if options.fmi == 3:
         texts["sources/buildDescription.xml"] = _BUILD_DESCRIPTION.format(identifier=identifier)
@@ -54,7 +61,8 @@ def _compile(root: Path, identifier: str, fmi: int, platform_name: str) -> None:
     platform = toolchain.PLATFORMS[platform_name]
     built = root.parent / platform_name / f"{identifier}{platform.suffix}"
     built.parent.mkdir()
-    toolchain.compile_library(root / "sources" / f"fmi{fmi}.c", built, platform_name)
+    plain_names = [f"-DFMI{fmi}_OVERRIDE_FUNCTION_PREFIX"]
+    toolchain.compile_library(root / "sources" / f"fmi{fmi}.c", built, platform_name, plain_names)
     # On an ARM machine, FMPy looks for an FMI 2 binary in the folder of the same system.
     fmi2_folder = platform.fmi2_folder or f"{platform_name.removeprefix('aarch64-')}64"
     folder = root / "binaries" / (fmi2_folder if fmi == 2 else platform.fmi3_folder)

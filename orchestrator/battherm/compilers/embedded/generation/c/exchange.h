@@ -1,9 +1,14 @@
 /* What an importer with its own solver asks for. */
 
+/* The importer's solver has gone too far, and may try again with a shorter step. */
+static int is_bad_trial(const Instance *m, Problem problem) {
+    return m->s.phase == INTEGRATING && (problem == STATE_NOT_FINITE || problem == RESULT_NOT_FINITE || problem == check_loops(m));
+}
+
 static Problem set_states(Instance *m, const double *states, size_t count) {
     if (count != N_STATES || (count && !states)) return "The number of states is wrong.";
     for (size_t i = 0; i < count; i++)
-        if (!is_finite(states[i])) return "A state is not a finite number.";
+        if (!is_finite(states[i])) return STATE_NOT_FINITE;
     for (size_t i = 0; i < count; i++) m->s.v[FIRST_STATES + i] = states[i];
     m->s.is_observed = 0;
     return NULL;

@@ -1,5 +1,7 @@
 /* FMI 2.0, for model exchange and co-simulation. Compile this file alone: it includes the rest. */
+#include "prefix.h"
 #include "fmi2Functions.h"
+#include "plain_names.h"
 #include "instance.h"
 #include "exchange.h"
 #include "integrator.h"
@@ -12,18 +14,21 @@ static void warn(Instance *m, const char *text) {
     if (m->logger) ((fmi2CallbackLogger)m->logger)(m->environment, m->name, fmi2Warning, "logStatusWarning", "%s", text);
 }
 
-static fmi2Status report(Instance *m, const char *function, Problem problem) {
-    if (m->logger)
-        ((fmi2CallbackLogger)m->logger)(m->environment, m->name, fmi2Error, "logStatusError", "%s: %s", function, problem);
-    return fmi2Error;
+static fmi2Status report(Instance *m, const char *function, Problem problem, int is_discarded) {
+    const fmi2Status status = is_discarded ? fmi2Discard : fmi2Error;
+    const char *category = is_discarded ? "logStatusDiscard" : "logStatusError";
+    if (m->logger) ((fmi2CallbackLogger)m->logger)(m->environment, m->name, status, category, "%s: %s", function, problem);
+    return status;
 }
 
 /* The whole body of an FMI function: `action` may use the instance `m`, and gives a Problem. */
-#define IN(phases, action) \
+#define ANSWER(phases, action, may_discard) \
     Instance *m = c; \
     if (!m) return fmi2Error; \
     Problem outcome = m->s.phase & (phases) ? (action) : "This call is out of order, or the instance has failed."; \
-    return outcome ? report(m, __func__, outcome) : fmi2OK;
+    return outcome ? report(m, __func__, outcome, may_discard && is_bad_trial(m, outcome)) : fmi2OK;
+#define IN(phases, action) ANSWER(phases, action, 0)
+#define AT_TRIAL_POINT(phases, action) ANSWER(phases, action, 1)
 #define UNSUPPORTED IN(ANY_PHASE, "This FMU does not support the call.")
 #define SETTABLE (BEFORE_START | RUNNING)
 
@@ -57,7 +62,7 @@ fmi2Status fmi2Reset(fmi2Component c) { IN(ANY_PHASE, reset(m)) }
 
 #define ACCESS(Name, name, Type) \
     fmi2Status fmi2Get##Name(fmi2Component c, const fmi2ValueReference references[], size_t count, Type values[]) { \
-        IN(ANY_PHASE, get_##name(m, references, count, values)) \
+        AT_TRIAL_POINT(ANY_PHASE, get_##name(m, references, count, values)) \
     } \
     fmi2Status fmi2Set##Name(fmi2Component c, const fmi2ValueReference references[], size_t count, const Type values[]) { \
         IN(SETTABLE, set_##name(m, references, count, values)) \
@@ -111,16 +116,16 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean is_final, fm
 }
 fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) { IN(EXCHANGING, set_time(m, time)) }
 fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real states[], size_t count) {
-    IN(EXCHANGING, set_states(m, states, count))
+    AT_TRIAL_POINT(EXCHANGING, set_states(m, states, count))
 }
 fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real values[], size_t count) {
     IN(READABLE, get_range(m, FIRST_STATES, N_STATES, values, count))
 }
 fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real values[], size_t count) {
-    IN(READABLE, get_range(m, FIRST_RATES, N_STATES, values, count))
+    AT_TRIAL_POINT(READABLE, get_range(m, FIRST_RATES, N_STATES, values, count))
 }
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real values[], size_t count) {
-    IN(READABLE, get_range(m, FIRST_INDICATORS, N_INDICATORS, values, count))
+    AT_TRIAL_POINT(READABLE, get_range(m, FIRST_INDICATORS, N_INDICATORS, values, count))
 }
 fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real values[], size_t count) {
     IN(ANY_PHASE, get_nominals(values, count))
@@ -152,3 +157,19 @@ fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2
     *value = fmi2False;
     return fmi2OK;
 }
+
+#ifdef PLAIN_NAME
+PLAIN_NAME(GetTypesPlatform) PLAIN_NAME(GetVersion) PLAIN_NAME(Instantiate) PLAIN_NAME(FreeInstance)
+PLAIN_NAME(SetDebugLogging) PLAIN_NAME(SetupExperiment) PLAIN_NAME(EnterInitializationMode)
+PLAIN_NAME(ExitInitializationMode) PLAIN_NAME(Terminate) PLAIN_NAME(Reset)
+PLAIN_NAME(GetReal) PLAIN_NAME(GetInteger) PLAIN_NAME(GetBoolean) PLAIN_NAME(GetString)
+PLAIN_NAME(SetReal) PLAIN_NAME(SetInteger) PLAIN_NAME(SetBoolean) PLAIN_NAME(SetString)
+PLAIN_NAME(GetFMUstate) PLAIN_NAME(SetFMUstate) PLAIN_NAME(FreeFMUstate) PLAIN_NAME(SerializedFMUstateSize)
+PLAIN_NAME(SerializeFMUstate) PLAIN_NAME(DeSerializeFMUstate) PLAIN_NAME(GetDirectionalDerivative)
+PLAIN_NAME(EnterEventMode) PLAIN_NAME(NewDiscreteStates) PLAIN_NAME(EnterContinuousTimeMode)
+PLAIN_NAME(CompletedIntegratorStep) PLAIN_NAME(SetTime) PLAIN_NAME(SetContinuousStates) PLAIN_NAME(GetContinuousStates)
+PLAIN_NAME(GetDerivatives) PLAIN_NAME(GetEventIndicators) PLAIN_NAME(GetNominalsOfContinuousStates)
+PLAIN_NAME(DoStep) PLAIN_NAME(CancelStep) PLAIN_NAME(SetRealInputDerivatives) PLAIN_NAME(GetRealOutputDerivatives)
+PLAIN_NAME(GetStatus) PLAIN_NAME(GetIntegerStatus) PLAIN_NAME(GetStringStatus) PLAIN_NAME(GetRealStatus)
+PLAIN_NAME(GetBooleanStatus)
+#endif

@@ -1,4 +1,5 @@
 /* FMI 3.0, for model exchange and co-simulation. Compile this file alone: it includes the rest. */
+#include "prefix.h"
 #include "fmi3Functions.h"
 #include "instance.h"
 #include "exchange.h"
@@ -12,21 +13,25 @@ static void warn(Instance *m, const char *text) {
     if (m->logger) ((fmi3LogMessageCallback)m->logger)(m->environment, fmi3Warning, "logStatusWarning", text);
 }
 
-static fmi3Status report(Instance *m, const char *function, Problem problem) {
+static fmi3Status report(Instance *m, const char *function, Problem problem, int is_discarded) {
+    const fmi3Status status = is_discarded ? fmi3Discard : fmi3Error;
+    const char *category = is_discarded ? "logStatusDiscard" : "logStatusError";
     char text[sizeof m->message + 64] = "";
     append(text, sizeof text, function);
     append(text, sizeof text, ": ");
     append(text, sizeof text, problem);
-    if (m->logger) ((fmi3LogMessageCallback)m->logger)(m->environment, fmi3Error, "logStatusError", text);
-    return fmi3Error;
+    if (m->logger) ((fmi3LogMessageCallback)m->logger)(m->environment, status, category, text);
+    return status;
 }
 
 /* The whole body of an FMI function: `action` may use the instance `m`, and gives a Problem. */
-#define IN(phases, action) \
+#define ANSWER(phases, action, may_discard) \
     Instance *m = c; \
     if (!m) return fmi3Error; \
     Problem outcome = m->s.phase & (phases) ? (action) : "This call is out of order, or the instance has failed."; \
-    return outcome ? report(m, __func__, outcome) : fmi3OK;
+    return outcome ? report(m, __func__, outcome, may_discard && is_bad_trial(m, outcome)) : fmi3OK;
+#define IN(phases, action) ANSWER(phases, action, 0)
+#define AT_TRIAL_POINT(phases, action) ANSWER(phases, action, 1)
 #define UNSUPPORTED { IN(ANY_PHASE, "This FMU does not support the call.") }
 #define SETTABLE (BEFORE_START | RUNNING)
 #define REFERENCES fmi3Instance c, const fmi3ValueReference references[], size_t count
@@ -82,7 +87,7 @@ fmi3Status fmi3Reset(fmi3Instance c) { IN(ANY_PHASE, reset(m)) }
 
 #define ACCESS(Name, name) \
     fmi3Status fmi3Get##Name(REFERENCES, fmi3##Name values[], size_t value_count) { \
-        IN(ANY_PHASE, count == value_count ? get_##name(m, references, count, values) : NO_ARRAYS) \
+        AT_TRIAL_POINT(ANY_PHASE, count == value_count ? get_##name(m, references, count, values) : NO_ARRAYS) \
     } \
     fmi3Status fmi3Set##Name(REFERENCES, const fmi3##Name values[], size_t value_count) { \
         IN(SETTABLE, count == value_count ? set_##name(m, references, count, values) : NO_ARRAYS) \
@@ -150,16 +155,16 @@ fmi3Status fmi3CompletedIntegratorStep(fmi3Instance c, fmi3Boolean is_final, fmi
 }
 fmi3Status fmi3SetTime(fmi3Instance c, fmi3Float64 time) { IN(EXCHANGING, set_time(m, time)) }
 fmi3Status fmi3SetContinuousStates(fmi3Instance c, const fmi3Float64 states[], size_t count) {
-    IN(EXCHANGING, set_states(m, states, count))
+    AT_TRIAL_POINT(EXCHANGING, set_states(m, states, count))
 }
 fmi3Status fmi3GetContinuousStates(fmi3Instance c, fmi3Float64 values[], size_t count) {
     IN(READABLE, get_range(m, FIRST_STATES, N_STATES, values, count))
 }
 fmi3Status fmi3GetContinuousStateDerivatives(fmi3Instance c, fmi3Float64 values[], size_t count) {
-    IN(READABLE, get_range(m, FIRST_RATES, N_STATES, values, count))
+    AT_TRIAL_POINT(READABLE, get_range(m, FIRST_RATES, N_STATES, values, count))
 }
 fmi3Status fmi3GetEventIndicators(fmi3Instance c, fmi3Float64 values[], size_t count) {
-    IN(READABLE, get_range(m, FIRST_INDICATORS, N_INDICATORS, values, count))
+    AT_TRIAL_POINT(READABLE, get_range(m, FIRST_INDICATORS, N_INDICATORS, values, count))
 }
 fmi3Status fmi3GetNominalsOfContinuousStates(fmi3Instance c, fmi3Float64 values[], size_t count) {
     IN(ANY_PHASE, get_nominals(values, count))

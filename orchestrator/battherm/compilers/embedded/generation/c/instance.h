@@ -14,6 +14,8 @@
 
 typedef const char *Problem;
 #define TRY(call) do { Problem problem = (call); if (problem) return problem; } while (0)
+static const char STATE_NOT_FINITE[] = "A state is not a finite number.";
+static const char RESULT_NOT_FINITE[] = "A result is not a finite number. Check the parameters and inputs.";
 
 enum { INSTANTIATED = 1, INITIALISING = 2, AT_EVENT = 4, INTEGRATING = 8, STEPPING = 16, ENDED = 32, FAILED = 64 };
 #define BEFORE_START (INSTANTIATED | INITIALISING)
@@ -210,7 +212,7 @@ static inline Problem get_value(Instance *m, unsigned reference, char type, doub
         if (m->s.phase == STEPPING && m->s.v[FIRST_ALARMS] != 0) return check_assertions(m);
     }
     *value = m->s.v[reference];
-    return is_finite(*value) ? NULL : "A result is not a finite number. Check the parameters and inputs.";
+    return is_finite(*value) ? NULL : RESULT_NOT_FINITE;
 }
 
 static inline Problem set_value(Instance *m, unsigned reference, char type, double value) {
