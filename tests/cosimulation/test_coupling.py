@@ -89,3 +89,50 @@ def test_a_wrong_connection_is_named(connections, words):
     cell = Model("TwoResistorCell")
     with pytest.raises(InputError, match=words):
         cosimulate(System({"a": cell, "b": cell}, connections), 10)
+
+
+def with_thermostat(connections, start=298.15, heat=280.0, **limits):
+    components = {
+        "pack": Model("ZonePack").with_values({"T_start": start}),
+        "ctl": Model("FanController").with_values(limits),
+    }
+    return System(components, dict(connections), {"pack.T_ambient": start, "pack.Q_extra": heat})
+
+
+LOOP = [("ctl.T", "pack.T_max"), ("pack.fan", "ctl.fan")]
+
+
+def test_a_thermostat_does_not_latch_on_its_input_s_default():
+    done = cosimulate(with_thermostat(LOOP, 293.15, 0.0, T_on=297.0, T_off=290.0), 10)
+    assert not done.outputs["ctl.fan"].any()
+
+
+def test_a_start_value_follows_a_connection(tmp_path):
+    lag = own_model(tmp_path, "input Real T; output Real y; initial equation y = T; equation der(y) = T - y;")
+    cabin = Model("Cabin").with_values({"T_start": 280.0})
+    connections = {"a.T": "b.y", "b.T": "cabin.T_cabin"}
+    assert cosimulate(System({"a": lag, "b": lag, "cabin": cabin}, connections), 1).outputs["a.y"][0] == 280
+
+
+def test_the_order_of_the_connections_has_no_part():
+    first, second = (cosimulate(with_thermostat(c), 1800, 60, method="jacobi") for c in (LOOP, LOOP[::-1]))
+    np.testing.assert_array_equal(first.outputs["pack.T_max"], second.outputs["pack.T_max"])
+    assert np.argmax(first.outputs["pack.fan_on"]) == np.argmax(first.outputs["pack.T_max"] > 308.15)
+
+
+@pytest.mark.parametrize("heat", [260.0, 270.0, 280.0, 290.0, 300.0])
+def test_a_switch_does_not_hide_the_coupling_error(heat):
+    system = with_thermostat(LOOP, heat=heat)
+    coarse, fine = (cosimulate(system, 1800, step, every=60) for step in (60, 0.1))
+    error = np.abs(coarse.outputs["pack.T_max"] - fine.outputs["pack.T_max"]).max()
+    assert coarse.coupling_errors["pack.T_max"] == pytest.approx(error, rel=0.2, abs=2e-4)
+
+
+def test_a_loop_through_a_switch_is_no_algebraic_loop(tmp_path):
+    plant = own_model(tmp_path, "input Real fan; output Real T = 300 + time - 0.1*fan;")
+    system = System(
+        {"plant": plant, "ctl": Model("FanController")}, {"ctl.T": "plant.T", "plant.fan": "ctl.fan"}
+    )
+    done = cosimulate(system, 12)
+    assert list(done.outputs["ctl.fan"]) == [0] * 9 + [1] * 4
+    assert "algebraic_loop" not in [notice.code for notice in done.notices]

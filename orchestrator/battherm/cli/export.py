@@ -65,8 +65,7 @@ def check(
 
     with showing_progress():
         checks = check_fmu(fmu)
-    print(
-        aligned([("ok" if each.passed else "FAILED", each.name, each.detail) for each in checks], indent="")
-    )
+    verdicts = ["note" if each.is_note else "ok" if each.passed else "FAILED" for each in checks]
+    print(aligned([(v, each.name, each.detail) for v, each in zip(verdicts, checks, strict=True)], indent=""))
     if not all(each.passed for each in checks):
         raise RunError(f"{fmu}: failed the checks marked above.")

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from battherm.compilers.interface import ModelInfo, Variable
+from battherm.compilers.interface import GENERATION_TOOL, ModelInfo, Variable
+from battherm.quantities import units
 from battherm.quantities.values import Value
 
 if TYPE_CHECKING:
@@ -16,15 +17,27 @@ if TYPE_CHECKING:
 
 _ELEMENT = re.compile(r"(.+)\[(\d+(?:\s*,\s*\d+)*)\]")
 _PARAMETERS = ("parameter", "calculatedParameter", "structuralParameter")
+_BASE = ("kg", "m", "s", "A", "K", "mol", "factor", "offset")
 _NO_BOUND = 1e60  # Modelica.Constants.inf
 
 
 def read_info(model_description: ModelDescription) -> ModelInfo:
     """Texts, binaries and clocks are left out. Nothing is `structural`: an FMU cannot be rebuilt."""
+    # Our own units need no second look, which would load the registry of units.
+    is_ours = (model_description.generationTool or "").startswith(f"{GENERATION_TOOL} ")
+    bases = {each.name: each.baseUnit for each in model_description.unitDefinitions}
+
+    def unit(variable: ModelVariable) -> str:
+        name = _attribute(variable, "unit") or ""
+        if is_ours or not name:
+            return name
+        base = {key: value for key in _BASE if (value := getattr(bases.get(name), key, 0))}
+        base = {} if base == {"factor": 1} else base
+        return units.as_declared(name, base, is_relative=bool(_attribute(variable, "relativeQuantity")))
 
     def with_causality(*causalities: str) -> dict[str, Variable]:
         chosen = [v for v in model_description.modelVariables if v.causality in causalities and _type(v)]
-        return {name: _variable(name, *array) for name, array in grouped(chosen).items()}
+        return {name: _variable(name, *array, unit(array[1][0])) for name, array in grouped(chosen).items()}
 
     return ModelInfo(
         model_description.modelName,
@@ -67,12 +80,12 @@ def _fills_an_array(indices: list[tuple[int, ...]]) -> bool:
     )
 
 
-def _variable(name: str, shape: tuple[int, ...], elements: list[ModelVariable]) -> Variable:
+def _variable(name: str, shape: tuple[int, ...], elements: list[ModelVariable], unit: str) -> Variable:
     first = elements[0]
     return Variable(
         name,
         _type(first) or "Real",
-        _attribute(first, "unit") or "",
+        unit,
         first.description or "",
         _default(shape, elements),
         max(_bounds(elements, "min"), default=None),

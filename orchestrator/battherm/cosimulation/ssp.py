@@ -12,6 +12,7 @@ import numpy as np
 from battherm import exporting
 from battherm.compilers.interface import Variable
 from battherm.cosimulation.system import System
+from battherm.errors import InputError
 from battherm.files.atomic import replacing
 from battherm.messages.notices import Notice
 from battherm.model import Model
@@ -22,6 +23,16 @@ _NAMESPACES = {
     f"xmlns:{prefix}": f"http://ssp-standard.org/SSP1/SystemStructure{name}"
     for prefix, name in (("ssd", "Description"), ("ssc", "Common"), ("ssv", "ParameterValues"))
 }
+
+
+def check_ssp(system: System) -> None:
+    """Raise `InputError` if the system feeds or connects an array, which SSP 1.0 cannot state."""
+    ends = dict.fromkeys([*system.inputs, *system.connections], "inputs")
+    for name, role in (ends | dict.fromkeys(system.connections.values(), "outputs")).items():
+        owner, _, own = name.partition(".")
+        variable = getattr(system.components[owner].info, role).get(own)
+        if variable is None or variable.shape:
+            raise InputError(f"SSP 1.0 has no arrays, so it cannot hold {name}. Leave `ssp` out.")
 
 
 def write_ssp(system: System, target: Path, duration: float) -> list[Notice]:
@@ -42,7 +53,7 @@ def write_ssp(system: System, target: Path, duration: float) -> list[Notice]:
     ):
         for name, model in system.components.items():
             constants = {
-                full.partition(".")[2]: given
+                full.partition(".")[2]: float(given)
                 for full, given in system.inputs.items()
                 if full.partition(".")[0] == name and not isinstance(given, tuple)
             }

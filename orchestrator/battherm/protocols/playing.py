@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from battherm.compilers.interface import Variable
 from battherm.errors import InputError, RunError, did_you_mean
 from battherm.messages.notices import Notice
 from battherm.model import Model
@@ -22,7 +23,7 @@ from battherm.protocols.segments import (
     segment_count,
 )
 from battherm.quantities.values import Array
-from battherm.runtime import Stop
+from battherm.runtime import RunEnded, Stop
 
 Rows = dict[str, Array]
 Piece = tuple[Rows, NDArray[np.bool_]]
@@ -64,7 +65,8 @@ def play(model: Model, protocol: Protocol, every: float, *, edges: bool = False)
     InputError
         If the protocol is empty or too long, has a segment with no end, or sets an unknown input.
     RunError
-        If the simulation fails, or an `Until` is never reached.
+        If the simulation fails, or an `Until` is never reached. Also after the last row, if the FMU asks to
+        end the run.
     """
     for rows, logged in _pieces(model, protocol, every, edges=edges):
         if logged.any():
@@ -186,6 +188,11 @@ def _instants(time: Any) -> Any:
     return np.round(time, 9)
 
 
+def _at_rest(variable: Variable) -> float | Array:
+    value = 0.0 if variable.name in LOADS or variable.default is None else variable.default
+    return np.full(variable.shape, value, float) if variable.shape else float(value)
+
+
 class _Player:
     """Fixed segments that follow each other go to the FMU as one table, so Python is not in their loop."""
 
@@ -197,13 +204,13 @@ class _Player:
         segments = list(distinct_segments(protocol))
         self.one_c = one_c(model) if any(s.c_rate for s in segments) else 0.0
         names = dict.fromkeys(name for s in segments for name in s.input_names())
-        self.held = {n: 0.0 if n in LOADS else float(model.info.inputs[n].default or 0.0) for n in names}
+        self.held: dict[str, Any] = {name: _at_rest(model.info.inputs[name]) for name in names}
         if (ambient := first_ambient(protocol)) is not None:
             self.held["T_ambient"] = ambient
         self.first_inputs = dict(self.held)
         # A temperature per cell of a module is logged; a field is not.
         self.outputs = [n for n, output in model.info.outputs.items() if len(output.shape) < 2]
-        self.now = 0.0
+        self.now, self.has_ended = 0.0, False
         self.last_row: Rows = {}
         self.run: Any = None
 
@@ -246,7 +253,7 @@ class _Player:
     def _single(self, segment: Segment, outer: list[Stop]) -> Playing:
         settings = self._apply_settings(segment)
         offsets = segment.profile.time if segment.profile else np.zeros(1)
-        table = {name: np.full(len(offsets), value) for name, value in settings.items()}
+        table = {name: np.full((len(offsets), *np.shape(value)), value) for name, value in settings.items()}
         table |= segment.profile.inputs if segment.profile else {}
         if (cut := segment.cut_back) and self._reading(cut.output, settings) >= cut.level:
             table |= {name: table[name] * cut.factor for name in ("current", "power") if name in table}
@@ -319,8 +326,10 @@ class _Player:
             keep = np.ones(len(rows["time"]), bool) if self.edges else np.isin(rows["time"], log_times)
             if self.watching:
                 keep[:-1] &= np.diff(rows["time"]) > 0
-            keep[-1] = self.edges and (stopped is not None or until >= end)
+            keep[-1] = self.has_ended or (self.edges and (stopped is not None or until >= end))
             yield rows, keep
+            if self.has_ended:
+                raise RunEnded.of(self.model.fmu.binary, self.now)
             if stopped is not None or until >= end:
                 return stopped
 
@@ -336,8 +345,8 @@ class _Player:
             **{name: column[reached] for name, column in table.items()},
             **trace.outputs,
         }
-        self.now = float(trace.time[-1])
-        self.held = {name: float(rows[name][-1]) for name in table}
+        self.now, self.has_ended = float(trace.time[-1]), trace.has_ended
+        self.held = {name: rows[name][-1] for name in table}
         self.last_row = {name: column[-1:] for name, column in rows.items()}
         return rows, trace.stopped
 

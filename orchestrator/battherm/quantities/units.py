@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,9 @@ _C_RATE = re.compile(rf"({_NUMBER})\s*C|([-+]?)\s*C\s*/\s*(\d+\.?\d*)")
 _FACTOR = r"\(*(?:1|[^\W\d]+(?![^\W\d])(?:\^-?\d)?)\)*"
 _UNIT = re.compile(rf"{_FACTOR}(?:[*/]{_FACTOR})*")
 _LONGEST_TEXT = 80
+# How `as_declared` writes a unit that an FMU defines itself, and a difference, which has no offset.
+_DEFINED = re.compile(rf"(.+) = ({_NUMBER}) (\S+)(?: \+ ({_NUMBER}))?")
+_DIFFERENCE = "Δ"
 
 
 def to_si(text: str | float, unit: str, *, difference: bool = False) -> float:
@@ -44,7 +48,9 @@ def to_si(text: str | float, unit: str, *, difference: bool = False) -> float:
     if not written:
         if is_dimensionless(unit):
             return number
-        usual = "degC" if unit == "K" and not difference else unit
+        usual = (
+            "degC" if unit == "K" and not difference else unit.removeprefix(_DIFFERENCE).partition(" = ")[0]
+        )
         raise InputError(f"'{text}' has no unit. Write it with one, such as '{text} {usual}'.")
     scale, offset = converter(written, unit)
     value = number * scale + (0.0 if difference else offset)
@@ -74,6 +80,16 @@ def converter(unit_from: str, unit_to: str) -> tuple[float, float]:
     """(scale, offset) such that a value in `unit_from` times scale plus offset is in `unit_to`."""
     if unit_from == unit_to:
         return 1.0, 0.0
+    if is_difference(unit_from) or is_difference(unit_to):
+        return converter(unit_from.removeprefix(_DIFFERENCE), unit_to.removeprefix(_DIFFERENCE))[0], 0.0
+    if own := _DEFINED.fullmatch(unit_to):
+        if unit_from == own[1]:
+            return 1.0, 0.0
+        scale, offset = converter(unit_from, own[3])
+        return scale / float(own[2]), (offset - float(own[4] or 0)) / float(own[2])
+    if own := _DEFINED.fullmatch(unit_from):
+        scale, offset = converter(own[3], unit_to)
+        return scale * float(own[2]), scale * float(own[4] or 0) + offset
     source, target = _parse(unit_from, unit_to), _parse(unit_to, unit_from)
     if source.dimensionality != target.dimensionality:
         if is_dimensionless(unit_to):
@@ -96,12 +112,48 @@ def in_base_units(unit: str) -> dict[str, float] | None:
         "temperature": "K",
         "substance": "mol",
     }
+    plain = own[3] if (own := _DEFINED.fullmatch(unit)) else unit.removeprefix(_DIFFERENCE)
     try:
-        powers = {symbols[name.strip("[]")]: power for name, power in _parse(unit, "").dimensionality.items()}
-        factor, offset = converter(unit, ".".join(f"{name}{power}" for name, power in powers.items()) or "1")
+        powers = {
+            symbols[name.strip("[]")]: power for name, power in _parse(plain, "").dimensionality.items()
+        }
+        factor, offset = converter(unit, _product(powers))
     except InputError:
         return None
     return powers | ({"factor": factor} if factor != 1 else {}) | ({"offset": offset} if offset else {})
+
+
+def as_declared(name: str, base: Mapping[str, float], *, is_relative: bool = False) -> str:
+    """Write a unit of an FMU so that `converter` knows it.
+
+    `base` is its definition, in the form that `in_base_units` gives, and empty if it has none. A name that is
+    unknown here, or means another kind of quantity, is followed by that: "dK = 0.1 K". A difference of
+    temperatures starts with "Δ".
+    """
+    powers, known = _powers(base), in_base_units(name)
+    factor, offset = base.get("factor", 1.0), base.get("offset", 0.0)
+    if base and factor and (known is None or (powers and powers != _powers(known))):
+        usual = {(1.0, 0.0): "K", (1.0, 273.15): "degC"}.get((factor, offset)) if powers == {"K": 1} else None
+        name = usual or f"{name} = {factor:.15g} {_product(powers)}{f' + {offset:.15g}' * bool(offset)}"
+    return _DIFFERENCE + name if is_relative and (offset or is_temperature(name)) else name
+
+
+def is_difference(unit: str) -> bool:
+    """Return whether `as_declared` has marked this unit as that of a difference."""
+    return unit.startswith(_DIFFERENCE)
+
+
+def is_temperature(unit: str) -> bool:
+    """Return whether this is a unit of temperatures or their differences."""
+    return unit == "K" or (not is_dimensionless(unit) and _powers(in_base_units(unit) or {}) == {"K": 1})
+
+
+def _powers(base: Mapping[str, float]) -> dict[str, float]:
+    return {name: power for name, power in base.items() if name not in ("factor", "offset")}
+
+
+def _product(powers: Mapping[str, float]) -> str:
+    return ".".join(name if power == 1 else f"{name}{power:g}" for name, power in powers.items()) or "1"
 
 
 def _plain(text: str) -> str:

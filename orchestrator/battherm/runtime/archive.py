@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import Any
+from xml.etree import ElementTree
 
 from battherm.compilers import cache
 from battherm.errors import InputError
@@ -57,4 +58,22 @@ def read_description(folder: Path, path: Path) -> Any:
         ) from error
     if description.fmiVersion[:1] not in ("2", "3"):
         raise InputError(f"{path}: is FMI {description.fmiVersion}. Export it as FMI 2 or 3.")
+    _mark_relative_quantities(description, folder / "modelDescription.xml")
     return description
+
+
+def _mark_relative_quantities(description: Any, file: Path) -> None:
+    """FMPy 0.3 reads `relativeQuantity` from a declared type, but misses it on a variable."""
+    text = file.read_bytes()
+    if b"relativeQuantity" not in text:
+        return
+    # FMI 2 has the attribute on an inner element, and FMI 3 has a variable's aliases there.
+    stated = {
+        named.get("name"): flag in ("true", "1")
+        for variable in ElementTree.fromstring(text).iterfind("ModelVariables/*")
+        for typed in variable.iter()
+        if (flag := typed.get("relativeQuantity"))
+        for named in (variable, *variable.iterfind("Alias"))
+    }
+    for variable in description.modelVariables:
+        variable.relativeQuantity = stated.get(variable.name, variable.relativeQuantity)

@@ -10,7 +10,7 @@ import numpy as np
 from battherm.compilers import cache
 from battherm.quantities.values import Array, Value
 from battherm.runtime import worker
-from battherm.runtime.binary import Binary
+from battherm.runtime.binary import Binary, RunEnded
 from battherm.runtime.stepping import FmuInstance, OutputRows, Stop
 
 _loaded: dict[str, "Fmu"] = {}
@@ -40,8 +40,10 @@ class Fmu:
         ranks = {name: len(variable.shape) for name, variable in self.info.inputs.items()}
         first = {n: v[0] if np.ndim(v) > ranks.get(n, 0) and len(v) else v for n, v in inputs.items()}
         with self.start(parameters, first, float(time[0]) if len(time) else 0.0) as run:
-            found: dict[str, Array] = run.advance(time, inputs, outputs).outputs
-        return found
+            rows: OutputRows = run.advance(time, inputs, outputs)
+        if rows.has_ended and (len(rows.time) < len(time) or rows.time[-1] < time[-1]):
+            raise RunEnded.of(self.binary, float(rows.time[-1]))
+        return rows.outputs
 
     def start(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float = 0.0) -> Any:
         """Return a context manager that gives a run with the method `advance` of `FmuInstance`."""
@@ -61,14 +63,21 @@ class Fmu:
     def start_here(
         self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float
     ) -> Iterator[FmuInstance]:
-        """Start a run in this process. Only our own FMUs are reset and used again."""
+        """Start a run in this process."""
+        with self.instance() as instance:
+            instance.enter_initialisation(parameters, inputs, time)
+            instance.exit_initialisation()
+            yield instance
+
+    @contextmanager
+    def instance(self, exchange_step: float | None = None) -> Iterator[FmuInstance]:
+        """Give an instance in this process, not yet initialised. Only our own FMUs are reset and used again."""
         try:
             instance = self._idle.pop()
             instance.reset()
         except IndexError:
-            instance = FmuInstance(self.binary)
+            instance = FmuInstance(self.binary, exchange_step)
         try:
-            instance.initialise(parameters, inputs, time)
             yield instance
         finally:
             if self.binary.is_ours:

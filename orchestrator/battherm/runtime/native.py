@@ -15,16 +15,38 @@ from battherm.compilers import cache, toolchain
 from battherm.messages import progress
 from battherm.quantities.values import Array
 
-FAILED, NO_STOP = -2, -1
-FUNCTIONS = {
-    2: "Instantiate FreeInstance Reset SetupExperiment EnterInitializationMode ExitInitializationMode DoStep "
-    "GetFMUstate SetFMUstate FreeFMUstate GetReal GetInteger GetBoolean SetReal SetInteger SetBoolean",
-    3: "InstantiateCoSimulation FreeInstance Reset Reset EnterInitializationMode ExitInitializationMode DoStep "
-    "GetFMUState SetFMUState FreeFMUState GetFloat64 GetInt32 GetBoolean SetFloat64 SetInt32 SetBoolean",
+ENDED, FAILED, NO_STOP = -3, -2, -1
+TYPES = {
+    2: ["Real", "Integer", "Boolean", *[""] * 8],
+    3: [
+        "Float64",
+        "Int32",
+        "Boolean",
+        "Float32",
+        "Int8",
+        "UInt8",
+        "Int16",
+        "UInt16",
+        "UInt32",
+        "Int64",
+        "UInt64",
+    ],
 }
+_CALLS = {
+    2: "Instantiate FreeInstance Reset SetupExperiment EnterInitializationMode ExitInitializationMode DoStep "
+    "GetFMUstate SetFMUstate FreeFMUstate GetBooleanStatus GetRealStatus",
+    3: "InstantiateCoSimulation FreeInstance Reset - EnterInitializationMode ExitInitializationMode DoStep "
+    "GetFMUState SetFMUState FreeFMUState - -",
+}
+FUNCTIONS = {
+    version: [*calls.split(), *(f"{verb}{name}" for verb in ("Get", "Set") for name in TYPES[version])]
+    for version, calls in _CALLS.items()
+}
+"""In the order in which the C loop expects their addresses. One that a version lacks has a name that no FMU has."""
 _SOURCES = Path(__file__).with_name("c")
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
-    "slave_new": (c_void_p, c_int, c_int, c_int, c_void_p),
+    "slave_new": (c_void_p, c_int, c_int, c_int, c_int, c_double, c_void_p),
+    "slave_has_ended": (c_int, c_void_p),
     "slave_message": (c_char_p, c_void_p),
     "slave_time": (c_double, c_void_p),
     "slave_instantiate": (c_int, c_void_p, c_char_p, c_char_p),
@@ -34,7 +56,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "slave_exit_initialisation": (c_int, c_void_p),
     "slave_set": (c_int, c_void_p, c_void_p, c_void_p),
     "slave_get": (c_int, c_void_p, c_void_p, c_void_p),
-    "couple": (c_size_t, c_void_p, c_void_p, c_size_t),
+    "transfer": (c_size_t, c_void_p, c_void_p),
+    "couple": (c_size_t, c_void_p, c_void_p, POINTER(c_size_t)),
     "play": (c_int, c_void_p, c_void_p, POINTER(c_size_t), c_size_t, c_void_p, c_void_p, c_void_p),
 }
 
@@ -49,12 +72,12 @@ class CStruct:
 
 
 class Ports(CStruct):
-    """Variables that are set or read together. `types` index Real, Integer and Boolean."""
+    """Variables that are set or read together. `types` are places in `TYPES`, and `sizes` count values."""
 
-    def __init__(self, references: Sequence[int], types: Sequence[int], value_count: int) -> None:
-        mixed = np.array(types, np.intc) if any(types) else None
-        super().__init__(len(references), value_count, np.array(references, np.uint32), mixed)
-        self.value_count = value_count
+    def __init__(self, references: Sequence[int], types: Sequence[int], sizes: Sequence[int]) -> None:
+        typed = (np.array(types, np.intc), np.array(sizes, np.uintp)) if any(types) else (None, None)
+        self.value_count = sum(sizes)
+        super().__init__(len(references), self.value_count, np.array(references, np.uint32), *typed)
 
 
 def table(ports: Ports, columns: Sequence[Array]) -> CStruct:

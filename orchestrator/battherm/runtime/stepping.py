@@ -4,6 +4,7 @@ import ctypes
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,8 @@ from battherm.runtime.binary import Binary, SimulationError
 
 # Python handles Ctrl-C only between calls, so a call covers about a second's work.
 _STATE_STEPS_A_CALL = 2_000_000
+USUAL_FIXED_STEP = 0.1
+"""In s, for an FMU that needs a fixed step and names none."""
 
 
 @dataclass(frozen=True)
@@ -29,39 +32,64 @@ class Stop:
 
 @dataclass(frozen=True)
 class OutputRows:
-    """The outputs of a run at each time. If a stop ended the run, the last row is the instant of that stop."""
+    """The outputs of a run at each time. If a stop or the FMU itself ended the run, the last row is that instant."""
 
     time: Array
     outputs: dict[str, Array]
     stopped: Stop | None = None
+    has_ended: bool = False
 
 
 class FmuInstance:
     """One co-simulation instance of an FMU, stepped by the C loop."""
 
-    def __init__(self, binary: Binary) -> None:
+    def __init__(self, binary: Binary, exchange_step: float | None = None) -> None:
+        """An FMU that needs a fixed step takes its own if that fits the `exchange_step` in s, and else that."""
         self.binary = binary
         self._loop = native.library()
-        self.slave = self._loop.slave_new(
-            binary.version, binary.is_ours, binary.takes_any_step, binary.functions
-        )
-        resources = binary.folder / "resources"
-        place = resources.as_uri() if binary.version == 2 else f"{resources}{os.sep}"
-        self.check(self._loop.slave_instantiate(self.slave, binary.description.guid.encode(), place.encode()))
+        self.fixed_step = 0.0
+        if binary.has_fixed_step:
+            own = binary.own_step if exchange_step is None or binary.fits_step(exchange_step) else 0.0
+            self.fixed_step = own or exchange_step or USUAL_FIXED_STEP
+        with ExitStack() as closing:
+            self.slave = self._loop.slave_new(
+                binary.version,
+                binary.is_ours,
+                binary.takes_any_step,
+                binary.is_strict,
+                self.fixed_step,
+                closing.enter_context(binary.functions()),
+            )
+            closing.callback(self._loop.slave_free, self.slave)
+            resources = binary.folder / "resources"
+            place = resources.as_uri() if binary.version == 2 else f"{resources}{os.sep}"
+            token = binary.description.guid.encode()
+            self.check(self._loop.slave_instantiate(self.slave, token, place.encode()))
+            self._closing = closing.pop_all()
 
     def close(self) -> None:
         """Free the instance."""
-        self._loop.slave_free(self.slave)
+        self._closing.close()
+
+    @property
+    def ended_at(self) -> float | None:
+        """The time in s at which the FMU asked to end the run, if it has."""
+        return self._loop.slave_time(self.slave) if self._loop.slave_has_ended(self.slave) else None
 
     def reset(self) -> None:
         """Return the instance to its state before initialisation."""
         self.check(self._loop.slave_reset(self.slave))
 
-    def initialise(self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float) -> None:
-        """Set the parameters and the first inputs, and initialise at `time` in s."""
+    def enter_initialisation(
+        self, parameters: Mapping[str, Value], inputs: Mapping[str, Any], time: float
+    ) -> None:
+        """Set the parameters and the first inputs, for a start at `time` in s."""
         self._set(parameters, "parameter")
         self.check(self._loop.slave_enter_initialisation(self.slave, time))
         self._set(inputs, "input")
+
+    def exit_initialisation(self) -> None:
+        """Fix the start values, so that steps can follow."""
         self.check(self._loop.slave_exit_initialisation(self.slave))
 
     def advance(
@@ -85,9 +113,8 @@ class FmuInstance:
         self.check(stop == native.FAILED)
         if stop != native.NO_STOP:
             time = np.append(time[: row.value - 1], self._loop.slave_time(self.slave))
-        return OutputRows(
-            time, self.named(outputs, written[:, : row.value]), stops[stop] if stop >= 0 else None
-        )
+        found = self.named(outputs, written[:, : row.value])
+        return OutputRows(time, found, stops[stop] if stop >= 0 else None, stop == native.ENDED)
 
     def input_table(self, inputs: Mapping[str, Any], rows: int) -> native.CStruct:
         """Check the inputs, and pack them as a table of so many rows for the C loop."""
@@ -122,8 +149,11 @@ class FmuInstance:
             logged = re.sub(r"^fmi\d\w+: ", "", self._loop.slave_message(self.slave).decode(errors="replace"))
             logged = worker.printed_reason() or logged
             time = self._loop.slave_time(self.slave)
+            own = self.binary.own_step
+            is_forced = self.fixed_step and own not in (0.0, self.fixed_step)
+            advice = f" Its own step is {own:g} s: make `step` a whole number of those." if is_forced else ""
             raise SimulationError(
-                f"{self.binary.name} failed at {time:.6g} s: {logged or 'it gave no reason.'}"
+                f"{self.binary.name} failed at {time:.6g} s: {logged or 'it gave no reason.'}{advice}"
             )
 
     def _set(self, values: Mapping[str, Any], role: str) -> None:

@@ -11,11 +11,12 @@ from pydantic import Field, PlainValidator, ValidationInfo
 from battherm import labdata
 from battherm.cosimulation import Cosimulation, System, cosimulate
 from battherm.cosimulation.running import step_counts
-from battherm.cosimulation.ssp import write_ssp
+from battherm.cosimulation.ssp import check_ssp, write_ssp
 from battherm.errors import InputError
 from battherm.labdata.channels import si_unit
 from battherm.messages.figures import Panel, Plot, Series, Table
 from battherm.messages.notices import Notice
+from battherm.model import parameters
 from battherm.model.defaults import unset_surroundings
 from battherm.model.plausibility import implausible_values
 from battherm.quantities import units
@@ -76,16 +77,24 @@ def run(options: CosimulateOptions, context: StepContext) -> Outcome:
         done = cosimulate(system, duration, options.step, every=watched * options.step, method=options.method)
     logged = np.r_[np.arange(0, len(done.time) - 1, keep // watched), -1]
     unit = {name: system.variable(name, "output").unit for name in done.outputs}
-    in_kelvin = {name: error for name, error in done.coupling_errors.items() if unit[name] == "K"}
+    in_kelvin = {
+        name: error * (1.0 if unit[name] == "K" else units.converter(unit[name], "K")[0])
+        for name, error in done.coupling_errors.items()
+        if units.is_temperature(unit[name])
+    }
     worst = max(in_kelvin, key=in_kelvin.__getitem__, default=None)
     verdict = (
-        f"the coupling error of {worst} is about {in_kelvin[worst]:.2g} K" if worst else "no output is in K"
+        f"the coupling error of {worst} is about {in_kelvin[worst]:.2g} K"
+        if worst
+        else "no output is a temperature"
     )
+    if worst and math.isinf(in_kelvin[worst]):
+        verdict = "the coupling error is unknown, as the FMUs ran at no other step"
     is_missed = options.limit is not None and (worst is None or in_kelvin[worst] > options.limit)
     shown = dict(labdata.display(name, values[logged], unit[name]) for name, values in done.outputs.items())
     errors = [(name, f"{error:.2g}", unit[name]) for name, error in done.coupling_errors.items() if error]
     return Outcome(
-        f"Coupled {len(system.components)} FMUs for {duration:g} s; {verdict}.",
+        f"Coupled {len(system.components)} FMU{'s' * (len(system.components) > 1)} for {done.time[-1]:g} s; {verdict}.",
         results={
             "outputs": {name: values[-1] for name, values in done.outputs.items()},
             "maximum": {name: values.max() for name, values in done.outputs.items()},
@@ -98,7 +107,7 @@ def run(options: CosimulateOptions, context: StepContext) -> Outcome:
                 "Coupling errors",
                 ["Output", "Largest error", "Unit"],
                 errors,
-                caption="Twice the change when the step is halved.",
+                caption="From the change when the system is run at another step.",
             ),
         ],
         notices=[
@@ -125,12 +134,19 @@ def _prepare(options: CosimulateOptions, context: StepContext) -> tuple[System, 
         with at("inputs", name):
             variable = system.variable(name, "input")
             if isinstance(given, DataEntry):
+                if variable.shape or own not in models[owner].info.inputs:
+                    raise InputError("a file feeds a single input. Give an array constants or connections.")
                 inputs[name] = _profile(context, given, _CHANNEL_OF.get(own, own), variable.unit)
-            else:
+            elif own in models[owner].info.inputs:
                 inputs[name] = input_values({own: given}, models[owner], ("inputs", name))[own]
+            else:
+                inputs[name] = float(parameters.convert(given, variable, bare_is_si=False))
     for target in options.connections:
         with at("connections", target):
             system.link(target)
+    with at("ssp"):
+        if options.ssp:
+            check_ssp(system)
     ends = [float(given[0][-1]) for given in inputs.values() if isinstance(given, tuple)]
     with at("for"):
         if options.duration is None and not ends:
@@ -153,7 +169,7 @@ def _profile(context: StepContext, entry: DataEntry, channel: str, unit: str) ->
 def _component_notices(system: System, context: StepContext) -> Iterator[Notice]:
     targets = [target.partition(".") for target in (*system.connections, *system.inputs)]
     for name, model in system.components.items():
-        are_set = [own for owner, _, own in targets if owner == name]
+        are_set = [own.partition("[")[0] for owner, _, own in targets if owner == name]
         yield from unset_surroundings(model, are_set, f"Nothing sets {name}.{{}}")
         in_force = {
             n: estimate
@@ -174,8 +190,9 @@ def _watched_steps(steps: int, keep: int) -> int:
 def _plot(done: Cosimulation, system: System, unit: dict[str, str]) -> Plot:
     """Temperatures, and whatever passes from one FMU to another."""
     panels: dict[str, list[Series]] = {}
+    sources = set(system.connections.values())
     for name, values in sorted(done.outputs.items(), key=lambda item: unit[item[0]] != "K"):
-        if unit[name] == "K" or name in system.connections.values():
+        if units.is_temperature(unit[name]) or {name, name.partition("[")[0]} & sources:
             header, shown = labdata.display(name, values, unit[name])
             panels.setdefault(header.removeprefix(name).strip(), []).append(
                 Series(name, done.time / 60, shown)

@@ -13,6 +13,8 @@ from battherm.model.defaults import default_notices
 from battherm.protocols import Protocol
 from battherm.protocols.playing import Rows, unset_inputs, watch
 from battherm.protocols.segments import fixed_duration
+from battherm.runtime import RunEnded
+from battherm.runtime.stepping import USUAL_FIXED_STEP
 from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 from battherm.step_support.options.types import Duration, Fraction
@@ -40,12 +42,15 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
 
     def pieces() -> Iterator[Rows]:
         nonlocal count
-        for rows, logged in watch(model, protocol, options.every):
-            reducer.add(rows)
-            progress.announce("Simulating", int(rows["time"][-1]), expected)
-            count += int(logged.sum())
-            if logged.any():
-                yield as_table(model, {name: column[logged] for name, column in rows.items()})
+        try:
+            for rows, logged in watch(model, protocol, options.every):
+                reducer.add(rows)
+                progress.announce("Simulating", int(rows["time"][-1]), expected)
+                count += int(logged.sum())
+                if logged.any():
+                    yield as_table(model, {name: column[logged] for name, column in rows.items()})
+        except RunEnded as ending:
+            context.notices.append(Notice("ended", str(ending)))
 
     write_pieces(context.output(f"{context.name}.csv"), pieces())
     rows = reducer.rows()
@@ -60,7 +65,7 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
             "maximum": {name: rows[name].max() for name in outputs},
         },
         figures=[trace_plot("Simulation", model, rows)],
-        notices=_notices(model, protocol, rows),
+        notices=[*_notices(model, protocol, rows), *_off_its_steps(model, rows, options.every)],
     )
 
 
@@ -88,3 +93,16 @@ def _notices(model: Model, protocol: Protocol, rows: Rows) -> list[Notice]:
         *default_notices(model, inputs, rows["time"][-1]),
         *unset_inputs(model, protocol),
     ]
+
+
+def _off_its_steps(model: Model, rows: Rows, every: float) -> Iterator[Notice]:
+    """Warn if an FMU with a step of its own is asked for a row or a change of input between two steps."""
+    binary = model.fmu.binary
+    if step := binary.own_step or USUAL_FIXED_STEP * binary.has_fixed_step:
+        counts = np.r_[every, rows["time"][1:][np.diff(rows["time"]) == 0]] / step
+        if np.abs(counts - np.round(counts)).max() > 1e-6:
+            message = (
+                f"{binary.name} works in steps of {step:g} s, so it sees inputs and gives outputs only at "
+                "those. Make `every` and each segment a whole number of them."
+            )
+            yield Notice("fixed_step", message)

@@ -20,28 +20,28 @@ typedef struct {
     double *row;
 } Stops;
 
-enum { FAILED = -2, NO_STOP = -1 };
+enum { ENDED = -3, FAILED = -2, NO_STOP = -1 };
 
 static inline int set_row(Slave *s, const Table *table, size_t row) {
     for (size_t i = 0; i < table->ports->value_count; i++) table->row[i] = table->columns[i][row * table->strides[i]];
-    return exchange_all(s, SET_REAL, table->ports, table->row);
+    return set_values(s, table->ports, table->row);
 }
 
 static inline int get_row(Slave *s, const Table *table, size_t row) {
-    if (exchange_all(s, GET_REAL, table->ports, table->row)) return 1;
+    if (get_values(s, table->ports, table->row)) return 1;
     for (size_t i = 0; i < table->ports->value_count; i++) table->columns[i][row] = table->row[i];
     return 0;
 }
 
 static int stop_reached(Slave *s, const Stops *stops) {
-    if (exchange_all(s, GET_REAL, stops->ports, stops->row)) return FAILED;
+    if (get_values(s, stops->ports, stops->row)) return FAILED;
     for (size_t i = 0; i < stops->ports->count; i++)
         if (stops->sign[i] * (stops->row[i] - stops->level[i]) >= 0) return (int)i;
     return NO_STOP;
 }
 
 static int step_and_look(Slave *s, double time, const Stops *stops) {
-    return step_to(s, time) ? FAILED : stop_reached(s, stops);
+    return step_to(s, time) ? FAILED : s->has_ended ? ENDED : stop_reached(s, stops);
 }
 
 /* A failure counts as having gone too far, because a stop may lie just before it. */
@@ -90,7 +90,7 @@ static int step_approaching(Slave *s, double end, const Stops *stops) {
 }
 
 static int step_until(Slave *s, double end, const Stops *stops) {
-    if (!stops) return step_to(s, end) ? FAILED : NO_STOP;
+    if (!stops) return step_to(s, end) ? FAILED : s->has_ended ? ENDED : NO_STOP;
     return s->can_roll_back ? step_watching(s, end, stops) : step_approaching(s, end, stops);
 }
 
@@ -111,10 +111,11 @@ EXPORT int play(Slave *s, const double *time, size_t *row, size_t end, const Tab
     return NO_STOP;
 }
 
-/* One output of one FMU feeds one input of another. */
+/* `count` values of an output of one FMU feed an input of another. Links into one array share its `taken`. */
 typedef struct {
-    size_t from, to;
+    size_t from, to, first_given, first_taken, count;
     const Ports *output, *input;
+    double *given, *taken;
     const double *scale_and_offset;
 } Link;
 
@@ -126,26 +127,29 @@ typedef struct {
 } Coupling;
 
 /* Returns the place of the FMU that failed, plus 1. */
-static size_t transfer(const Coupling *c, const Link *link) {
-    double value;
-    if (exchange_all(c->slaves[link->from], GET_REAL, link->output, &value)) return link->from + 1;
-    value = value * link->scale_and_offset[0] + link->scale_and_offset[1];
-    return exchange_all(c->slaves[link->to], SET_REAL, link->input, &value) ? link->to + 1 : 0;
+EXPORT size_t transfer(Slave *const *slaves, const Link *link) {
+    if (get_values(slaves[link->from], link->output, link->given)) return link->from + 1;
+    for (size_t i = 0; i < link->count; i++)
+        link->taken[link->first_taken + i] =
+            link->given[link->first_given + i] * link->scale_and_offset[0] + link->scale_and_offset[1];
+    return set_values(slaves[link->to], link->input, link->taken) ? link->to + 1 : 0;
 }
 
-/* Links come in an order in which each output's own inputs are set before it is read. Returns as above. */
-EXPORT size_t couple(const Coupling *c, const double *time, size_t rows) {
+/* Links come in an order in which each output's own inputs are set before it is read. Returns as above.
+   If an FMU asks to end the run, `*rows` becomes the number of rows that were written. */
+EXPORT size_t couple(const Coupling *c, const double *time, size_t *rows) {
     size_t failed;
-    for (size_t k = 0; k < rows; k++, steps_taken++) {
+    for (size_t k = 0; k < *rows; k++, steps_taken++) {
         for (size_t i = 0; i < c->count; i++) {
             for (size_t j = 0; c->is_gauss_seidel && k > 0 && j < c->link_count; j++)
-                if (c->links[j]->to == i && c->links[j]->from < i && (failed = transfer(c, c->links[j]))) return failed;
+                if (c->links[j]->to == i && c->links[j]->from < i && (failed = transfer(c->slaves, c->links[j]))) return failed;
             if (step_to(c->slaves[i], time[k])) return i + 1;
+            if (c->slaves[i]->has_ended) *rows = k + 1;
         }
         for (size_t i = 0; i < c->count; i++)
             if (set_row(c->slaves[i], c->inputs[i], k)) return i + 1;
         for (size_t j = 0; j < c->link_count; j++)
-            if ((failed = transfer(c, c->links[j]))) return failed;
+            if ((failed = transfer(c->slaves, c->links[j]))) return failed;
         for (size_t i = 0; i < c->count; i++)
             if (get_row(c->slaves[i], c->outputs[i], k)) return i + 1;
     }

@@ -107,15 +107,20 @@ def build_protocol(
     return protocol
 
 
-def input_values(written: RawValues, model: Model, place: Place) -> dict[str, float]:
+def input_values(written: RawValues, model: Model, place: Place) -> dict[str, Any]:
     """SI values by the FMU's names, from a mapping such as `{heat: 7 W, current: 1C, fan: on}`."""
-    values = {}
+    values: dict[str, Any] = {}
     for key, raw in written.items():
         name = key if key in model.info.inputs else INPUT_OF.get(key, key)
         with at(*place, key):
             if name not in model.info.inputs:
                 raise InputError(f"{model.name} has no input '{key}'.{did_you_mean(key, model.info.inputs)}")
-            if name == "fan":
+            if shape := model.info.inputs[name].shape:
+                given = parameters.convert(raw, model.info.inputs[name], bare_is_si=False)
+                if np.shape(given) not in ((), shape):
+                    raise InputError(f"{name} needs {' × '.join(map(str, shape))} values, or one for all.")
+                values[name] = np.full(shape, given, float)
+            elif name == "fan":
                 values[name] = float(parameters.switch(raw))
             elif name == "current" and (rate := units.c_rate(raw)) is not None:
                 values[name] = rate * one_c(model)
