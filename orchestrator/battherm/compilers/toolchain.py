@@ -54,8 +54,15 @@ def compile_library(source: Path, target: Path, platform_name: str, flags: Seque
     """`source` may include the FMI headers. The folder of `target` gets by-products too."""
     zig_target = PLATFORMS[platform_name].zig_target
     command = ["cc", "-target", zig_target, "-O2", *_FLAGS, *flags, f"-I{package_folder('fmpy') / 'c-code'}"]
-    runtime: Sequence[str | Path] = _windows_runtime(target.parent) if platform_name == "win64" else ["-lm"]
-    _zig([*command, source, *runtime, "-o", target], target.parent)
+    _zig([*command, source, *_runtime(platform_name, target.parent), "-o", target], target.parent)
+
+
+def _runtime(platform_name: str, folder: Path) -> list[str | Path]:
+    """The system's C library alone. Zig would spend seconds on building helper routines that nothing calls."""
+    if platform_name == "win64":
+        return _windows_runtime(folder)
+    # On Linux, a missing routine would otherwise show only when the library is loaded.
+    return ["-rtlib=none", "-lm", *(["-Wl,-z,defs"] if "linux" in platform_name else [])]
 
 
 def _windows_runtime(folder: Path) -> list[str | Path]:

@@ -1,5 +1,8 @@
 """The embedded compiler: Rumoca parses, CasADi solves and differentiates, and Zig compiles."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache as memoised
 from importlib.metadata import version
 from pathlib import Path
@@ -27,15 +30,29 @@ class EmbeddedCompiler:
         return None
 
     def describe(self, source: ModelSource) -> ModelInfo:
-        from battherm.compilers.embedded.translation import translate
+        from battherm.compilers.embedded.translation import describe
 
-        return translate(source).info
+        with _without_cycle_collection():
+            return describe(source)
 
     def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
         from battherm.compilers.embedded.generation.packaging import write_fmu
-        from battherm.compilers.embedded.translation import translate
+        from battherm.compilers.embedded.translation import explicit_model
 
-        write_fmu(translate(source).explicit, options, target)
+        with _without_cycle_collection():
+            write_fmu(explicit_model(source), options, target)
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """A mesh makes millions of objects that all stay alive, which Python would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @memoised

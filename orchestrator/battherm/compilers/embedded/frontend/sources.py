@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from battherm.compilers import installed
@@ -34,12 +35,14 @@ def read_libraries(paths: Iterable[Path], model_name: str) -> tuple[Library, ...
         Library(path.name, path, tuple((file, read_text(file)) for file in _files(path))) for path in paths
     ]
     texts = [text for library in own for _, text in library.texts]
-    words = {word for text in [model_name, *texts] for word in _WORD.findall(without_comments(text))}
+    words = {word for text in [model_name, *texts] for word in _words(text)}
     taken = {library.path.stem for library in own}
     # Rumoca needs 6 s and 1 GB for the whole standard library, so it gets only files whose names occur.
     roots = {name: path for name, path in _installed(texts).items() if name not in taken}
     candidates = [(name, name, path) for name, path in roots.items()]
     found: dict[str, list[tuple[Path, str]]] = {}
+    if words.isdisjoint(roots):
+        return tuple(own)
     showcases = [name for name in _SHOWCASES if not _names_showcase([model_name, *texts], name, roots)]
     while wanted := [each for each in candidates if each[0] in words]:
         candidates = [each for each in candidates if each[0] not in words]
@@ -55,6 +58,11 @@ def read_libraries(paths: Iterable[Path], model_name: str) -> tuple[Library, ...
         Library(name if roots[name].is_dir() else f"{name}.mo", roots[name], tuple(files))
         for name, files in found.items()
     )
+
+
+@lru_cache(maxsize=2048)  # a scenario reads the same files for each of its models
+def _words(text: str) -> frozenset[str]:
+    return frozenset(_WORD.findall(without_comments(text)))
 
 
 def _installed(texts: Iterable[str]) -> dict[str, Path]:

@@ -8,21 +8,27 @@ from typing import Any
 import casadi as ca
 
 from battherm.compilers.embedded.generation.c_text import array_text, number, text
-from battherm.compilers.embedded.generation.instructions import function_text, instructions
+from battherm.compilers.embedded.generation.instructions import (
+    Instruction,
+    derivative_text,
+    instructions,
+    interpreter_text,
+    is_interpreted,
+    statement_text,
+    table_text,
+)
 from battherm.compilers.embedded.generation.jacobian import make_jacobian
 from battherm.compilers.embedded.generation.layout import OBSERVED, VariableLayout
 from battherm.compilers.embedded.symbolic import operations as ops
 
 _TYPE_LETTERS = {"Real": "'r'", "Integer": "'i'", "Boolean": "'b'"}
+_THROUGH_LOOPS = "through_loops"
 
 
 def model_text(layout: VariableLayout) -> str:
     model = layout.model
     symbols, expressions = model.symbols, model.expressions
     jacobian = make_jacobian(model.differentiable["rates"], symbols["states"])
-    moved = ca.vertcat(symbols["states"], symbols["inputs"])
-    seeds = ca.SX.sym("seed", moved.numel())
-    moving = ca.vertcat(model.differentiable["rates"], model.differentiable["outputs"])
     loops = [*model.loops, *model.start_loops]
     slopes = [ca.jacobian(loop.residuals, loop.symbols) for loop in loops]
     results = {
@@ -30,15 +36,15 @@ def model_text(layout: VariableLayout) -> str:
         "observe": ca.vcat([expressions[name] for name in OBSERVED]),
         **{f"loop_{i}": ca.vertcat(loop.residuals, *slopes[i].nonzeros()) for i, loop in enumerate(loops)},
         "jacobian": jacobian.entries,
-        "directional": ca.jtimes(moving, moved, seeds) if moved.numel() else ca.SX.zeros(moving.numel()),
     }
+    if model.loops:
+        results[_THROUGH_LOOPS] = ca.vertcat(model.differentiable["rates"], model.differentiable["outputs"])
     results, hoisted, derived = _hoist(results, symbols["parameters"])
     stored = [ops.column(table.entries) for table in model.tables]
-    results["derive"] = ca.cse(ca.vertcat(derived, *stored))
-    known, places = _places(layout, seeds, hoisted)
-    functions = [
-        function_text(name, list(instructions(result, known, places))) for name, result in results.items()
-    ]
+    results["derive"] = ca.cse(ca.vertcat(derived, *stored)) if stored else derived
+    known, places = _places(layout, ca.SX(0, 1), hoisted)
+    programs = {name: list(instructions(result, known, places)) for name, result in results.items()}
+    functions = _function_texts(programs)
     sizes = {
         **{f"N_{name.upper()}": count for name, count in layout.counts.items()},
         **{f"FIRST_{name.upper()}": first for name, first in layout.first.items()},
@@ -69,6 +75,27 @@ def model_text(layout: VariableLayout) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _function_texts(programs: Mapping[str, Sequence[Instruction]]) -> list[tuple[str, int]]:
+    """Each function's C, and the registers that it needs. Directional derivatives have no program of their own."""
+    # Where the rates are interpreted, compiled statements for the rest would cost seconds and gain little.
+    is_large = is_interpreted(programs["rates"])
+    tables = {
+        name
+        for name, program in programs.items()
+        if is_interpreted(program) or (is_large and not name.startswith("loop_"))
+    }
+    differentiated = _THROUGH_LOOPS if _THROUGH_LOOPS in programs else "observe"
+    return [
+        *(table_text(name, each) for name, each in programs.items() if name in tables | {differentiated}),
+        *(
+            (interpreter_text(name, each) if name in tables else statement_text(name, each), 0)
+            for name, each in programs.items()
+            if name != _THROUGH_LOOPS
+        ),
+        (derivative_text("directional", differentiated, programs[differentiated]), 0),
+    ]
+
+
 def _hoist(results: Mapping[str, Any], parameters: Any) -> tuple[dict[str, Any], Any, Any]:
     """Takes out what depends on parameters alone, to be worked out once: its symbols, and its values."""
     columns = [ca.densify(ca.vec(ca.SX(result))) for result in results.values()]
@@ -86,7 +113,7 @@ def _hoist(results: Mapping[str, Any], parameters: Any) -> tuple[dict[str, Any],
 
 
 def _places(layout: VariableLayout, seeds: Any, hoisted: Any) -> tuple[Any, list[tuple[str, int]]]:
-    """Seeds follow the states in `x`."""
+    """All symbols, and how a generated function reads each. Any `seeds` follow the states in `x`."""
     symbols, first = layout.model.symbols, layout.first
     groups = [
         (symbols["time"], "TIME", 0),

@@ -12,7 +12,7 @@ from battherm.compilers.embedded.solving.start_values import StartValues
 from battherm.compilers.embedded.solving.structure import Block, incidence
 from battherm.compilers.embedded.solving.tearing import tear
 from battherm.compilers.embedded.symbolic import operations as ops
-from battherm.compilers.embedded.symbolic.equations import Equation, jumps_inside
+from battherm.compilers.embedded.symbolic.equations import Equation, jumps_inside, residuals_of
 from battherm.compilers.embedded.symbolic.variables import Scalar
 
 _MOST_ITERATED = 300
@@ -70,9 +70,9 @@ class _Solver:
     ) -> None:
         self.assignments = Assignments()
         self._equations, self._unknowns, self._starts = equations, unknowns, starts
-        self._residuals = [equation.residual() for equation in equations]
-        everything = ops.column(unknown.symbol for unknown in unknowns)
-        self.uses = incidence(ops.column(self._residuals), everything)
+        self._residuals = residuals_of(equations)
+        self._symbols = everything = ops.column(unknown.symbol for unknown in unknowns)
+        self.uses = incidence(self._residuals, everything)
         jumps = {jump.element_hash(): jump for equation in equations for jump in equation.jumps}
         self._jump_uses = dict(zip(jumps, incidence(ops.column(jumps.values()), everything), strict=True))
 
@@ -163,13 +163,12 @@ class _Solver:
         self.assignments.loops.append(NonlinearLoop(unknowns, symbols, residuals, failure))
 
     def _parts(self, block: Block) -> tuple[Any, Any]:
-        unknowns = ops.column(self._unknowns[column].symbol for column in block.columns)
-        return ops.column(self._residuals[row] for row in block.rows), unknowns
+        return self._residuals[list(block.rows), 0], self._symbols[list(block.columns), 0]
 
     def _jumping(self, block: Block) -> set[tuple[int, int]]:
         """The pairs of an equation and one of the block's unknowns that it jumps with."""
         own, found = set(block.columns), set()
-        for row in block.rows:
+        for row in (row for row in block.rows if self._equations[row].jumps):
             suspects = [
                 j for j in self._equations[row].jumps if own.intersection(self._jump_uses[j.element_hash()])
             ]

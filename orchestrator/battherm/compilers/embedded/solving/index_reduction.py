@@ -15,7 +15,7 @@ from battherm.compilers.embedded.faults import Unsupported
 from battherm.compilers.embedded.solving import structure
 from battherm.compilers.embedded.solving.start_values import StartValues
 from battherm.compilers.embedded.symbolic import operations as ops
-from battherm.compilers.embedded.symbolic.equations import Equation
+from battherm.compilers.embedded.symbolic.equations import Equation, residuals_of
 from battherm.compilers.embedded.symbolic.flat_model import FlatModel
 from battherm.compilers.embedded.symbolic.variables import Scalar
 
@@ -46,8 +46,9 @@ def reduce_index(flat: FlatModel, starts: StartValues) -> IndexOneModel:
 
 def _constraints(model: IndexOneModel) -> list[tuple[list[int], list[Scalar]]]:
     """Sets of equations with one unknown too few, and those unknowns. No two sets share an equation."""
-    residuals = ops.column(equation.residual() for equation in model.equations)
-    uses = structure.incidence(residuals, ops.column(unknown.symbol for unknown in model.unknowns))
+    uses = structure.incidence(
+        residuals_of(model.equations), ops.column(each.symbol for each in model.unknowns)
+    )
     if not uses:
         return []
     row_of = maximum_bipartite_matching(
@@ -75,8 +76,8 @@ def _differentiate(
     differentiated: set[int],
 ) -> bool:
     variables, place = flat.variables, model.equations[rows[0]].place
-    residuals = ops.column(model.equations[row].residual() for row in rows)
-    used = [scalar for symbol in ca.symvar(residuals) if (scalar := variables.scalar_of(symbol))]
+    constraints = residuals_of([model.equations[row] for row in rows])
+    used = [scalar for symbol in ca.symvar(constraints) if (scalar := variables.scalar_of(symbol))]
     tied = [scalar for scalar in used if scalar.derivative and scalar in model.states]
     if not tied or differentiated.issuperset(rows):
         return False
@@ -90,7 +91,7 @@ def _differentiate(
     free = [
         state
         for state in tied
-        if variables.follows_parameters(ca.densify(ca.jacobian(residuals, state.symbol)))
+        if variables.follows_parameters(ca.densify(ca.jacobian(constraints, state.symbol)))
     ]
     if not free or any(unknown.name.count("der(") >= _MOST_DERIVATIVES for unknown in unknowns):
         names = structure.listed([state.name for state in tied])

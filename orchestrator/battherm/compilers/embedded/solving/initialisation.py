@@ -15,7 +15,7 @@ from battherm.compilers.embedded.solving.index_reduction import IndexOneModel
 from battherm.compilers.embedded.solving.start_values import StartValues
 from battherm.compilers.embedded.symbolic import operations as ops
 from battherm.compilers.embedded.symbolic.context import Assertion
-from battherm.compilers.embedded.symbolic.equations import Equation
+from battherm.compilers.embedded.symbolic.equations import Equation, residuals_of
 from battherm.compilers.embedded.symbolic.flat_model import FlatModel
 from battherm.compilers.embedded.symbolic.limits import at_defaults
 from battherm.compilers.embedded.symbolic.variables import Scalar
@@ -123,8 +123,7 @@ def _choose(
     equations: Sequence[Equation], ranks: Sequence[int], unknowns: Sequence[Scalar], flat: FlatModel
 ) -> set[int]:
     """One equation for each unknown, of the lowest ranks that will do."""
-    residuals = ops.column(equation.residual() for equation in equations)
-    uses = structure.incidence(residuals, ops.column(unknown.symbol for unknown in unknowns))
+    uses = structure.incidence(residuals_of(equations), ops.column(unknown.symbol for unknown in unknowns))
     # Each unknown may also stay open, at a rank above all others, so that it can be named.
     open_rank = max(_Rank) + 1
     matrix = structure.sparse_matrix(

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -80,15 +79,15 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": ops.elementwise(ops.absolute),
     "min": _extreme(ops.minimum, math.inf),
     "max": _extreme(ops.maximum, -math.inf),
-    "sum": functools.partial(ops.reduce, operator.add, 0),
-    "product": functools.partial(ops.reduce, operator.mul, 1),
+    "sum": functools.partial(ops.reduce, ops.add, 0),
+    "product": functools.partial(ops.reduce, ops.multiply, 1),
     "ndims": lambda value: len(ops.shape_of(value)),
     "fill": _fill,
     "zeros": functools.partial(_fill, 0),
     "ones": functools.partial(_fill, 1),
     "identity": ops.identity_matrix,
     "diagonal": lambda value: ops.each(
-        operator.mul, ops.identity_matrix(len(value)), _fill(value, len(value))
+        ops.multiply, ops.identity_matrix(len(value)), _fill(value, len(value))
     ),
     "linspace": _linspace,
     "transpose": lambda value: value.swapaxes(0, 1),

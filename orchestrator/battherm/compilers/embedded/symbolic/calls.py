@@ -54,6 +54,11 @@ class Calls:
         inputs = [each for each in called.contents.components() if "input" in each.prefixes]
         return self._call(called.contents, _matched(inputs, arguments, named, str(node.function)), context)
 
+    def derivative(self, value: Any) -> Any:
+        """der() of a single value or an array."""
+        self.derivative_count += 1
+        return ops.each(self._derivative, value)
+
     def _called(self, name: syntax.Reference, context: Context) -> Class | None:
         """None for a built-in function."""
         if len(name.names) == 1:
@@ -107,8 +112,7 @@ class Calls:
             case "sign":
                 return ops.each(sign, *values)
             case "der":
-                self.derivative_count += 1
-                return ops.each(self._derivative, *values)
+                return self.derivative(*values)
             case "pre":
                 return ops.each(self._variables.previous, *values)
             case "edge":

@@ -1,6 +1,5 @@
 """Turns connect() into equations: in each set of joined connectors, potentials are equal and flows sum to zero."""
 
-import operator
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -51,9 +50,10 @@ class Connections:
                 continue
             if _is_flow(end[0]):
                 flows = ops.array(
-                    -scalar.symbol if is_outside else scalar.symbol for scalar, is_outside in joined
+                    ops.negative(scalar.symbol) if is_outside else scalar.symbol
+                    for scalar, is_outside in joined
                 )
-                yield ops.reduce(operator.add, 0, flows), 0, self._places[end]
+                yield ops.reduce(ops.add, 0, flows), 0, self._places[end]
             else:
                 yield from ((end[0].symbol, other[0].symbol, self._places[other]) for other in joined[1:])
         for scalar in scalars:

@@ -12,6 +12,7 @@ from battherm.compilers.embedded.symbolic import operations as ops
 from battherm.compilers.embedded.symbolic.connections import Connections
 from battherm.compilers.embedded.symbolic.context import Context
 from battherm.compilers.embedded.symbolic.expressions import Evaluator
+from battherm.compilers.embedded.symbolic.loops import plain_sides
 from battherm.compilers.embedded.symbolic.variables import Scalar, selected
 
 
@@ -25,12 +26,13 @@ class Equation:
     jumps: Sequence[Any] = ()
 
     def residual(self) -> Any:
-        is_zero = not ops.is_symbolic(self.right) and self.right == 0
-        return (
-            ops.as_symbolic(self.left)
-            if is_zero
-            else ops.as_symbolic(self.left) - ops.as_symbolic(self.right)
-        )
+        """The left side less the right."""
+        return ops.subtract(ops.as_symbolic(self.left), self.right)
+
+
+def residuals_of(equations: Sequence[Equation]) -> Any:
+    """The residuals of all of them, as a column."""
+    return ops.column(each.left for each in equations) - ops.column(each.right for each in equations)
 
 
 class Unroller:
@@ -100,8 +102,7 @@ class Unroller:
                 sides = self._evaluate(clause.left, context), self._evaluate(clause.right, context)
                 yield from _scalar_equations(*sides, clause.place, self._take_jumps())
             case syntax.For():
-                for point in self._evaluate.points(clause.iterators, context):
-                    yield from self._clauses(clause.body, point)
+                yield from self._loop(clause, context)
             case syntax.If():
                 yield from self._if(clause, context)
             case syntax.When():
@@ -114,6 +115,17 @@ class Unroller:
                 raise Unsupported(clause.construct)
             case _:
                 raise Unsupported(f"{type(clause).__name__.lower()} in this place")
+
+    def _loop(self, loop: syntax.For, context: Context) -> Iterator[Equation]:
+        """Plain equations are evaluated for all passes at once, and the other clauses pass by pass."""
+        points = list(self._evaluate.points(loop.iterators, context))
+        plain = [plain_sides(self._evaluate, clause, points) for clause in loop.body]
+        for index, point in enumerate(points):
+            for clause, sides in zip(loop.body, plain, strict=True):
+                if sides:
+                    yield Equation(*sides[index], clause.place)
+                else:
+                    yield from self._clauses([clause], point)
 
     def _if(self, clause: syntax.If, context: Context) -> Iterator[Equation]:
         """Parameters that select equations are compiled in. Those that only guard assertions need not be."""

@@ -15,6 +15,8 @@ import numpy as np
 
 from battherm.compilers.embedded.faults import Mistake
 
+_binary = ca.SX.binary
+
 
 def is_symbolic(value: Any) -> bool:
     return type(value) is ca.SX
@@ -60,7 +62,7 @@ def column(values: Iterable[Any]) -> Any:
 
 
 def as_symbolic(value: Any) -> Any:
-    return value if is_symbolic(value) else ca.SX(float(value))
+    return value if type(value) is ca.SX else ca.SX(float(value))
 
 
 def each(function: Callable[..., Any], *values: Any) -> Any:
@@ -87,6 +89,17 @@ def either(on_numbers: Callable[..., Any], on_symbols: Callable[..., Any]) -> Ca
             except (ArithmeticError, ValueError):
                 return math.nan  # it may stand in a branch that is never taken
         return on_symbols(*map(as_symbolic, values))
+
+    return apply
+
+
+def _arithmetic(on_numbers: Callable[[Any, Any], Any], code: int) -> Callable[[Any, Any], Any]:
+    """`SX.binary` gives what CasADi's operators give, in a seventh of their time."""
+
+    def apply(left: Any, right: Any) -> Any:
+        if type(left) is ca.SX or type(right) is ca.SX:
+            return _binary(code, as_symbolic(left), as_symbolic(right))
+        return on_numbers(left, right)
 
     return apply
 
@@ -138,17 +151,17 @@ def elementwise(function: Any) -> Callable[..., Any]:
 
 def _product(left: Any, right: Any) -> Any:
     if not (isinstance(left, np.ndarray) and isinstance(right, np.ndarray)):
-        return each(operator.mul, left, right)
+        return each(multiply, left, right)
     if left.ndim == 2:
         return array(_product(row, right) for row in left)
     if right.ndim == 2:
         return array(_product(left, entries) for entries in right.T)
-    return reduce(operator.add, 0, each(operator.mul, left, right))
+    return reduce(add, 0, each(multiply, left, right))
 
 
 def _power(base: Any, exponent: Any) -> Any:
     if not shape_of(base) and not shape_of(exponent):
-        return _scalar_power(base, exponent)
+        return power(base, exponent)
     if len(shape_of(base)) != 2 or type(exponent) is not int or exponent < 0:
         raise Mistake("^ takes numbers, or a matrix and a whole number. For each element, write .^ instead.")
     return functools.reduce(_product, [base] * exponent, identity_matrix(len(base)))
@@ -170,14 +183,18 @@ def _of_equal_sizes(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any],
     return apply
 
 
-_scalar_power = either(math.pow, operator.pow)
-divide = either(operator.truediv, operator.truediv)
+add = _arithmetic(operator.add, ca.OP_ADD)
+subtract = _arithmetic(operator.sub, ca.OP_SUB)
+multiply = _arithmetic(operator.mul, ca.OP_MUL)
+divide = either(operator.truediv, functools.partial(_binary, ca.OP_DIV))
+negative = either(operator.neg, functools.partial(ca.SX.unary, ca.OP_NEG))
+power = either(math.pow, operator.pow)
 floor = either(math.floor, ca.floor)
 sign = either(lambda x: (x > 0) - (x < 0), ca.sign)
 absolute = either(abs, ca.fabs)
 negation = either(operator.not_, ca.logic_not)
-minimum = either(min, ca.fmin)
-maximum = either(max, ca.fmax)
+minimum = _arithmetic(min, ca.OP_FMIN)
+maximum = _arithmetic(max, ca.OP_FMAX)
 
 _RELATIONS = {
     "<": operator.lt,
@@ -188,18 +205,18 @@ _RELATIONS = {
     "<>": operator.ne,
 }
 COMPARISONS = {name: either(compare, compare) for name, compare in _RELATIONS.items()}
-UNARY = {"-": elementwise(operator.neg), "+": lambda value: value, "not": elementwise(negation)}
+UNARY = {"-": elementwise(negative), "+": lambda value: value, "not": elementwise(negation)}
 BINARY: dict[str, Callable[..., Any]] = {
-    "+": _of_equal_sizes(operator.add),
-    "-": _of_equal_sizes(operator.sub),
+    "+": _of_equal_sizes(add),
+    "-": _of_equal_sizes(subtract),
     "*": _product,
     "/": _quotient,
     "^": _power,
-    ".+": elementwise(operator.add),
-    ".-": elementwise(operator.sub),
-    ".*": elementwise(operator.mul),
+    ".+": elementwise(add),
+    ".-": elementwise(subtract),
+    ".*": elementwise(multiply),
     "./": elementwise(divide),
-    ".^": elementwise(_scalar_power),
+    ".^": elementwise(power),
     "and": elementwise(conjunction),
     "or": elementwise(disjunction),
 }

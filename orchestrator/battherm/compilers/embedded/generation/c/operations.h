@@ -2,7 +2,7 @@
 
 typedef struct {
     int last_found[N_TABLES + 1];
-    double registers[N_REGISTERS + 1];
+    double registers[N_REGISTERS + 1], tangents[N_REGISTERS + 1];
 } Scratch;
 
 /* `v` holds parameters, inputs and all else that stays the same within a step. */
@@ -61,32 +61,4 @@ static inline int search(double value, int table, const double *entries, int *la
     return *last_found = found;
 }
 
-#if N_REGISTERS
-#define EACH_ARITHMETIC(X) \
-    X(ASSIGN) X(ADD) X(SUB) X(MUL) X(DIV) X(NEG) X(INV) X(SQ) X(TWICE) X(SQRT) X(EXP) X(LOG) X(POW) \
-    X(CONSTPOW) X(SIN) X(COS) X(TAN) X(ASIN) X(ACOS) X(ATAN) X(ATAN2) X(SINH) X(COSH) X(TANH) X(FLOOR) \
-    X(CEIL) X(FABS) X(SIGN) X(FMIN) X(FMAX) X(LT) X(LE) X(EQ) X(NE) X(NOT) X(AND) X(OR) X(IF_ELSE_ZERO)
-#define AS_CODE(name) OP_##name,
-#define AS_CASE(name) case OP_##name: w[to] = name(w[a], w[b]); break;
-
-enum { OP_VALUE, OP_STATE, OP_TIME, OP_NUMBER, OP_STORE, OP_FETCH, OP_SEARCH, EACH_ARITHMETIC(AS_CODE) };
-
-/* Runs a function that is too long to compile. Each instruction is a code, a target and two operands. */
-static void interpret(const int *program, int length, const double *numbers, double t, const double *x,
-                      const double *v, double *out, Scratch *scratch) {
-    double *w = scratch->registers;
-    for (; length > 0; length--, program += 4) {
-        const int to = program[1], a = program[2], b = program[3];
-        switch (program[0]) {
-        case OP_VALUE: w[to] = v[a]; break;
-        case OP_STATE: w[to] = x[a]; break;
-        case OP_TIME: w[to] = t; break;
-        case OP_NUMBER: w[to] = numbers[a]; break;
-        case OP_STORE: out[to] = w[a]; break;
-        case OP_FETCH: w[to] = FETCH(w[a], b); break;
-        case OP_SEARCH: w[to] = SEARCH(w[a], b); break;
-        EACH_ARITHMETIC(AS_CASE)
-        }
-    }
-}
-#endif
+#include "interpreter.h"
