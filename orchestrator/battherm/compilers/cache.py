@@ -17,6 +17,7 @@ _CHECKSUM = "sha256"
 
 
 def key(*parts: object) -> str:
+    """A short hash of anything that JSON or NumPy can write."""
     text = json.dumps(parts, default=lambda item: np.asarray(item).tolist())
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 

@@ -44,7 +44,7 @@ def package_folder(name: str) -> Path:
 
 
 def host() -> str:
-    """This machine's name in `PLATFORMS`."""
+    """The name of this machine in `PLATFORMS`."""
     system = {"win32": "win", "darwin": "darwin"}.get(sys.platform, "linux")
     is_arm = platform.machine().lower() in ("arm64", "aarch64") and system != "win"
     return f"aarch64-{system}" if is_arm else f"{system}64"

@@ -13,15 +13,20 @@ from battherm.errors import did_you_mean
 
 
 class EmbeddedCompiler:
+    """The `Compiler` that needs nothing but Python packages."""
+
     name = "embedded"
 
     def version(self) -> str:
+        """Its name, with the versions of the three packages."""
         return _version()
 
     def fingerprint(self) -> str:
+        """A hash of those versions, the platform and its own sources."""
         return _fingerprint()
 
     def refusal(self, options: BuildOptions) -> str | None:
+        """Why it cannot build for these platforms, or None if it can."""
         for name in options.platforms:
             if name not in toolchain.PLATFORMS:
                 return f"There is no platform '{name}'.{did_you_mean(name, toolchain.PLATFORMS)}"
@@ -30,12 +35,14 @@ class EmbeddedCompiler:
         return None
 
     def describe(self, source: ModelSource) -> ModelInfo:
+        """The model's interface. Raises `InputError` if the model is wrong, or beyond this compiler."""
         from battherm.compilers.embedded.translation import describe
 
         with _without_cycle_collection():
             return describe(source)
 
     def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
+        """Write the FMU to `target`. Raises as `describe` does, and `RunError` if the C compiler fails."""
         from battherm.compilers.embedded.generation.packaging import write_fmu
         from battherm.compilers.embedded.translation import explicit_model
 

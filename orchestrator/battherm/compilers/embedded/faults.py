@@ -8,6 +8,8 @@ from battherm.errors import InputError
 
 @dataclass(frozen=True, slots=True, order=True)
 class Place:
+    """A position in a Modelica file. Lines count from 1, and 0 stands for the whole file."""
+
     file: str
     line: int = 0
     column: int = 0
@@ -28,10 +30,12 @@ class ModelFault(InputError):
         self.place = place
 
     def at(self, place: Place | None) -> "ModelFault":
+        """The same fault, with `place` unless it has a nearer one."""
         self.place = self.place or place
         return self
 
     def explanation(self) -> str:
+        """The cause and the remedy, without the place."""
         return str(self.args[0])
 
     def __str__(self) -> str:
@@ -46,6 +50,7 @@ class Unsupported(ModelFault):
     """Modelica that may be valid. The cause names the construct."""
 
     def explanation(self) -> str:
+        """The construct, and the advice to use OpenModelica."""
         return (
             f"the embedded compiler does not handle {self.args[0]}. "
             "Install OpenModelica, and run with --compiler openmodelica."

@@ -19,6 +19,8 @@ _NO_BOUND = 1e60  # Modelica.Constants.inf
 
 
 def model_info(model: FlatModel) -> ModelInfo:
+    """The interface of a flattened model."""
+
     def described(components: list[Component]) -> dict[str, Variable]:
         return {component.name: variable(model, component) for component in components}
 
@@ -33,6 +35,7 @@ def model_info(model: FlatModel) -> ModelInfo:
 
 
 def outputs(model: FlatModel) -> list[Component]:
+    """The model's own outputs that are neither parameters nor constants."""
     return [
         c
         for c in model.components
@@ -41,6 +44,7 @@ def outputs(model: FlatModel) -> list[Component]:
 
 
 def variable(model: FlatModel, component: Component) -> Variable:
+    """One component with its unit, default, bounds and shape."""
     variables = model.variables
     is_structural = component in variables.structural
     is_settable = component in variables.settable or component in model.inputs

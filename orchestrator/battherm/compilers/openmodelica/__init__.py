@@ -38,12 +38,15 @@ class OpenModelicaCompiler:
     name = "openmodelica"
 
     def version(self) -> str:
+        """Its name, with the version that omc reports."""
         return f"OpenModelica {installation.version(installation.required_omc())}"
 
     def fingerprint(self) -> str:
+        """A hash of that version, the platform and this package's sources."""
         return cache.key(self.version(), toolchain.host(), _own_sources())
 
     def refusal(self, options: BuildOptions) -> str | None:
+        """Why it cannot build with these options, or None if it can."""
         if installation.find_omc() is None:
             return installation.NOT_FOUND
         if options.fmi != 2:
@@ -71,6 +74,7 @@ class OpenModelicaCompiler:
         return instance.with_structure(named, declared)
 
     def build(self, source: ModelSource, options: BuildOptions, target: Path) -> None:
+        """Write the FMU to `target`. Raises `InputError` if the model is at fault, and else `BuildError`."""
         if reason := self.refusal(options):
             raise InputError(reason)
         if reason := installation.fault(installation.required_omc()):

@@ -36,12 +36,14 @@ def find_omc() -> Path | None:
 
 
 def required_omc() -> Path:
+    """The omc that `find_omc` finds. Raises `InputError` if there is none."""
     if omc := find_omc():
         return omc
     raise InputError(NOT_FOUND)
 
 
 def version(omc: Path) -> str:
+    """Its version number. Raises `BuildError` if it does not answer."""
     number, failure = _asked_for_version(omc)
     if failure:
         raise BuildError(failure)

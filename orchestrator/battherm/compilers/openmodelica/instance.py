@@ -14,6 +14,7 @@ Node = dict[str, Any]
 
 
 def description(wrapper: Node) -> str:
+    """The description string of the model that a wrapper extends."""
     bases = (element["baseClass"] for element in wrapper["elements"] if "baseClass" in element)
     return str(next(bases).get("comment", ""))
 
@@ -45,6 +46,7 @@ def _is_input(element: Node) -> bool:
 
 
 def with_structure(info: ModelInfo, instance: Node) -> ModelInfo:
+    """`info`, with what an FMU does not tell: which parameters are structural, and which they size."""
     parameters = dict(info.parameters)
     declared = dict(_components(instance))
     for name, component in declared.items():

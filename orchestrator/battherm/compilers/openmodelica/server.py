@@ -42,6 +42,7 @@ def _warnings(log: BufferingHandler) -> str:
 
 
 def main(home: str, calls: str, replies: str) -> None:
+    """Make the calls in the file `calls` to the omc in `home`, and write a line to `replies` for each."""
     log = BufferingHandler(sys.maxsize)
     logging.getLogger().addHandler(log)
     threading.Thread(target=_exit_when_omc_dies, daemon=True).start()

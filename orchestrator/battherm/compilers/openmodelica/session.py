@@ -69,6 +69,7 @@ def run_calls(omc: Path, calls: Sequence[str], folder: Path, environment: Mappin
 
 
 def is_root() -> bool:
+    """Whether this process runs as the superuser."""
     return hasattr(os, "geteuid") and os.geteuid() == 0
 
 

@@ -60,6 +60,7 @@ class Scope:
     names: dict[str, None] = field(default_factory=dict)
 
     def find(self, name: str) -> Member | None:
+        """What a simple name means here: looked up among members, imports and then enclosing classes."""
         scope: Scope | None = self
         while scope is not None:
             if name in scope.names:
@@ -73,6 +74,7 @@ class Scope:
         return None
 
     def find_class(self, reference: syntax.Reference) -> Class:
+        """The class that a dotted name stands for. Raises `Unsupported` if none is found."""
         first, *rest = reference.names
         found = (self.root() if reference.is_global else self).find(first)
         if found is None and first in ("ExternalObject", "Clock"):
@@ -85,6 +87,7 @@ class Scope:
         return found
 
     def root(self) -> Scope:
+        """The scope of the top-level classes."""
         return self if self.enclosing is None else self.enclosing.root()
 
     def _imported(self, name: str) -> Member | None:
@@ -133,6 +136,7 @@ class Instance:
             modifying.check_names(modifiers, self.members, owner.name if owner else of.definition.name)
 
     def components(self) -> list[Component]:
+        """Its members that are not classes, in the order of the text."""
         return [member for member in self.members.values() if isinstance(member, Component)]
 
     def own_components_first(self) -> list[Component]:
@@ -236,6 +240,7 @@ class Component:
 
     @cached_property
     def type(self) -> Class:
+        """Its class, looked up where its declaration or redeclaration stands."""
         return self._type_scope.find_class(self.declaration.type_name)
 
     @cached_property
@@ -268,6 +273,7 @@ class Component:
 
     @cached_property
     def variability(self) -> str:
+        """One of constant, parameter, discrete and continuous."""
         return next((word for word in _VARIABILITIES if word in self.prefixes), "continuous")
 
     @cached_property
@@ -280,6 +286,7 @@ class Component:
 
     @property
     def dimensions(self) -> list[Dimension]:
+        """Its own and then its type's, each with the scope that its size is evaluated in."""
         return self._dimensions + self.type.contents.dimensions
 
     def attribute(self, name: str) -> tuple[Modifier, bool] | None:
@@ -343,6 +350,7 @@ def literal_modifier(values: Mapping[str, object], scope: Scope, place: Place | 
 
 
 def member_of(instance: Instance, name: str, place: Place | None) -> Member:
+    """The member `name`, or a fault that suggests a similar one."""
     if name not in instance.members and instance.definition.kind == "package":
         # Rumoca leaves out the classes that it sees no use of, and it does not follow a redeclaration.
         raise Unsupported(f"'{name}' in the redeclared package {instance.definition.name}", place)

@@ -45,12 +45,14 @@ def for_member(
 
 
 def check_names(modifiers: Sequence[Modifier], names: Collection[str], owner: str) -> None:
+    """Raise `Mistake` if they modify anything but `names`."""
     for name, child in _children(modifiers):
         if name not in names:
             raise Mistake(f"{owner} has no '{name}' to modify.{did_you_mean(name, names)}", child.place)
 
 
 def check_final(modifiers: Sequence[Modifier], name: str) -> None:
+    """Raise `Mistake` if one of them overrides a final one further in."""
     for index, modifier in enumerate(modifiers):
         if modifier.written.is_final:
             for outer in modifiers[:index]:

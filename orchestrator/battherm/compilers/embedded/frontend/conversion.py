@@ -31,6 +31,7 @@ class Converter:
         self._files = files
 
     def definition(self, raw: Any) -> syntax.ClassDefinition:
+        """One class of Rumoca's tree, with all that is inside it."""
         place = self._place(raw["name"])
         prefixes = _prefixes(raw, _CLASS_FLAGS, ("causality",))
         if any(clause["break_names"] for clause in raw["extends"]):

@@ -16,6 +16,7 @@ _BEFORE_A_USE = (
 
 
 def explain(message: str, model_name: str, libraries: Sequence[Library], own: Path) -> ModelFault:
+    """A fault with a place and a remedy, from Rumoca's `message` about a model that it refused."""
     code = {file: without_comments(text) for library in libraries for file, text in library.texts}
     own_code = {file: text for file, text in code.items() if file.is_relative_to(own)}
     cause = re.sub(

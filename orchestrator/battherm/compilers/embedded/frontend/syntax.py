@@ -16,6 +16,8 @@ def _node(kind: Any) -> Any:
 
 @_node
 class Literal:
+    """A number, a text or a Boolean."""
+
     value: Any
 
 
@@ -34,6 +36,8 @@ class Reference:
 
 @_node
 class Call:
+    """`f(a, b = c)`, of a function or a record."""
+
     function: Reference
     arguments: Sequence[Expression]
     named: Mapping[str, Expression]
@@ -49,6 +53,8 @@ class Operation:
 
 @_node
 class Conditional:
+    """An if-expression. An `elseif` is another one in `otherwise`."""
+
     condition: Expression
     then: Expression
     otherwise: Expression
@@ -56,6 +62,8 @@ class Conditional:
 
 @_node
 class Range:
+    """`start:stop` or `start:step:stop`."""
+
     start: Expression
     step: Expression | None
     stop: Expression
@@ -71,6 +79,8 @@ class Array:
 
 @_node
 class Comprehension:
+    """`{body for i in values}`, or the same as the argument of a reduction."""
+
     body: Expression
     iterators: Sequence[tuple[str, Expression]]
 
@@ -121,6 +131,8 @@ class Equality:
 
 @_node
 class Connect:
+    """`connect(first, second)`."""
+
     first: Reference
     second: Reference
     place: Place | None = field(repr=False)
@@ -128,6 +140,8 @@ class Connect:
 
 @_node
 class For:
+    """A for-loop, among equations or statements."""
+
     iterators: Sequence[tuple[str, Expression]]
     body: Sequence[Clause]
     place: Place | None = field(repr=False)
@@ -135,6 +149,8 @@ class For:
 
 @_node
 class If:
+    """An if-clause. An `elseif` is another one in `otherwise`."""
+
     condition: Expression
     then: Sequence[Clause]
     otherwise: Sequence[Clause]
@@ -143,12 +159,16 @@ class If:
 
 @_node
 class When:
+    """A when-clause, with a condition and a body for it and for each `elsewhen`."""
+
     branches: Sequence[tuple[Expression, Sequence[Clause]]]
     place: Place | None = field(repr=False)
 
 
 @_node
 class While:
+    """A while-loop."""
+
     condition: Expression
     body: Sequence[Clause]
     place: Place | None = field(repr=False)
@@ -205,6 +225,8 @@ class Declaration:
 
 @_node
 class Extends:
+    """`extends base(modification)`."""
+
     base: Reference
     modification: Modification
 

@@ -12,6 +12,7 @@ def array_text(c_type: str, name: str, items: Iterable[object]) -> str:
 
 
 def number(value: float) -> str:
+    """A C constant that reads back as exactly this double."""
     if math.isfinite(value):
         return repr(float(value))
     return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"

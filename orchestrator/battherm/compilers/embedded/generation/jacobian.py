@@ -27,6 +27,7 @@ class Jacobian:
 
 
 def make_jacobian(rates: Any, states: Any) -> Jacobian:
+    """Differentiate the rates, and order the states so that the factors stay sparse."""
     size = states.numel()
     if not size:
         return Jacobian([], [0], [], ca.SX(0, 1))

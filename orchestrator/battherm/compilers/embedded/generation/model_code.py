@@ -26,6 +26,7 @@ _THROUGH_LOOPS = "through_loops"
 
 
 def model_text(layout: VariableLayout) -> str:
+    """The text of model.h."""
     model = layout.model
     symbols, expressions = model.symbols, model.expressions
     jacobian = make_jacobian(model.differentiable["rates"], symbols["states"])

@@ -31,6 +31,7 @@ class _Entry:
 
 
 def description_text(layout: VariableLayout, fmi: int, identifier: str, guid: str) -> str:
+    """The XML for version `fmi`. `identifier` names the binaries, and `guid` ties them to it."""
     model = layout.model
     root = Element(
         "fmiModelDescription",

@@ -31,6 +31,7 @@ _PREFIX = """/* Lets several FMUs be linked into one program. A shared library n
 
 
 def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path) -> None:
+    """Write the FMU to `target`. Its folder holds the by-products meanwhile."""
     identifier = re.sub(r"\W", "_", model.name.rpartition(".")[2])
     layout = VariableLayout(model, {**options.values, **options.inputs})
     code = model_text(layout)

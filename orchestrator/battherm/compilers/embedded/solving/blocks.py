@@ -37,16 +37,19 @@ class Assignments:
     loops: list[NonlinearLoop] = field(default_factory=list)
 
     def add(self, unknowns: Any, definitions: Any) -> None:
+        """Append a column of unknowns with their definitions."""
         self.unknowns.append(unknowns)
         self.definitions.append(ca.densify(definitions))
 
     def insert(self, expressions: Sequence[Any]) -> list[Any]:
+        """The expressions with every unknown replaced by its definition."""
         if not self.unknowns or not expressions:
             return list(expressions)
         return list(ca.substitute_inplace(self.unknowns, self.definitions, list(expressions), False)[1])
 
 
 def solve(equations: Sequence[Equation], unknowns: Sequence[Scalar], starts: StartValues) -> Assignments:
+    """Define each unknown. Raises `ModelFault` if the equations are singular, or a loop is too large."""
     solver = _Solver(equations, unknowns, starts)
     blocks = structure.sorted_blocks(solver.uses, len(unknowns))
     for block in blocks:

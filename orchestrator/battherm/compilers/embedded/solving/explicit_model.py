@@ -54,6 +54,7 @@ class ExplicitModel:
 
 
 def make_explicit(flat: FlatModel) -> ExplicitModel:
+    """Choose the states, and solve for their rates, the outputs and the start."""
     variables, events = flat.variables, flat.events
     starts = StartValues(variables, flat.equations)
     model = reduce_index(flat, starts)

@@ -32,6 +32,7 @@ class IndexOneModel:
 
 
 def reduce_index(flat: FlatModel, starts: StartValues) -> IndexOneModel:
+    """Differentiate equations and give up states, until each unknown has an equation of its own."""
     states = [scalar for scalar in flat.scalars if scalar.derivative]
     model = IndexOneModel(
         list(flat.equations), states, [scalar.derivative or scalar for scalar in flat.scalars]

@@ -47,6 +47,7 @@ class Initialisation:
 
 
 def initialise(flat: FlatModel, model: IndexOneModel, starts: StartValues) -> Initialisation:
+    """Choose the conditions that fix the start, and solve them. Raises `Mistake` if they are too few."""
     remembered = remembered_scalars(flat)
     candidates = _candidates(flat, model, starts, remembered)
     states = set(model.states)

@@ -46,6 +46,7 @@ def eliminate(matrix: Any, constants: Any) -> Any:
 
 
 def is_nonzero_number(value: Any) -> bool:
+    """Whether it is a constant that is safe to divide by."""
     return bool(value.is_constant() and abs(float(value)) > 1e-12)
 
 

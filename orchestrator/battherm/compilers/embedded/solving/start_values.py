@@ -32,9 +32,11 @@ class StartValues:
                     self._aliases.update(dict.fromkeys(smaller, larger))
 
     def own(self, scalar: Scalar) -> Any:
+        """Its own `start` attribute, or 0."""
         return self._attribute(scalar, "start", 0.0)
 
     def shared(self, scalar: Scalar) -> Any:
+        """The start that says most among the variables that are equal to it."""
         return self.own(self._best(scalar))
 
     def guess(self, scalar: Scalar) -> Any:
@@ -43,6 +45,7 @@ class StartValues:
         return value if self._variables.follows_parameters(value) else 0.0
 
     def nominal(self, scalar: Scalar) -> Any:
+        """Its `nominal` attribute, or 1."""
         return self._attribute(scalar, "nominal", 1.0)
 
     def preferred(self, scalar: Scalar) -> Scalar:
@@ -53,6 +56,7 @@ class StartValues:
         )
 
     def is_fixed(self, scalar: Scalar) -> bool:
+        """Whether its start must hold, and is not only a guess."""
         if scalar.component not in self._fixed:
             self._fixed[scalar.component] = self._variables.is_fixed(scalar.component)
         return self._is_declared(scalar) and self._fixed[scalar.component][scalar.index]
@@ -62,6 +66,7 @@ class StartValues:
         return self._is_declared(scalar) and self._rank(self._best(scalar)) < _FROM_THE_TYPE
 
     def has_start(self, scalar: Scalar) -> bool:
+        """Whether it or an equal variable has a start, if only from its type."""
         return self._is_declared(scalar) and self._rank(self._best(scalar)) < math.inf
 
     def _is_declared(self, scalar: Scalar) -> bool:

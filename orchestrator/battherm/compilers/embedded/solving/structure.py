@@ -67,4 +67,5 @@ def sparse_matrix(uses: Sequence[Sequence[int]], unknown_count: int, weights: Se
 
 
 def listed(names: Sequence[str]) -> str:
+    """The first few names, for a message."""
     return ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")

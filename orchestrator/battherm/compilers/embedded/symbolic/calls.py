@@ -38,12 +38,14 @@ class Calls:
         self._depth = 0
 
     def value(self, node: syntax.Call, context: Context) -> Any:
+        """The call's first output."""
         results = self.outputs(node, context)
         if not results:
             raise Mistake(f"{node.function} has no output, so it has no value.", node.function.place)
         return results[0]
 
     def outputs(self, node: syntax.Call, context: Context) -> list[Any]:
+        """All the call's outputs, in the order of their declarations."""
         called = self._called(node.function, context)
         if called is None:
             return [self._built_in(str(node.function), node, context)]

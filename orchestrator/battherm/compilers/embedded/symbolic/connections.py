@@ -16,12 +16,15 @@ _End = tuple[Scalar, bool]
 
 
 class Connections:
+    """The sets of connector variables that connect() has joined so far."""
+
     def __init__(self, evaluate: Evaluator) -> None:
         self._evaluate = evaluate
         self._sets: dict[_End, list[_End]] = {}
         self._places: dict[_End, Place | None] = {}
 
     def add(self, clause: syntax.Connect, context: Context) -> None:
+        """Join two connectors, unless one of them is switched off."""
         try:
             sides = [self._evaluate(side, context) for side in (clause.first, clause.second)]
         except Absent:

@@ -29,11 +29,14 @@ class Context:
     end: int | None = None
 
     def under(self, condition: Any) -> "Context":
+        """The same, inside a branch that counts only if `condition` holds."""
         return replace(self, guard=ops.conjunction(self.guard, condition))
 
 
 @dataclass(frozen=True)
 class Assertion:
+    """A condition that the FMU checks. One that is no error gives a warning."""
+
     holds: Any
     message: str
     is_error: bool = True
@@ -47,6 +50,7 @@ class SideEffects:
     jumps: list[Any] = field(default_factory=list)
 
     def jumping(self, value: Any) -> Any:
+        """Note `value` among the jumps if it is symbolic, and return it."""
         if ops.is_symbolic(value):
             self.jumps.append(value)
         return value

@@ -36,6 +36,8 @@ def residuals_of(equations: Sequence[Equation]) -> Any:
 
 
 class Unroller:
+    """Gives the scalar equations of a model, scope by scope. It collects the `connections` meanwhile."""
+
     def __init__(self, evaluate: Evaluator) -> None:
         self.connections = Connections(evaluate)
         self._evaluate, self._variables = evaluate, evaluate.variables
@@ -43,6 +45,7 @@ class Unroller:
         self._bindings: dict[Any, tuple[Any, list[Any]]] = {}
 
     def running(self, scope: Scope) -> list[Equation]:
+        """From the equations and algorithms that hold throughout a run."""
         context = Context(scope, self._evaluate.events, self._evaluate.lookups)
         return self._sections(scope.definition.equations, scope.definition.algorithms, context)
 

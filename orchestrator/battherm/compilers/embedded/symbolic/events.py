@@ -33,6 +33,7 @@ class Events:
 
     @property
     def initial(self) -> Any:
+        """The symbol for initial(), which is 1 until the first event has passed."""
         if self._initial is None:
             self._initial = _hold(self.triggers, 0)
         return self._initial
@@ -44,6 +45,7 @@ class Events:
         return mode
 
     def floor(self, value: Any) -> Any:
+        """`value` rounded down, and held until it leaves that step."""
         mode = _hold(self.modes, ca.floor(value))
         self.indicators += [value - mode + _HYSTERESIS, mode + 1 - value + _HYSTERESIS]
         return mode

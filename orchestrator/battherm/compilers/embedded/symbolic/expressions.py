@@ -47,6 +47,7 @@ class Evaluator:
         }
 
     def __call__(self, node: syntax.Expression, context: Context) -> Any:
+        """The expression's value."""
         method = self._methods.get(type(node))
         if method is None:
             raise Unsupported(
@@ -55,6 +56,7 @@ class Evaluator:
         return method(node, context)
 
     def resolve(self, node: syntax.Reference, context: Context) -> Any:
+        """Like its value, but a class, or a component with components of its own, stays what it is."""
         first = node.names[0]
         if first in context.iterators and not node.is_global:
             found = context.iterators[first]
@@ -73,6 +75,7 @@ class Evaluator:
     def points(
         self, iterators: Sequence[tuple[str, syntax.Expression]], context: Context
     ) -> Iterator[Context]:
+        """A context for each pass of a loop. The last iterator runs fastest."""
         if not iterators:
             yield context
             return
@@ -93,6 +96,7 @@ class Evaluator:
     def positions(
         self, shape: tuple[int, ...], written: Sequence[syntax.Expression | None], context: Context
     ) -> Any:
+        """Row-major positions from zero of what these subscripts select, in the shape of the selection."""
         return _positions(shape, self._subscripts(shape, written, context))
 
     def _reference(self, node: syntax.Reference, context: Context) -> Any:

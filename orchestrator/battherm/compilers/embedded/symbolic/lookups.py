@@ -33,9 +33,11 @@ class Lookups:
 
     @property
     def tables(self) -> list[LookupTable]:
+        """All tables so far, in the order of their first use."""
         return [table for table, _ in self._tables.values()]
 
     def is_fixed(self, entries: Sequence[Any]) -> bool:
+        """Whether the entries follow from parameters alone, so that they can be stored."""
         return all(symbol.element_hash() in self._parameters for symbol in ca.symvar(ops.column(entries)))
 
     def fetch(self, entries: Sequence[Any], position: Any) -> Any:

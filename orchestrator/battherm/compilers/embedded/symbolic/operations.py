@@ -19,14 +19,17 @@ _binary = ca.SX.binary
 
 
 def is_symbolic(value: Any) -> bool:
+    """Whether it is a CasADi expression, and not known while compiling."""
     return type(value) is ca.SX
 
 
 def shape_of(value: Any) -> tuple[int, ...]:
+    """Empty for anything but an array."""
     return value.shape if isinstance(value, np.ndarray) else ()
 
 
 def size_text(shape: tuple[int, ...]) -> str:
+    """A shape in words, for a message."""
     return f"size [{', '.join(map(str, shape))}]" if shape else "a single value"
 
 
@@ -42,6 +45,7 @@ def array(items: Iterable[Any], shape: tuple[int, ...] | None = None) -> Any:
 
 
 def boxed(value: Any) -> Any:
+    """A single value as an array with no dimensions. An array stays as it is."""
     return value if isinstance(value, np.ndarray) else array([value], ())
 
 
@@ -58,10 +62,12 @@ def elements(value: Any) -> list[Any]:
 
 
 def column(values: Iterable[Any]) -> Any:
+    """Numbers and symbols as one CasADi column, which may be empty."""
     return ca.vcat([ca.SX(0, 1), *map(as_symbolic, values)])
 
 
 def as_symbolic(value: Any) -> Any:
+    """A number as a CasADi constant. A symbol stays as it is."""
     return value if type(value) is ca.SX else ca.SX(float(value))
 
 
@@ -75,6 +81,7 @@ def each(function: Callable[..., Any], *values: Any) -> Any:
 
 
 def check_sizes(first: Any, *others: Any) -> None:
+    """Raise `Mistake` unless all have the same shape."""
     for other in others:
         if shape_of(other) != shape_of(first):
             sizes = size_text(shape_of(first)), size_text(shape_of(other))
@@ -82,6 +89,8 @@ def check_sizes(first: Any, *others: Any) -> None:
 
 
 def either(on_numbers: Callable[..., Any], on_symbols: Callable[..., Any]) -> Callable[..., Any]:
+    """A function that takes `on_symbols` if any argument is symbolic. On numbers, a math error gives NaN."""
+
     def apply(*values: Any) -> Any:
         if ca.SX not in map(type, values):
             try:
@@ -105,6 +114,7 @@ def _arithmetic(on_numbers: Callable[[Any, Any], Any], code: int) -> Callable[[A
 
 
 def choose(condition: Any, then: Any, otherwise: Any) -> Any:
+    """`then` if the condition holds, and else `otherwise`. Both may be arrays or records."""
     if not is_symbolic(condition):
         return then if condition else otherwise
     if then is otherwise or isinstance(then, str):
@@ -128,10 +138,12 @@ def reduce(function: Callable[[Any, Any], Any], empty: float, value: Any) -> Any
 
 
 def identity_matrix(size: int) -> Any:
+    """With Python's integers as its elements."""
     return np.eye(size, dtype=int).astype(object)
 
 
 def conjunction(left: Any, right: Any) -> Any:
+    """`left and right`, without a side that is known already."""
     if is_symbolic(left) and is_symbolic(right):
         return ca.logic_and(left, right)
     known, other = (right, left) if is_symbolic(left) else (left, right)
@@ -139,6 +151,7 @@ def conjunction(left: Any, right: Any) -> Any:
 
 
 def disjunction(left: Any, right: Any) -> Any:
+    """`left or right`, without a side that is known already."""
     if is_symbolic(left) and is_symbolic(right):
         return ca.logic_or(left, right)
     known, other = (right, left) if is_symbolic(left) else (left, right)
@@ -146,6 +159,7 @@ def disjunction(left: Any, right: Any) -> Any:
 
 
 def elementwise(function: Any) -> Callable[..., Any]:
+    """A function of single values, extended to arrays."""
     return functools.partial(each, function)
 
 

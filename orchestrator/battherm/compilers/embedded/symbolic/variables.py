@@ -32,6 +32,7 @@ class Scalar:
     previous: "Scalar | None" = None
 
     def related(self, operator: str) -> "Scalar":
+        """A new scalar for `der` or `pre` of this one."""
         name = f"{operator}({self.name})"
         return Scalar(name, ca.SX.sym(name), self.component, self.index, self.is_discrete)
 
@@ -69,16 +70,20 @@ class Variables:
                     yield from self.walk(inner)
 
     def is_present(self, component: Component) -> bool:
+        """False if its condition switches it off."""
         return component.condition is None or bool(self._once("condition", component, self._condition))
 
     def shape(self, component: Component) -> tuple[int, ...]:
+        """Its sizes. Parameters that they follow from become structural."""
         shape: tuple[int, ...] = self._once("size", component, self._shape)
         return shape
 
     def instances(self, component: Component) -> Any:
+        """The instance of a component that has components of its own, or an array of those."""
         return self._once("parts", component, self._instances)
 
     def value(self, component: Component) -> Any:
+        """Numbers where they are known while compiling, and else symbols or expressions of them."""
         return self._once("value", component, self._value)
 
     def value_of(self, resolved: Any) -> Any:
@@ -91,6 +96,7 @@ class Variables:
         return resolved
 
     def content(self, component: Component) -> Any:
+        """Its value, or its instances if it has components of its own."""
         return self.value(component) if component.base_type else self.instances(component)
 
     def attribute(self, component: Component, name: str) -> Any:
@@ -113,7 +119,7 @@ class Variables:
         return [bool(flag) for flag in ops.elements(self.number(stated))]
 
     def bound_value(self, modifier: Modifier, context: Context | None = None) -> Any:
-        """This element's part of a modifier's value. The whole is worked out once, for all elements."""
+        """One element's part of a modifier's value. The whole is worked out once, for all elements."""
         written, key = modifier.written, ("modifier", (modifier.written.value, modifier.scope))
         assert written.value is not None
         try:
@@ -143,6 +149,7 @@ class Variables:
         return int(number) if number.is_integer() else number
 
     def whole_number(self, value: Any) -> int:
+        """As `number`, but it raises `Mistake` for a fraction."""
         number = self.number(value)
         if not isinstance(number, int | float) or not float(number).is_integer():
             raise Mistake(f"{number} stands where a whole number is needed.")
@@ -156,6 +163,7 @@ class Variables:
         return size
 
     def follows_parameters(self, value: Any) -> bool:
+        """Whether it depends on nothing but settable parameters."""
         return all(symbol.element_hash() in self.parameter_symbols for symbol in _symbols_in(value))
 
     def moves(self, value: Any) -> bool:
@@ -324,6 +332,7 @@ class Variables:
 
 
 def selected(value: Any, modifier: Modifier) -> Any:
+    """The part of `value` that the modifier's selectors pick."""
     for selector in modifier.selectors:
         if isinstance(selector, str):
             if not isinstance(value, dict) or selector not in value:
@@ -339,10 +348,12 @@ def selected(value: Any, modifier: Modifier) -> Any:
 
 
 def no_value(component: Component) -> Mistake:
+    """The fault for a parameter or constant that needs a value and has none."""
     return Mistake(f"{component.name} has no value. Give it one.", component.place)
 
 
 def element_names(name: str, shape: tuple[int, ...]) -> list[str]:
+    """Such as `T[1,2]`, in row-major order."""
     return [f"{name}[{','.join(str(i + 1) for i in at)}]" if at else name for at in np.ndindex(shape)]
 
 
