@@ -73,7 +73,7 @@ def test_each_worker_uses_its_own_single_copy_of_the_fmu(address, folder):
     copies = [copy for copy in folder.rglob("*.fmu") if copy.read_bytes() == model.fmu_path().read_bytes()]
     assert sorted(copy.relative_to(folder).parts[0] for copy in copies) == ["first", "second"]
     assert used <= set(map(str, copies))
-    assert not list(folder.glob("*/zig"))
+    assert not list(folder.rglob("interface"))  # no worker has read the Modelica
 
 
 def test_a_crash_costs_its_item_and_a_killed_worker_costs_none(address, tmp_path):

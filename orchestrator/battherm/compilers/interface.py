@@ -11,6 +11,8 @@ GENERATION_TOOL = "battherm"
 """How the embedded compiler signs its FMUs."""
 SWITCHED_TAG = "ThroughSwitch"
 """An annotation of the embedded compiler: this `input` moves that `output` only by way of a switch."""
+BATCHED_FOLDER = "extra/battherm"
+"""Where the FMU that battherm simulates keeps the C of its batched form, if it has one."""
 ADAPTED_MARK = "solver steps by battherm"
 """Ends the signature of another compiler's FMU whose results do not depend on the communication step."""
 

@@ -1,7 +1,8 @@
 """The least-squares problem: coordinates in, weighted residuals and their Jacobian out."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from functools import cache
+from itertools import islice, pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,9 +10,12 @@ import numpy as np
 from battherm.errors import RunError
 from battherm.fitting.target import ChannelSamples, Target
 from battherm.fitting.unknowns import Unknown
+from battherm.model import batches
 from battherm.quantities.values import Array, Value
 
 Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+Point: TypeAlias = tuple[Mapping[str, Value], Array]
+"""Parameter values, and the coordinates that they belong to."""
 
 # Tikhonov regularisation towards the start keeps an undetermined parameter from drifting to an extreme value.
 # This is the standard deviation of that prior, in coordinates.
@@ -108,29 +112,38 @@ class Problem:
 
     def jacobian(self, x: Array, residuals: Array, mapper: Mapper = map, *, central: bool = False) -> Array:
         """Return the Jacobian by finite differences. A target's own coordinates need only its simulation."""
-        rows = self.target_rows
-        shared = range(len(self.labels))
-        jobs = [
-            (i, j) for i, own in enumerate(self.target_parts) for j in (*shared, *range(own.start, own.stop))
+        jacobian, rows, values = np.zeros((len(residuals), self.size)), self.target_rows, self.values(x)
+        owners = [
+            u
+            for u, part in zip(self.unknowns, self.unknown_parts, strict=True)
+            for _ in range(part.start, part.stop)
         ]
-        jacobian = np.zeros((len(residuals), self.size))
+        parts = dict(zip((u.name for u in self.unknowns), self.unknown_parts, strict=True))
 
-        def fill(job: tuple[int, int]) -> None:
-            index, column = job
-            slopes = []
-            for step in self._steps(x, column, central):
-                moved = x.copy()
-                moved[column] += step
-                slope = (
-                    self._target_residuals(index, self.values(moved), moved) - residuals[rows[index]]
-                ) / step
-                if np.isfinite(slope).all():
-                    slopes.append(slope)
-                    if not central:
-                        break
-            jacobian[rows[index], column] = np.mean(slopes, axis=0) if slopes else 0.0
+        @cache
+        def moved(column: int, step: float) -> tuple[Mapping[str, Value], Array]:
+            point = x.copy()
+            point[column] += step
+            changed = {u.name: u.value(point[parts[u.name]]) for u in owners[column : column + 1]}
+            return values | changed, point
 
-        list(mapper(fill, jobs))
+        def fill(index: int) -> None:
+            own = self.target_parts[index]
+            steps = {
+                j: self._steps(x, j, central) for j in (*range(len(owners)), *range(own.start, own.stop))
+            }
+            # The second step of a column is taken for a central difference, or where the first one failed.
+            while moves := [
+                (j, step) for j, left in steps.items() for step in islice(left, 2 if central else 1)
+            ]:
+                slopes = _differences(self.targets[index], own, (values, x), [moved(*move) for move in moves])
+                slopes /= np.array([step for _, step in moves])[:, None]
+                columns, is_finite = np.array([j for j, _ in moves]), np.isfinite(slopes).all(axis=1)
+                for column in np.unique(columns[is_finite]):
+                    jacobian[rows[index], column] = slopes[is_finite & (columns == column)].mean(axis=0)
+                    del steps[column]
+
+        list(mapper(fill, range(len(self.targets))))
         return jacobian
 
     def split(self, residuals: Array) -> list[Array]:
@@ -170,6 +183,20 @@ class Problem:
     def _steps(self, x: Array, column: int, central: bool) -> Iterator[float]:
         size = min(_CENTRAL_STEP if central else _SEARCH_STEP, (self.upper[column] - self.lower[column]) / 2)
         return (s for s in (size, -size) if self.lower[column] <= x[column] + s <= self.upper[column])
+
+
+def _differences(target: Target, own: slice, base: Point, others: Sequence[Point]) -> Array:
+    """The residuals at each of `others`, less those at `base`.
+
+    Cases that run in one pass take the same steps, so the solver's error cancels. Each pass therefore has the base.
+    """
+    width = batches.width(target.replay.model)
+    count = width - 1 if width > 1 else len(others)
+    passes = [[base, *others[first : first + count]] for first in range(0, len(others), count)]
+    found = target.many_residuals([(values, x[own]) for points in passes for values, x in points])
+    return np.concatenate(
+        [rows[1:] - rows[0] for rows in (found[part] for part in consecutive(list(map(len, passes))))]
+    )
 
 
 def consecutive(lengths: Sequence[int]) -> list[slice]:

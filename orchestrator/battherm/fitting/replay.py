@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from battherm.errors import InputError, did_you_mean
+from battherm.errors import InputError, RunError, did_you_mean
 from battherm.fitting import gaps
 from battherm.fitting.conditions import Conditions, PerRecording
 from battherm.fitting.input_schedule import InputSchedule, sample_and_hold
@@ -13,10 +13,12 @@ from battherm.fitting.loading import under_load
 from battherm.fitting.start_spread import StartSpread
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
-from battherm.model import Model
+from battherm.model import Model, batches
 from battherm.quantities.values import Array, Value
+from battherm.runtime import BatchCase
 
 VoltageMode: TypeAlias = Literal["measured", "predicted"]
+Trial: TypeAlias = tuple[Conditions, Mapping[str, Value]]
 
 _CHANNEL_OF_INPUT = {"Q_extra": "heat"}
 _NOT_REPLAYED = ("V_hold", "V_measured")
@@ -93,13 +95,29 @@ class Replay:
     ) -> dict[str, Array]:
         """Simulate with the trial `values`, and return the outputs at the schedule's readings.
 
-        Every replay of a recording goes through here: the search, its Jacobians, validation and the bands.
+        This runs the FMU itself. Every error that is reported comes from here.
         """
-        start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
-        trial = {**self.settings, **values, **start}
-        trial = {**self.spread.values(trial), **trial}
+        trial = self._trial_values(conditions, values)
         found = self.model.simulate(schedule.time, self.inputs(schedule, conditions), outputs, **trial)
         return {name: found[name][schedule.rows] + conditions.offsets.get(name, 0.0) for name in outputs}
+
+    def run_many(
+        self, schedule: InputSchedule, trials: Sequence[Trial], outputs: Sequence[str]
+    ) -> list[dict[str, Array] | RunError]:
+        """As `run` for each trial, in the model's batched form. A trial that fails gives its error."""
+        cases = [BatchCase(self._trial_values(*trial), self.inputs(schedule, trial[0])) for trial in trials]
+        found = batches.play(self.model, schedule.time, cases, outputs, batches.USUAL_ACCURACY, schedule.rows)
+        return [
+            each
+            if isinstance(each, RunError)
+            else {name: each[name] + conditions.offsets.get(name, 0.0) for name in outputs}
+            for each, (conditions, _) in zip(found, trials, strict=True)
+        ]
+
+    def _trial_values(self, conditions: Conditions, values: Mapping[str, Value]) -> dict[str, Value]:
+        start = {} if conditions.T_start is None else {"T_start": conditions.T_start}
+        trial = {**self.settings, **values, **start}
+        return {**self.spread.values(trial), **trial}
 
     def inputs(self, schedule: InputSchedule, conditions: Conditions) -> dict[str, Array]:
         """Return the schedule's inputs, with the air, the gap heat and the fan switches of `conditions`."""

@@ -4,11 +4,12 @@ The error of the short schedule is measured against the full replay and added ba
 that of the full log, at a fraction of its cost.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from battherm.errors import RunError
 from battherm.fitting.anchoring import anchor
 from battherm.fitting.conditions import Conditions
 from battherm.fitting.input_schedule import Indices, condensed
@@ -120,7 +121,21 @@ class Target:
 
     def residuals(self, values: Mapping[str, Value], coordinates: Array) -> Array:
         """Return the weighted model minus measurement of all its channels."""
-        pairs = zip(self.traces, self._predicted(values, coordinates), strict=True)
+        return self._weighted(self._predicted(values, coordinates))
+
+    def many_residuals(self, points: Sequence[tuple[Mapping[str, Value], Array]]) -> Array:
+        """Return a row of `residuals` for each point. It is NaN where the simulation fails."""
+        trials = [(self.conditions(coordinates), values) for values, coordinates in points]
+        rows = np.full((len(points), sum(len(trace.time) for trace in self.traces)), np.nan)
+        for row, found in zip(
+            rows, self.replay.run_many(self.schedule, trials, self.replay.channels), strict=True
+        ):
+            if not isinstance(found, RunError):
+                row[:] = self._weighted(self._at_traces(found))
+        return rows
+
+    def _weighted(self, predictions: Sequence[Array]) -> Array:
+        pairs = zip(self.traces, predictions, strict=True)
         return np.concatenate([t.weight * (predicted + t.correction - t.measured) for t, predicted in pairs])
 
     def correct(self, values: Mapping[str, Value], coordinates: Array, full: Mapping[str, Array]) -> float:
@@ -131,7 +146,14 @@ class Target:
         return float(max(shares, default=0.0))
 
     def _predicted(self, values: Mapping[str, Value], coordinates: Array) -> list[Array]:
-        found = self.replay.run(self.schedule, self.conditions(coordinates), self.replay.channels, values)
+        (found,) = self.replay.run_many(
+            self.schedule, [(self.conditions(coordinates), values)], self.replay.channels
+        )
+        if isinstance(found, RunError):
+            raise found
+        return self._at_traces(found)
+
+    def _at_traces(self, found: Mapping[str, Array]) -> list[Array]:
         return [
             np.interp(trace.time, self.replay.clock[self._edges], found[trace.channel])
             if trace.unit == "K"

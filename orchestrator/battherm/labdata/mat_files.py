@@ -24,7 +24,27 @@ def open_mat(path: Path, file: str) -> list[LabTable]:
     libraries.refuse_if_too_large(_unpacked_size(path), file)
     with warnings.catch_warnings(), path.open("rb") as stream:
         warnings.simplefilter("ignore")
-        return _tables(file, loadmat(stream, simplify_cells=True))
+        return _tables(file, {name: _simplified(value) for name, value in loadmat(stream).items()})
+
+
+def _simplified(value: Any) -> Any:
+    """Structs as dicts, and arrays without axes of length 1. SciPy's own option is slow on a column of texts."""
+    if not isinstance(value, np.ndarray):
+        return value
+    if value.dtype.names:
+        structs = [{name: _simplified(each[name]) for name in value.dtype.names} for each in value.flat]
+        return structs[0] if len(structs) == 1 else structs
+    if value.dtype != object:
+        return value.item() if value.size == 1 else np.squeeze(value)
+    items = [
+        each.item()
+        if isinstance(each, np.ndarray) and each.size == 1 and each.dtype.kind in "Uf"
+        else _simplified(each)
+        for each in value.flat
+    ]
+    if len(items) == 1 or any(isinstance(item, dict | list) for item in items):
+        return items[0] if len(items) == 1 else items
+    return np.fromiter(items, object, len(items)).reshape(np.squeeze(value).shape)
 
 
 def open_hdf_mat(path: Path, file: str) -> list[LabTable]:

@@ -14,8 +14,8 @@ import numpy as np
 
 from battherm import compilers, runtime
 from battherm.compilers.interface import Compiler, ModelInfo, ModelSource
-from battherm.errors import InputError
-from battherm.model import parameters
+from battherm.errors import InputError, RunError
+from battherm.model import batches, parameters
 from battherm.model.catalogue import locate
 from battherm.quantities.values import Array, Value
 
@@ -51,6 +51,7 @@ class Model:
         self.file = Path(name) if self.name.lower().endswith(".fmu") else None
         self.source: ModelSource | None = None if self.file else locate(self.name, self.library)
         self._values: dict[str, Value] = {}
+        self._accuracy: float | None = None
 
     def __repr__(self) -> str:
         return f"Model({self.name!r}, with values for {', '.join(self._values) or 'nothing'})"
@@ -163,7 +164,36 @@ class Model:
             if not name.endswith("Grid") or np.shape(value) == changed.info.parameters[name].shape
         }
         changed._values = kept | {n: v for n, v in given.items() if not self.info.parameters[n].structural}
-        parameters.check_together(changed.info, changed._values)
+        is_resized = changed.source is not self.source
+        parameters.check_together(
+            changed.info, changed._values, [n for n in changed._values if is_resized or n in given]
+        )
+        return changed
+
+    def with_accuracy(self, kelvin: float) -> Model:
+        """Return a copy of the model whose `simulate` and `simulate_many` may take a cheaper step.
+
+        Parameters
+        ----------
+        kelvin
+            The solver's error that temperatures may have, in K, from 1e-5 to 1. Without this, it is some µK.
+
+        Returns
+        -------
+        Model
+            The new model. One that has no batched form runs as before, and so does `start`.
+
+        Raises
+        ------
+        InputError
+            If the accuracy is out of range.
+        """
+        if not 1e-5 <= kelvin <= 1:
+            raise InputError(
+                f"An accuracy of {kelvin:g} K cannot be asked for. Give 1e-5 to 1 K, such as 0.01."
+            )
+        changed = self._resized({})
+        changed._accuracy = float(kelvin)
         return changed
 
     def simulate(
@@ -199,7 +229,45 @@ class Model:
             If the build or the simulation fails.
         """
         wanted = list(self.info.outputs) if outputs is None else outputs
-        return self.fmu.simulate(self._run_values(trial_values), np.asarray(time, float), inputs, wanted)
+        values, time = self._run_values(trial_values), np.asarray(time, float)
+        if self._accuracy and (lanes := self.fmu.lanes(is_single=True)):
+            (found,) = lanes.play(values, time, [runtime.BatchCase({}, inputs)], wanted, self._accuracy)
+            if found:
+                return found.outputs
+        return self.fmu.simulate(values, time, inputs, wanted)
+
+    def simulate_many(
+        self,
+        time: Array,
+        inputs: Mapping[str, Array | float],
+        outputs: Sequence[str] | None,
+        cases: Sequence[Mapping[str, Value]],
+    ) -> list[dict[str, Array]]:
+        """Simulate several sets of parameter values, in the processor's SIMD lanes where the model allows.
+
+        Parameters
+        ----------
+        time, inputs, outputs
+            As for `simulate`.
+        cases
+            For each case, SI parameter values by name.
+
+        Returns
+        -------
+        list[dict[str, Array]]
+            Each case's outputs, as from `simulate`. They are good to 1 mK, or as `with_accuracy` states.
+
+        Raises
+        ------
+        InputError, RunError
+            As for `simulate`, for the first case that fails.
+        """
+        wanted, time = list(self.info.outputs) if outputs is None else outputs, np.asarray(time, float)
+        batch = [runtime.BatchCase(case, inputs) for case in cases]
+        found = batches.play(self, time, batch, wanted, self._accuracy or batches.USUAL_ACCURACY)
+        if failures := [each for each in found if isinstance(each, RunError)]:
+            raise failures[0]
+        return [each for each in found if not isinstance(each, RunError)]
 
     def start(self, inputs: Mapping[str, float]) -> AbstractContextManager[Any]:
         """Start a run that can be advanced piece by piece.

@@ -1,6 +1,6 @@
 """Checks of parameter values against what a model declares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -106,10 +106,10 @@ def new_table(variable: Variable) -> str | None:
     return variable.name.removesuffix("Aged") if is_marked else None
 
 
-def check_together(info: ModelInfo, values: Mapping[str, Value]) -> None:
-    """Shapes, axes and shares, which only make sense once the sizes are known."""
-    for name, value in values.items():
-        variable = info.parameters[name]
+def check_together(info: ModelInfo, values: Mapping[str, Value], names: Iterable[str]) -> None:
+    """Shapes, axes and shares, which only make sense once the sizes are known. Only `names` are checked."""
+    for name in names:
+        variable, value = info.parameters[name], values[name]
         if np.ndim(value) and np.shape(value) != variable.shape:
             raise ParameterError(
                 name,

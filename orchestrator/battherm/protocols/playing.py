@@ -23,7 +23,7 @@ from battherm.protocols.segments import (
     segment_count,
 )
 from battherm.quantities.values import Array
-from battherm.runtime import RunEnded, Stop
+from battherm.runtime import OutputRows, RunEnded, Stop
 
 Rows = dict[str, Array]
 Piece = tuple[Rows, NDArray[np.bool_]]
@@ -34,6 +34,7 @@ MOST_SEGMENTS = 10_000_000
 MOST_ROWS = 200_000_000
 LONGEST_WAIT = 30 * 86400.0
 _ROWS_AT_ONCE = 50_000
+_MOST_PLANNED_ROWS = 300_000
 _SEGMENTS_AT_ONCE = 2_000
 # Seconds after a change of the inputs: each of the first 20, and then 5 % apart. A peak that comes later is
 # broader too, so these miss it by under 0.1 % of its height.
@@ -86,6 +87,39 @@ def _pieces(
     player = _Player(model, protocol, every, edges, watching)
     with model.start(player.first_inputs) as run:
         yield from player.play(run)
+
+
+def has_fixed_inputs(protocol: Protocol, every: float) -> bool:
+    """Return whether the inputs are known before the run, and their table fits in memory with ease."""
+
+    def is_fixed(items: Protocol) -> bool:
+        return all(
+            not item.until and (is_fixed(item.protocol) if isinstance(item, Repeat) else not item.cut_back)
+            for item in items
+        )
+
+    segments = list(distinct_segments(protocol))
+    shortest = min([every, *(segment.every for segment in segments if segment.every)])
+    longest_table = max(
+        len(segment.profile.time) if segment.profile else len(_WATCHED) // 10 for segment in segments
+    )
+    rows = fixed_duration(protocol) / shortest + segment_count(protocol) * longest_table
+    return is_fixed(protocol) and rows <= _MOST_PLANNED_ROWS
+
+
+def planned_inputs(model: Model, protocol: Protocol, every: float) -> Piece:
+    """Return the time and the inputs of all rows of `watch`, for a protocol that `has_fixed_inputs`."""
+    check_protocol(model, protocol, every)
+    pieces = list(_Player(model, protocol, every, edges=False, watching=True).play(_DryRun()))
+    rows = {name: np.concatenate([piece[name] for piece, _ in pieces]) for name in pieces[0][0]}
+    return rows, np.concatenate([logged for _, logged in pieces])
+
+
+class _DryRun:
+    """Takes a table of inputs, and simulates nothing."""
+
+    def advance(self, time: Array, *_: Any) -> OutputRows:
+        return OutputRows(time, {})
 
 
 def play_both(

@@ -1,7 +1,6 @@
 """Picks the samples that make a long curve look as it would with all of them."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +16,16 @@ def kept_samples(x: Array, curves: Sequence[Array], most: int) -> NDArray[np.int
     kept = {0, len(x) - 1}
     for curve in curves:
         known = np.isfinite(curve)
-        low, high = np.where(known, curve, np.inf), np.where(known, curve, -np.inf)
-        for start, end in pairwise(edges.tolist()):
-            # A bin with nothing known gives its first NaN, which breaks the line.
-            kept |= {start + int(low[start:end].argmin()), start + int(high[start:end].argmax())}
+        # A bin with nothing known gives its first NaN, which breaks the line.
+        for side in (curve, -curve):
+            kept.update(_first_lowest(np.where(known, side, np.inf), edges).tolist())
         kept |= _around_wide_gaps(x, known, most)
     return np.array(sorted(kept))
+
+
+def _first_lowest(values: Array, edges: NDArray[np.intp]) -> NDArray[np.intp]:
+    lowest = np.flatnonzero(values == np.repeat(np.minimum.reduceat(values, edges[:-1]), np.diff(edges)))
+    return lowest[np.searchsorted(lowest, edges[:-1])]
 
 
 def _bin_edges(x: Array, bins: int) -> NDArray[np.intp]:

@@ -2,6 +2,7 @@
 
 from battherm.runtime.binary import RunEnded, SimulationError
 from battherm.runtime.fmu import Fmu, load
+from battherm.runtime.lanes import BatchCase
 from battherm.runtime.stepping import OutputRows, Stop
 
-__all__ = ["Fmu", "OutputRows", "RunEnded", "SimulationError", "Stop", "load"]
+__all__ = ["BatchCase", "Fmu", "OutputRows", "RunEnded", "SimulationError", "Stop", "load"]

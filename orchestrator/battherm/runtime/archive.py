@@ -9,6 +9,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from battherm.compilers import cache
+from battherm.compilers.interface import BATCHED_FOLDER
 from battherm.errors import InputError
 
 LARGEST_CONTENT = 4 * 10**9
@@ -34,13 +35,15 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def unpack(path: Path, checksum: str) -> Path:
-    """A folder in the cache with all but the FMU's sources."""
+    """A folder in the cache with the FMU's files. Its sources are left out, unless its batched form needs them."""
 
     def write(target: Path) -> None:
         with _opened(path) as archive:
             target.mkdir()
+            names = archive.namelist()
+            is_batched = any(name.startswith(BATCHED_FOLDER) for name in names)
             archive.extractall(
-                target, [name for name in archive.namelist() if not name.startswith("sources/")]
+                target, [name for name in names if is_batched or not name.startswith("sources/")]
             )
 
     return cache.entry(checksum[:32], "unpacked", write)

@@ -1,11 +1,12 @@
 """An FMU as FMPy reads and loads it, with its variables by name."""
 
 import ctypes
+import math
 import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -45,7 +46,7 @@ class Binary:
     """An unpacked FMU with its model description. `own_step` is the step in s that it works in, or zero."""
 
     def __init__(self, path: Path, checksum: str) -> None:
-        self.path = path
+        self.path, self.checksum = path, checksum
         self.folder = archive.unpack(path, checksum)
         self.description = archive.read_description(self.folder, path)
         self.info = read_info(self.description)
@@ -166,6 +167,16 @@ class Binary:
         if name not in self.variables:
             raise InputError(f"{self.name} has no variable '{name}'.{did_you_mean(name, self.variables)}")
         return self.variables[name][1]
+
+    def named(self, outputs: Sequence[str], written: Array) -> dict[str, Array]:
+        """Split a table that has a row for each scalar into one array for each output."""
+        found, first = {}, 0
+        for name in outputs:
+            shape = self.variables[name][0]
+            size = math.prod(shape)
+            found[name] = written[first : first + size].T.reshape(-1, *shape) if shape else written[first]
+            first += size
+        return found
 
     def settings(self, values: Mapping[str, Any], role: str) -> tuple[list[str], Array]:
         """Names and their values in one row. An FMU would ignore what it cannot set, so that is refused here."""

@@ -11,6 +11,7 @@ from battherm.compilers import cache
 from battherm.quantities.values import Array, Value
 from battherm.runtime import worker
 from battherm.runtime.binary import Binary, RunEnded
+from battherm.runtime.lanes import Lanes, has_lanes
 from battherm.runtime.stepping import FmuInstance, OutputRows, Stop
 
 _loaded: dict[str, "Fmu"] = {}
@@ -32,6 +33,13 @@ class Fmu:
         self.info = binary.info
         self.path = binary.path
         self._idle: list[FmuInstance] = []
+        self._lanes: dict[bool, Lanes | None] = {}
+
+    def lanes(self, is_single: bool = False) -> Lanes | None:
+        """Return its batched form, or None if it has none. `is_single` asks for the build that has one lane."""
+        if is_single not in self._lanes:
+            self._lanes[is_single] = Lanes(self.binary, is_single) if has_lanes(self.binary) else None
+        return self._lanes[is_single]
 
     def simulate(
         self, parameters: Mapping[str, Value], time: Array, inputs: Mapping[str, Any], outputs: Sequence[str]

@@ -135,13 +135,7 @@ class FmuInstance:
         """Split the table that the C loop wrote into one array for each output."""
         if not self.binary.is_ours and not np.isfinite(written).all():
             raise SimulationError(f"{self.binary.name} gave a result that is not finite. Check its values.")
-        found, first = {}, 0
-        for name in outputs:
-            shape = self.binary.variables[name][0]
-            size = int(np.prod(shape)) if shape else 1
-            found[name] = written[first : first + size].T.reshape(-1, *shape) if shape else written[first]
-            first += size
-        return found
+        return self.binary.named(outputs, written)
 
     def check(self, failed: int) -> None:
         """Raise `SimulationError` with the FMU's own message if a call `failed`."""

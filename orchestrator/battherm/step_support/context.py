@@ -114,6 +114,7 @@ class Workspace:
     earlier: dict[str, Outcome] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
     simulated_steps: set[str] = field(default_factory=set)
+    recordings: dict[str, list[Recording]] = field(default_factory=dict)
     scheduler: str | None = None
     kinds: dict[str, str] = field(default_factory=dict)
     failed_validations: list[str] = field(default_factory=list)
@@ -237,6 +238,13 @@ class StepContext:
     def read(self, source: Source, need: Collection[str] = ()) -> Recording:
         """Read a lab file that must have the channels in `need`, and record its warnings and checksums."""
         return self.note(labdata.read(source, need))
+
+    def read_drives(self, source: Source, need: Collection[str] = ()) -> list[Recording]:
+        """As `read`, with one recording for each drive. Several steps often name a file, and it is read once."""
+        kept, key = self._workspace.recordings, repr((source, sorted(need)))
+        if key not in kept:
+            kept[key] = list(labdata.read_drives(source, need))
+        return [self.note(drive) for drive in kept[key]]
 
     def note(self, data: _Noted) -> _Noted:
         """Record the warnings, checksums and simulated mark of a recording or spectrum, and return it."""

@@ -70,7 +70,7 @@ class Experiment:
         """Simulate one case, and return its statistics."""
         model, protocol = self.set_up(case.values)
         highest, lowest = np.full((2, len(self.outputs)), [[-np.inf], [np.inf]])
-        trace = _DownsampledRows(self.every, len(self.outputs))
+        trace = DownsampledRows(self.every, len(self.outputs))
         notices: list[Notice] = []
         for index, (rows, logged) in enumerate(watch(model, protocol, self.every)):
             table = np.array([rows[name] for name in self.outputs], float)
@@ -131,7 +131,7 @@ def _segment_under(segment: Segment, scale: float, air: float | None) -> Segment
     )
 
 
-class _DownsampledRows:
+class DownsampledRows:
     """Halves its resolution whenever it is full, so that cases of any length share their instants."""
 
     def __init__(self, every: float, width: int) -> None:
@@ -139,6 +139,7 @@ class _DownsampledRows:
         self.rows = np.empty((0, width), np.float32)
 
     def add(self, time: Array, table: Array) -> None:
+        """Take the rows of `table` that fall on the present stride."""
         ticks = time / self.every
         while ticks[-1] / self.stride >= _MOST_TRACE_ROWS:
             self.rows, self.stride = self.rows[::2], 2 * self.stride

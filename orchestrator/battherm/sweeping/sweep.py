@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import itertools
 from collections import Counter, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from battherm.errors import RunError
 from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.model import Model, parameters, trials
+from battherm.model.batches import USUAL_ACCURACY
 from battherm.protocols.playing import play, play_both
 from battherm.quantities.values import Array
 from battherm.sweeping import journal
@@ -24,6 +26,7 @@ from battherm.sweeping.batches import Failed
 from battherm.sweeping.cases import STATISTICS, Case, CaseResult, Experiment, split
 from battherm.sweeping.designs import Design, Values
 from battherm.sweeping.execution import DEFAULT_TIMEOUT, run_each
+from battherm.sweeping.groups import GROUP_SIZE, GroupedExperiment, can_be_grouped
 from battherm.sweeping.portable import fmu_checksum
 
 PERCENTILES = (2.5, 50.0, 97.5)
@@ -63,6 +66,7 @@ def sweep(
     *,
     scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    accuracy: float = USUAL_ACCURACY,
 ) -> SweepResult:
     """Run every case of a design, and gather the statistics and percentile bands.
 
@@ -76,6 +80,8 @@ def sweep(
         Where finished cases are kept, so that an interrupted sweep resumes.
     scheduler, timeout
         As for `run_each`.
+    accuracy
+        The solver's error that temperatures may have in the model's batched form, in K.
 
     Returns
     -------
@@ -87,13 +93,16 @@ def sweep(
     picked = np.random.default_rng(0).choice(design.count, min(design.count, MOST_TRACES), replace=False)
     traced[picked] = True
     failures = {}
-    with journal.keeping(journal_file, _key(experiment, design)) as kept:
+    with journal.keeping(journal_file, _key(experiment, design, accuracy)) as kept:
         left = np.ones(design.count, bool)
         left[np.fromiter(kept.numbers(), int)] = False
         resumed = design.count - int(left.sum())
-        cases = ((n, Case(design.case(n), bool(traced[n]), n == 0)) for n in range(design.count) if left[n])
+
+        def case(number: int) -> Case:
+            return Case(design.case(number), bool(traced[number]), number == 0)
+
         progress.announce("Sweeping", resumed, design.count)
-        with closing(run_each(experiment, cases, scheduler=scheduler, timeout=timeout)) as finishing:
+        with closing(_run_cases(experiment, accuracy, case, left, scheduler, timeout)) as finishing:
             for done, (number, result) in enumerate(finishing, resumed + 1):
                 if isinstance(result, Failed):
                     failures[number] = result.reason
@@ -101,6 +110,31 @@ def sweep(
                     kept.add(number, result)
                 progress.announce("Sweeping", done, design.count)
         return _gathered(kept.results(), experiment, design, dict(sorted(failures.items())), resumed)
+
+
+def _run_cases(
+    experiment: Experiment,
+    accuracy: float,
+    case: Callable[[int], Case],
+    wanted: NDArray[np.bool_],
+    scheduler: str | None,
+    timeout: float,
+) -> Generator[tuple[int, CaseResult | Failed], None, None]:
+    """A case's result depends a little on the others in its group, so the groups are the same in every attempt."""
+    count, alone = len(wanted), wanted.copy()
+    if can_be_grouped(experiment, count):
+        firsts = (first for first in range(0, count, GROUP_SIZE) if wanted[first : first + GROUP_SIZE].any())
+        groups = ((first, list(map(case, range(first, min(first + GROUP_SIZE, count))))) for first in firsts)
+        grouped = GroupedExperiment(experiment, accuracy)
+        with closing(run_each(grouped, groups, scheduler=scheduler, timeout=timeout)) as finishing:
+            for first, results in finishing:
+                for number, result in enumerate(() if isinstance(results, Failed) else results, first):
+                    alone[number] = False
+                    if wanted[number]:
+                        yield number, result
+    if alone.any():
+        cases = ((number, case(number)) for number in range(count) if alone[number])
+        yield from run_each(experiment, cases, scheduler=scheduler, timeout=timeout)
 
 
 def _on_trial_build(experiment: Experiment, design: Design) -> Experiment:
@@ -146,7 +180,7 @@ def resized_models(model: Model, design: Design) -> list[Model]:
     ]
 
 
-def _key(experiment: Experiment, design: Design) -> str:
+def _key(experiment: Experiment, design: Design, accuracy: float) -> str:
     """Changes with anything that could change a case's result."""
     digest = hashlib.sha256()
 
@@ -163,7 +197,7 @@ def _key(experiment: Experiment, design: Design) -> str:
             is_array = isinstance(part, np.ndarray)
             digest.update(repr(part.shape).encode() + part.tobytes() if is_array else f"{part!r},".encode())
 
-    add([version("battherm"), experiment, design])
+    add([version("battherm"), experiment, design, accuracy])
     return digest.hexdigest()
 
 

@@ -3,9 +3,8 @@
 `docs/fitting.md` derives the method.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -24,7 +23,9 @@ from battherm.model import Model
 from battherm.quantities.estimates import Z95
 from battherm.quantities.values import Array, Value
 
-Simulation: TypeAlias = Callable[[Mapping[str, Value]], Mapping[str, Array]]
+Simulation: TypeAlias = Callable[[Sequence[Mapping[str, Value]]], Sequence[Mapping[str, Array] | RunError]]
+Sides: TypeAlias = Mapping[float, Mapping[str, Value]]
+"""The parameter values after each step of one finite difference."""
 """Gives the temperatures of one run for some trial parameter values."""
 
 CORE, SURFACE = "T_core", "T_surface"
@@ -110,16 +111,27 @@ class BandModel:
         edges = np.unique(np.searchsorted(clock, np.linspace(0, clock[-1], _INSTANTS)))
         schedule = condensed(replay.schedule, edges, exact_readings=False)
 
-        def simulate(values: Mapping[str, Value]) -> dict[str, Array]:
-            found = replay.run(schedule, conditions, names, values)
-            return {name: np.interp(clock, clock[edges], found[name]) for name in names}
+        def simulate(trials: Sequence[Mapping[str, Value]]) -> Sequence[Mapping[str, Array] | RunError]:
+            # Cases share a pass only if they name the same parameters.
+            held = {name: replay.model.value(name) for name in {name for values in trials for name in values}}
+            return replay.run_many(schedule, [(conditions, {**held, **values}) for values in trials], names)
 
-        return comparison.with_bands(self.bands(simulate, predicted, replay.voltage))
+        (base,) = simulate([self._values(np.zeros(len(self.optimum)))])
+        if isinstance(base, RunError):
+            raise base
+        variances = self._parameter_variances(simulate, base, (replay.voltage, CORE) not in self.errors)
+        base, variances = (
+            {n: np.interp(clock, clock[edges], v) for n, v in each.items()} for each in (base, variances)
+        )
+        return comparison.with_bands(self._bands(base, variances, predicted, replay.voltage))
 
-    def bands(self, simulate: Simulation, predicted: Mapping[str, Array], voltage: str) -> dict[str, Band]:
-        """Return the band around each of `predicted`, which are among `channels`."""
-        base = simulate(self._values(np.zeros(len(self.optimum))))
-        variances = self._parameter_variances(simulate, base, (voltage, CORE) not in self.errors)
+    def _bands(
+        self,
+        base: Mapping[str, Array],
+        variances: Mapping[str, Array],
+        predicted: Mapping[str, Array],
+        voltage: str,
+    ) -> dict[str, Band]:
         found = {}
         for name, values in predicted.items():
             half = Z95 * np.sqrt(variances[name])
@@ -134,24 +146,27 @@ class BandModel:
     def _parameter_variances(
         self, simulate: Simulation, base: Mapping[str, Array], is_core_unmeasured: bool
     ) -> dict[str, Array]:
-        def along(direction: Array, held: HeldParameter | None, share: float) -> Mapping[str, Array]:
-            return simulate(
-                self._values(share * direction) | ({held.name: held.value(share)} if held else {})
-            )
+        def along(direction: Array, steps: Sequence[float], held: HeldParameter | None = None) -> Sides:
+            return {
+                s: self._values(s * direction) | ({held.name: held.value(s)} if held else {}) for s in steps
+            }
 
         variances = {name: np.zeros(len(values)) for name, values in base.items()}
         sizes, axes = np.linalg.eigh(self.covariance)
         # The linearisation holds only near the optimum, so the variance in each direction is capped.
-        for axis, deviation in zip(axes.T, np.sqrt(np.clip(sizes, 0.0, 1.0)), strict=True):
-            if deviation > _NEGLIGIBLE:
-                slopes = _slopes(partial(along, axis, None), base, _STEP, central=deviation > _CURVED)
-                for name, slope in slopes.items():
-                    variances[name] += (deviation * slope) ** 2
+        deviations = np.sqrt(np.clip(sizes, 0.0, 1.0))
+        kept = np.flatnonzero(deviations > _NEGLIGIBLE)
+        sides = [along(axes[:, k], [_STEP, -_STEP] if deviations[k] > _CURVED else [_STEP]) for k in kept]
+        for deviation, slopes in zip(deviations[kept], _slopes(simulate, base, sides), strict=True):
+            for name, slope in slopes.items():
+                variances[name] += (deviation * slope) ** 2
         # A held value's effect on a fitted channel is in the residuals already.
         if is_core_unmeasured and CORE in base:
-            for held, direction in zip(self.held, self.propagated.T, strict=True):
-                step = _STEP / max(float(np.abs(direction).max()), 0.1)
-                variances[CORE] += _slopes(partial(along, direction, held), base, step).get(CORE, 0.0) ** 2
+            sides = [
+                along(direction, np.array([_STEP, -_STEP]) / max(float(np.abs(direction).max()), 0.1), held)
+                for held, direction in zip(self.held, self.propagated.T, strict=True)
+            ]
+            variances[CORE] += sum(slopes.get(CORE, 0.0) ** 2 for slopes in _slopes(simulate, base, sides))
         return variances
 
     def _unmeasured_core(self, half: Array, lead: Array) -> Array:
@@ -219,18 +234,18 @@ def _rise(predicted: Array) -> Array:
 
 
 def _slopes(
-    moved: Callable[[float], Mapping[str, Array]],
-    base: Mapping[str, Array],
-    step: float,
-    central: bool = True,
-) -> dict[str, Array]:
-    """Finite differences. A side on which the simulation fails is left out."""
-    sides = []
-    for share in (step, -step):
-        try:
-            sides.append({name: (values - base[name]) / share for name, values in moved(share).items()})
-        except RunError:
-            continue
-        if not central:
-            break
-    return {name: np.mean([side[name] for side in sides], axis=0) for name in base if sides}
+    simulate: Simulation, base: Mapping[str, Array], sides: Sequence[Sides]
+) -> Iterator[dict[str, Array]]:
+    """Finite differences, each the mean of its sides. A side on which the simulation fails is left out."""
+    results = iter(simulate([values for each in sides for values in each.values()]))
+    for each in sides:
+        runs = [
+            (step, found)
+            for step, found in zip(each, results, strict=False)
+            if not isinstance(found, RunError)
+        ]
+        yield {
+            name: np.mean([(found[name] - base[name]) / step for step, found in runs], axis=0)
+            for name in base
+            if runs
+        }

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from battherm.errors import InputError
-from battherm.labdata import Recording, read_drives
+from battherm.labdata import Recording
 from battherm.model import Model
 from battherm.protocols import Protocol, Rig, Sensor
 from battherm.quantities.values import Value
@@ -96,7 +96,7 @@ class DataOptions(StepOptions):
 
         `standard` gives the rig's protocol for its true model, unless it has one.
         """
-        found = [context.note(drive) for entry in self.data for drive in read_drives(entry.source(), need)]
+        found = [drive for entry in self.data for drive in context.read_drives(entry.source(), need)]
         for index, options in enumerate(self.rig):
             rig, interval = options.build(context, truth, index), options.every or every
             if options.protocol:

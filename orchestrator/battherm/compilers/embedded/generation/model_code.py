@@ -18,6 +18,7 @@ from battherm.compilers.embedded.generation.instructions import (
     table_text,
 )
 from battherm.compilers.embedded.generation.jacobian import make_jacobian
+from battherm.compilers.embedded.generation.lanes.source import batched_files, has_batched_form
 from battherm.compilers.embedded.generation.layout import OBSERVED, VariableLayout
 from battherm.compilers.embedded.symbolic import operations as ops
 
@@ -25,8 +26,8 @@ _TYPE_LETTERS = {"Real": "'r'", "Integer": "'i'", "Boolean": "'b'"}
 _THROUGH_LOOPS = "through_loops"
 
 
-def model_text(layout: VariableLayout) -> str:
-    """The text of model.h."""
+def model_texts(layout: VariableLayout, with_batched_form: bool) -> tuple[str, dict[str, str]]:
+    """Return model.h, and the files of the batched form if it is asked for and the model has one."""
     model = layout.model
     symbols, expressions = model.symbols, model.expressions
     jacobian = make_jacobian(model.differentiable["rates"], symbols["states"])
@@ -73,7 +74,9 @@ def model_text(layout: VariableLayout) -> str:
         *(code for code, _ in functions),
         *_loop_texts(layout, slopes),
     ]
-    return "\n".join(lines) + "\n"
+    is_batched = with_batched_form and has_batched_form(layout)
+    batched = batched_files(layout, programs, jacobian, sizes["N_VALUES"]) if is_batched else {}
+    return "\n".join(lines) + "\n", batched
 
 
 def _function_texts(programs: Mapping[str, Sequence[Instruction]]) -> list[tuple[str, int]]:

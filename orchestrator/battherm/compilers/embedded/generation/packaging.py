@@ -9,10 +9,10 @@ from pathlib import Path
 
 from battherm.compilers import toolchain
 from battherm.compilers.embedded.generation.layout import VariableLayout, token
-from battherm.compilers.embedded.generation.model_code import model_text
+from battherm.compilers.embedded.generation.model_code import model_texts
 from battherm.compilers.embedded.generation.model_description import description_text
 from battherm.compilers.embedded.solving.explicit_model import ExplicitModel
-from battherm.compilers.interface import BuildOptions
+from battherm.compilers.interface import BATCHED_FOLDER, BuildOptions
 
 _SHELL = Path(__file__).with_name("c")
 _BUILD_DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
@@ -34,12 +34,13 @@ def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path) -> None
     """Write the FMU to `target`. Its folder holds the by-products meanwhile."""
     identifier = re.sub(r"\W", "_", model.name.rpartition(".")[2])
     layout = VariableLayout(model, {**options.values, **options.inputs})
-    code = model_text(layout)
+    code, batched = model_texts(layout, with_batched_form=options == BuildOptions())
     guid = token(code, str(options.fmi))
     texts = {
         "modelDescription.xml": description_text(layout, options.fmi, identifier, guid),
         "sources/model.h": f'{code}#define MODEL_GUID "{guid}"\n',
         "sources/prefix.h": _PREFIX.format(fmi=options.fmi, identifier=identifier),
+        **{f"{BATCHED_FOLDER}/{name}": text for name, text in batched.items()},
     }
     if options.fmi == 3:
         texts["sources/buildDescription.xml"] = _BUILD_DESCRIPTION.format(identifier=identifier)

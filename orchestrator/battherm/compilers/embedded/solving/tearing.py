@@ -6,6 +6,8 @@ from typing import Any
 
 from battherm.compilers.embedded.solving.structure import Block
 
+_MOST_TRIED = 60
+
 
 @dataclass(frozen=True)
 class Tearing:
@@ -23,13 +25,34 @@ def tear(
     preference: Callable[[int], Any],
 ) -> Tearing:
     """`solvable` are the pairs of an equation and an unknown that it can always be solved for."""
+    best = _greedy(block, uses, solvable, preference, None)
+    # The preferred unknown may not be the one from which all others follow.
+    for first in (
+        sorted(block.columns, key=preference, reverse=True) if len(block.columns) <= _MOST_TRIED else ()
+    ):
+        if len(best.iterated) > 1:
+            best = min(
+                best, _greedy(block, uses, solvable, preference, first), key=lambda each: len(each.iterated)
+            )
+    return best
+
+
+def _greedy(
+    block: Block,
+    uses: Sequence[Sequence[int]],
+    solvable: Collection[tuple[int, int]],
+    preference: Callable[[int], Any],
+    first: int | None,
+) -> Tearing:
     columns = set(block.columns)
     unknown: Mapping[int, set[int]] = {row: columns.intersection(uses[row]) for row in block.rows}
     users: dict[int, list[int]] = {column: [] for column in block.columns}
     for row, used in unknown.items():
         for column in used:
             users[column].append(row)
-    candidates = sorted(block.columns, key=lambda column: (preference(column), len(users[column])))
+    candidates = sorted(
+        block.columns, key=lambda column: (column == first, preference(column), len(users[column]))
+    )
     tearing, ready = Tearing([], [], []), list(block.rows)
     while columns:
         if ready:
