@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,10 +38,12 @@ def test_every_class_is_in_its_package_s_order():
 
 
 @pytest.mark.parametrize("name", (LIBRARY / "Examples" / "package.order").read_text().split())
-def test_an_example_warms_up_within_its_experiment(name):
-    stop = float(re.search(r"StopTime = (\d+)", (LIBRARY / "Examples" / f"{name}.mo").read_text())[1])
-    found = Model(f"BatteryThermal.Examples.{name}").simulate(np.linspace(0, stop, 50), {})["T"]
-    assert 1 < found.max() - found[0] < 30
+def test_an_example_gives_the_result_of_openmodelica(name):
+    """make_references.py stores those results."""
+    time, expected = np.loadtxt(Path(__file__).with_name("references") / f"{name}.csv", delimiter=",").T
+    found = Model(f"BatteryThermal.Examples.{name}", compiler="embedded").simulate(time, {})["T"]
+    assert found == pytest.approx(expected, abs=1e-3)
+    assert np.ptp(expected) > 0.5
 
 
 def test_every_battery_has_an_example():
