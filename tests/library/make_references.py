@@ -1,6 +1,7 @@
 """Simulates each example with OpenModelica, and stores the result that the tests hold the embedded compiler to.
 
-Run it with `omc` on the PATH after a change of the physics, and review the difference. Names limit it to those examples.
+Run it with `omc` on the PATH after a change of the physics, and review the difference.
+Names limit it to those examples.
 """
 
 import re
