@@ -42,6 +42,13 @@ def test_an_fmu_built_without_an_effect_refuses_its_value():
         Model("LumpedCell").simulate([0, 1], {}, emissivity=0.9)
 
 
+def test_a_specific_heat_that_rises_slows_an_insulated_cell():
+    """The heat is the integral of mass·cp·exp(slope·rise) over the rise."""
+    cell = Model("CylindricalCell").with_values({"h": 0.0, "hEnds": 0.0, "mass": 0.05, "cpSlope": 0.004})
+    rise = cell.simulate([0, 1000], {"Q_extra": 2.0})["T_core"][-1] - AIR
+    assert rise == pytest.approx(np.log1p(0.004 * 2000 / 50) / 0.004, rel=1e-4)
+
+
 def test_a_loose_sensor_reads_a_share_of_the_rise_and_late():
     cell = Model("LumpedCell").with_values({"h": 0.0, "mass": 0.1, "cp": 1000.0})
     found = cell.with_values({"sensorCoupling": 0.8, "sensorLag": "10 s"}).simulate(

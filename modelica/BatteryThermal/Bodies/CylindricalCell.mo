@@ -4,7 +4,10 @@ partial model CylindricalCell "A cylinder with radial conduction, in a can"
   parameter Units.Length diameter(min = 1e-6) = 0.018 "Diameter";
   parameter Units.Length height(min = 1e-6) = 0.065 "Height";
   parameter Units.Mass mass(min = 1e-9) = 0.046 "Mass of the whole cell";
-  parameter Units.SpecificHeatCapacity cp(min = 1e-6) = 1000 "Specific heat of the whole cell";
+  parameter Units.SpecificHeatCapacity cp(min = 1e-6) = 1000 "Specific heat of the whole cell, at 25 degC";
+  parameter Boolean use_cpSlope = false "The specific heat rises with the temperature" annotation (Evaluate = true);
+  parameter Real cpSlope(unit = "1/K", min = 0) = 0 "Relative rise of the specific heat with the temperature"
+    annotation (Dialog(enable = use_cpSlope));
   parameter Units.HeatCapacity canCapacity(min = 0) = 0 "The part of mass*cp that is in the can";
   parameter Units.ThermalConductivity kRadial(min = 1e-6) = 0.8 "Conductivity through the layers";
   parameter Units.ThermalConductivity kAxial(min = 1e-6) = 30 "Conductivity along the layers";
@@ -16,7 +19,8 @@ partial model CylindricalCell "A cylinder with radial conduction, in a can"
     annotation (Placement(transformation(extent = {{100, 40}, {120, 60}})));
   Components.Distributor split(final n = nRings, final share = volumeShare)
     annotation (Placement(transformation(extent = {{-50, -10}, {-30, 10}})));
-  Components.Capacitor ring[nRings](final C = ringCapacity, each final T_start = T_start)
+  Components.Capacitor ring[nRings](
+    final C = ringCapacity, each final use_slope = use_cpSlope, each final slope = cpSlope, each final T_start = T_start)
     annotation (Placement(transformation(extent = {{-25, 20}, {-5, 40}})));
   Components.Conductor radial[nRings - 1](final G = radialConductance)
     annotation (Placement(transformation(extent = {{-5, -10}, {15, 10}})));
@@ -37,6 +41,7 @@ protected
   final parameter Units.ThermalConductance radialConductance[nRings - 1] = {
     4*pi*kRadial*height*(i - 0.5) for i in 1:nRings - 1};
 equation
+  assert(use_cpSlope or cpSlope <= 0, "cpSlope has no effect, because the model was built with use_cpSlope = false.");
   assert(canCapacity < mass*cp, "canCapacity is a part of mass*cp, so it must be smaller than that.");
   for i in 1:nRings loop
     connect(split.b[i], ring[i].port)

@@ -27,7 +27,7 @@ from battherm.fitting.uncertainty.covariance import (
 )
 from battherm.fitting.uncertainty.intervals import confidence_intervals
 from battherm.fitting.uncertainty.profile_likelihood import profile_ends
-from battherm.fitting.unknowns import name_of, unknowns
+from battherm.fitting.unknowns import name_of, switched_on, unknowns
 from battherm.labdata.recording import Recording
 from battherm.messages import progress
 from battherm.messages.notices import Notice
@@ -105,6 +105,7 @@ def fit(
     """
     logs = [recordings] if isinstance(recordings, Recording) else list(recordings)
     estimate = [estimate] if isinstance(estimate, str) else estimate
+    model = switched_on(model, priors or {})
     check(model, estimate, bounds, profile, fan_switches, priors)
     if not logs:
         raise InputError("A fit needs at least one recording.")
@@ -155,7 +156,7 @@ def check(
     priors: Mapping[str, tuple[float, float]] | None = None,
 ) -> None:
     """Raise `InputError` for what `fit` cannot estimate. This does not build the model."""
-    asked = {unknown.name: unknown for unknown in unknowns(model, estimate, bounds, priors)}
+    asked = {unknown.name: unknown for unknown in unknowns(switched_on(model, priors or {}), estimate, bounds, priors)}
     for name in map(name_of, profile):
         if name not in asked:
             raise InputError(f"'{name}' is to be profiled, but is not estimated.")

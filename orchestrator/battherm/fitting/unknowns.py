@@ -138,6 +138,13 @@ def unknowns(
     ]
 
 
+def switched_on(model: Model, priors: Mapping[str, tuple[float, float]]) -> Model:
+    """Return the model with a value for each effect that is off but has a prior, so that it is built in."""
+    off = [name for name in priors if estimable(model, name) and not np.any(model.values.get(name, 0.0))]
+    unset = [name for name in off if not np.any(model.info.parameters[name].default)]
+    return model.with_values({name: float(np.mean(priors[name])) for name in unset}) if unset else model
+
+
 def entry_label(variable: Variable, flat_index: int) -> str:
     """Return a name such as `kZone[2]`. Entries count from 1, as in Modelica."""
     if int(np.prod(variable.shape)) == 1:
@@ -232,7 +239,7 @@ def estimable(model: Model, name: str) -> Variable:
 
 def _above_zero(name: str, start: Array, basis: Array, keep_zeros: bool) -> Array:
     if not start.any():
-        raise InputError(f"{name} is zero, so the search cannot start from it. Give it a rough value.")
+        raise InputError(f"{name} is zero, so the search cannot start from it. Give it a rough value, or a prior.")
     lifted = (start <= 0) & basis.any(axis=1) & (not keep_zeros)
     return np.where(lifted, 0.01 * start.max(), start)
 

@@ -139,6 +139,13 @@ _LIMITS: dict[tuple[str, str | None], _Limits] = {
         "It probably takes up forced cooling, radiation or an error in the heat. Estimate `h` with it, "
         f"give `emissivity`, and check {_HEAT}.",
     ),
+    ("cpSlope", "1/K"): _Limits(
+        0,
+        0.01,
+        "1/K",
+        "a cell's materials gain a few tenths of a per cent for each kelvin",
+        "It probably takes up a heat loss that grows with the rise. Give `emissivity`, and estimate `hNatural`.",
+    ),
     ("sensorCoupling", "1"): _Limits(
         0.25,
         1,

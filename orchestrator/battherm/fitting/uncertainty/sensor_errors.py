@@ -1,9 +1,13 @@
 """Estimates a sensor's resolution, white noise and quantisation error from its readings."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from battherm.fitting.target import ChannelSamples
 from battherm.quantities.values import Array
+
+if TYPE_CHECKING:
+    from battherm.fitting.target import ChannelSamples
 
 _HARMONICS = 8
 _FINEST_STEP = 1e-3  # of the signal's range; finer rounding is just noise
@@ -47,13 +51,18 @@ def noise(readings: Array, predicted: Array) -> float:
     return max(white_noise(predicted - readings), resolution(readings) / float(np.sqrt(12)))
 
 
+def reading_error(readings: Array) -> float:
+    """Return the standard deviation of one reading, without a model: second differences remove the trend."""
+    return max(white_noise(np.diff(readings)) / float(np.sqrt(3)), resolution(readings) / float(np.sqrt(12)))
+
+
 def white_noise(residuals: Array) -> float:
     """Return the standard deviation of the white part of the residuals, from their first differences."""
     known = residuals[np.isfinite(residuals)]
     return float(np.sqrt(np.mean(np.diff(known) ** 2) / 2)) if len(known) > 1 else 0.0
 
 
-def rounding_patterns(trace: ChannelSamples, readings: Array, predicted: Array) -> Array:
+def rounding_patterns(trace: "ChannelSamples", readings: Array, predicted: Array) -> Array:
     """The sine and cosine of each harmonic of the rounding error in the block means, as columns.
 
     Rounding is a sawtooth in the true value, and on a plateau it is a bias that no residual shows.
