@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from battherm.fitting.anchoring import LARGEST_OFFSET
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.loading import rests
 from battherm.fitting.uncertainty import sensor_errors
@@ -11,7 +12,6 @@ from battherm.messages.notices import Notice
 from battherm.quantities.values import Array
 
 _ENDOTHERMIC = 3.0  # K; more than reaction heat cools a cell by
-_OFFSET = 1.5  # K; more than two sensors differ by
 _AFTER_LOAD = 300.0  # s in which heat from the core may still warm the surface
 _SHORTEST_SETTLED = 1200.0  # s
 _SETTLED = 0.05  # of the distance from the air, over the second half of a rest
@@ -62,7 +62,7 @@ def _findings(comparison: Comparison, channel: str) -> Iterator[str]:
             continue
         part = slice(first, rest.stop)
         beyond = _beyond_reach(readings[part], air[part], predicted[part])
-        if beyond.max() > _OFFSET + slack:
+        if beyond.max() > LARGEST_OFFSET + slack:
             yield f"without a load, {channel} moves to {at(first + int(beyond.argmax()))}"
         if _settles_elsewhere(time[part], readings[part] - air[part], predicted[part] - air[part], slack):
             yield f"without a load, {channel} stays at {at(rest.stop - 1)}"
@@ -82,5 +82,5 @@ def _settles_elsewhere(time: Array, measured: Array, predicted: Array, slack: fl
         return False
     third, fourth = np.array_split(measured[np.searchsorted(time, (time[0] + time[-1]) / 2) :], 2)
     distance = abs(float(fourth.mean())) if len(fourth) else 0.0
-    is_far = distance > _OFFSET + slack and distance > 2 * abs(predicted[-1])
+    is_far = distance > LARGEST_OFFSET + slack and distance > 2 * abs(predicted[-1])
     return bool(is_far and abs(third.mean() - fourth.mean()) < _SETTLED * distance / 2)

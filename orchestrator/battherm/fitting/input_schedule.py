@@ -15,6 +15,7 @@ from battherm.quantities.values import Array
 Indices = NDArray[np.intp]
 
 _JUMP = 0.02  # of the largest load
+_AT_THE_STEP = 0.02  # of the interval that follows
 _COMMANDED = ("Q_extra", "fan", "T_ambient", "solar")
 
 
@@ -141,7 +142,19 @@ def _switch_fractions(time: Array, samples: Mapping[str, Array], charge: Array |
         # Exactly 1 means that the reader integrated the current itself, which adds no information.
         is_informative = (np.abs(counted - 0.5) < 0.55) & (np.abs(counted - 1) > 1e-6)
         share = np.where(is_informative, np.clip(counted, 0, 1), share)
+    if "V_measured" in samples:
+        share[_voltage_lags(interval, change, jumps, samples["V_measured"])] = 0.0
     return share
+
+
+def _voltage_lags(interval: Array, change: Array, jumps: NDArray[np.bool_], voltage: Array) -> Indices:
+    """The samples that were taken at a step of the current, before the voltage had made half of its move.
+
+    The voltage follows within milliseconds, so the next sample describes the interval far better.
+    """
+    at_step = jumps[:-1] & ~jumps[1:] & (interval[:-1] < _AT_THE_STEP * interval[1:])
+    moves, direction = np.diff(voltage), -np.sign(change[:-1])
+    return np.flatnonzero(at_step & (direction * moves[1:] > np.abs(moves[:-1]))) + 1
 
 
 def _clean_steps(values: Array) -> NDArray[np.bool_]:

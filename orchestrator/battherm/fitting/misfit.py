@@ -4,8 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from battherm.fitting.anchoring import LARGEST_OFFSET
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.uncertainty import sensor_errors
+from battherm.fitting.uncertainty.bands import CORE
 from battherm.messages.notices import Notice
 
 _OVER_NOISE = 3.0
@@ -14,7 +16,7 @@ _TEMPERATURE_RMS_OF_RANGE = 0.05
 _LEAST_RMS = {"K": 0.3, "V": 0.01}
 _LEAST_PEAK = 1.0  # K
 _MOSTLY_BIAS = 0.8  # of the RMSE
-_LARGEST_OFFSET = 1.5  # K
+_HELD_BY_BAND = 0.85  # a core that lies in its band is no surprise, however wide that is
 _WIDE_SOC = 0.3
 _LARGE_RISE = 15.0  # K
 
@@ -36,6 +38,8 @@ def misfit_notices(comparisons: Sequence[Comparison], estimated: Collection[str]
 def _finding(comparison: Comparison, channel: str) -> str | None:
     readings, predicted = comparison.measured[channel], comparison.predicted[channel]
     error, unit = comparison.errors[channel], comparison.model.info.outputs[channel].unit
+    if channel == CORE and channel in comparison.bands and (error.coverage or 0.0) >= _HELD_BY_BAND:
+        return None
     noise, span = sensor_errors.noise(readings, predicted), float(np.nanmax(readings) - np.nanmin(readings))
     rmse = max(error.rmse, error.rmse_loaded or 0.0)
     share = _TEMPERATURE_RMS_OF_RANGE if unit == "K" else _SHARE_OF_RANGE
@@ -62,7 +66,8 @@ def _cause(comparison: Comparison, channel: str, estimated: Collection[str]) -> 
             "The circuit is probably off. Check `ocv` and the starting `soc`, and estimate the resistances."
         )
     is_level = abs(error.bias) > _MOSTLY_BIAS * error.rmse
-    if is_level and abs(error.bias) < _LARGEST_OFFSET and not comparison.conditions.offsets:
+    start_gap = abs(comparison.measured[channel][0] - comparison.inputs.get("T_ambient", [np.nan])[0])
+    if is_level and abs(error.bias) / 2 < start_gap < LARGEST_OFFSET and not comparison.conditions.offsets:
         return (
             "The error is mostly a constant, so the sensor and the air probably differ by an offset. "
             "Add `per_recording: sensor_offset`, or check `T_ambient`."
