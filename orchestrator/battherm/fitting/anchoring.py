@@ -8,6 +8,7 @@ import numpy as np
 
 from battherm.fitting.conditions import Conditions
 from battherm.fitting.replay import Replay
+from battherm.fitting.uncertainty import sensor_errors
 from battherm.quantities.values import Array, Value
 
 LARGEST_OFFSET = 1.5  # K; a cell that starts farther from the air is not soaked
@@ -16,6 +17,10 @@ _ANCHOR_SHARE = 0.005  # of the recording's length
 # A rest separates the start from the air once the model has lost this share of a difference between them.
 _LEAST_DECAY = 0.3
 _END_OF_REST = 0.1
+_UNKNOWN_OFFSET = 0.5  # K, as a standard deviation
+_LEAST_READING_ERROR = 0.005  # K
+_COARSE_STEP = 0.25  # K; the readings that follow then say more about the start than the first does
+_HIDDEN_SHARE = 0.2  # of a start's distance from the air, which a sensor may not show
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,31 @@ def anchor_start(replay: Replay, values: Mapping[str, Value]) -> Anchor:
             return Anchor(at_air.with_temperatures(np.r_[at_air.T_start, offsets]))
     start = solved(replace(guess, offsets={}), at_first)
     return Anchor(replace(start, offsets=guess.offsets), "unknown" if guess.offsets else "first reading")
+
+
+def temperature_widths(replay: Replay, start: Anchor) -> list[float]:
+    """Return how well each of the anchor's `temperatures` is known, as a standard deviation in K.
+
+    A fit takes them as priors. Left free, they would soak up errors of the model that `validate` then shows.
+    """
+    conditions = start.conditions
+    errors = [_reading_error(replay.recording[name]) for name in replay.temperatures]
+    firsts = np.array([replay.recording.filled(name)[0] for name in replay.temperatures])
+    firsts -= [conditions.offsets.get(name, 0.0) for name in replay.temperatures]
+    level = conditions.temperatures[0]
+    air = conditions.T_ambient or replay.samples.get("T_ambient", [level])[0]
+    # What the sensors do not read directly depends on the parameters, which have yet to be fitted.
+    doubts = [min(errors), np.ptp(firsts), 2 * (level - firsts.mean()), _HIDDEN_SHARE * (level - air)]
+    if start.basis == "unknown":
+        return [np.inf, *[_UNKNOWN_OFFSET] * len(conditions.offsets)]
+    offsets = [min(error, _UNKNOWN_OFFSET) for error in errors[: len(conditions.offsets)]]
+    return [float(np.linalg.norm(doubts)), *[np.inf] * (conditions.T_ambient is not None), *offsets]
+
+
+def _reading_error(readings: Array) -> float:
+    if sensor_errors.resolution(readings) > _COARSE_STEP or np.nanmin(readings) == np.nanmax(readings):
+        return np.inf
+    return max(sensor_errors.reading_error(readings), _LEAST_READING_ERROR)
 
 
 def _first_readings(replay: Replay, first: int) -> slice:

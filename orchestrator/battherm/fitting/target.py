@@ -10,19 +10,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from battherm.errors import RunError
-from battherm.fitting.anchoring import Anchor, anchor
+from battherm.fitting.anchoring import anchor, temperature_widths
 from battherm.fitting.conditions import Conditions
 from battherm.fitting.input_schedule import Indices, condensed
 from battherm.fitting.replay import Replay
-from battherm.fitting.uncertainty import sensor_errors
 from battherm.quantities.values import Array, Value
 
 BLOCKS = 400
 _READINGS_PER_BLOCK = 8
 _GAP_KELVIN = 3.0
 _AIR_KELVIN = 3.0
-_UNKNOWN_OFFSET = 0.5  # K, as a standard deviation
-_LEAST_READING_ERROR = 0.005  # K
 
 
 @dataclass
@@ -79,8 +76,8 @@ class Target:
         self.temperatures = slice(0, len(temperatures))
         self.switches = slice(len(self.origin) - len(fan_switches), len(self.origin))
         self.prior_widths = np.full(len(self.origin), np.inf)
-        if anchored.offsets:
-            self.prior_widths[self.temperatures] = _offset_widths(replay, found)
+        if len(temperatures):
+            self.prior_widths[self.temperatures] = temperature_widths(replay, found)
         self.scale = np.ones(len(self.origin))
         if anchored.T_ambient is not None:
             self.scale[1] = _AIR_KELVIN
@@ -180,16 +177,3 @@ class Target:
         for index in gaps:
             per_watt = np.abs(self.residuals({}, np.eye(len(self.origin))[index]) - base).max()
             self.scale[index] = _GAP_KELVIN / per_watt if per_watt > 1e-9 else 1.0
-
-
-def _offset_widths(replay: Replay, start: Anchor) -> list[float]:
-    """The priors of the start temperature and of each offset, in K.
-
-    What the start of a recording shows is known as well as one reading. Left free, it would soak up the errors
-    of the model, which `validate` then could not do.
-    """
-    offsets = start.conditions.offsets
-    if start.basis == "unknown":
-        return [np.inf, *[_UNKNOWN_OFFSET] * len(offsets)]
-    errors = [max(sensor_errors.reading_error(replay.recording[n]), _LEAST_READING_ERROR) for n in offsets]
-    return [min(errors) if start.basis == "first reading" else np.inf, *errors]
