@@ -20,6 +20,7 @@ _END_OF_REST = 0.1
 _UNKNOWN_OFFSET = 0.5  # K, as a standard deviation
 _LEAST_READING_ERROR = 0.005  # K
 _COARSE_STEP = 0.25  # K; the readings that follow then say more about the start than the first does
+_CALIBRATION = 0.3  # K by which two sensors may differ at one temperature
 _HIDDEN_SHARE = 0.2  # of a start's distance from the air, which a sensor may not show
 
 
@@ -100,12 +101,14 @@ def temperature_widths(replay: Replay, start: Anchor) -> list[float]:
     """
     conditions = start.conditions
     errors = [_reading_error(replay.recording[name]) for name in replay.temperatures]
-    firsts = np.array([replay.recording.filled(name)[0] for name in replay.temperatures])
+    window = _first_readings(replay, 0)
+    firsts = np.array([replay.recording.filled(name)[window].mean() for name in replay.temperatures])
     firsts -= [conditions.offsets.get(name, 0.0) for name in replay.temperatures]
     level = conditions.temperatures[0]
     air = conditions.T_ambient or replay.samples.get("T_ambient", [level])[0]
     # What the sensors do not read directly depends on the parameters, which have yet to be fitted.
-    doubts = [min(errors), np.ptp(firsts), 2 * (level - firsts.mean()), _HIDDEN_SHARE * (level - air)]
+    uneven, unsoaked = (max(abs(gap) - _CALIBRATION, 0.0) for gap in (np.ptp(firsts), level - air))
+    doubts = [min(errors), uneven, 2 * (level - firsts.mean()), _HIDDEN_SHARE * unsoaked]
     if start.basis == "unknown":
         return [np.inf, *[_UNKNOWN_OFFSET] * len(conditions.offsets)]
     offsets = [min(error, _UNKNOWN_OFFSET) for error in errors[: len(conditions.offsets)]]

@@ -51,16 +51,16 @@ def against_earlier(estimates: Mapping[str, Estimate], known: Mapping[str, Estim
 def against_priors(estimates: Mapping[str, Estimate]) -> Iterator[Notice]:
     """Warn of estimates that the data has pulled out of their prior's range."""
     for name, estimate in estimates.items():
-        if estimate.prior is None:
+        if estimate.prior is None or estimate.ci95 is None or np.size(estimate.value) != 1:
             continue
-        low, high = estimate.prior
-        outside = [value for value in np.ravel(estimate.value) if not low <= value <= high]
-        if outside and np.size(estimate.value) == 1:
+        (low, high), (least, most) = estimate.prior, np.ravel(estimate.ci95)
+        if not low <= (value := float(np.sum(estimate.value))) <= high:
             yield Notice(
                 "inconsistent",
-                f"The data pulls {name} to {_with_unit(outside[0], estimate.unit)}, outside its prior of "
+                f"The data pulls {name} to {_with_unit(value, estimate.unit)}, outside its prior of "
                 f"{low:.4g} to {high:.4g}. It probably stands in for something that the model lacks, or for a "
-                "wrong held value. Check those, and estimate the sensor's `sensorCoupling` and `sensorLag`.",
+                "wrong held value. Check those, and what lies between the cell and its sensor.",
+                "serious" if least > high or most < low else "caution",
             )
 
 

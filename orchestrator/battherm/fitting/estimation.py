@@ -156,7 +156,10 @@ def check(
     priors: Mapping[str, tuple[float, float]] | None = None,
 ) -> None:
     """Raise `InputError` for what `fit` cannot estimate. This does not build the model."""
-    asked = {unknown.name: unknown for unknown in unknowns(switched_on(model, priors or {}), estimate, bounds, priors)}
+    asked = {
+        unknown.name: unknown
+        for unknown in unknowns(switched_on(model, priors or {}), estimate, bounds, priors)
+    }
     for name in map(name_of, profile):
         if name not in asked:
             raise InputError(f"'{name}' is to be profiled, but is not estimated.")

@@ -239,7 +239,9 @@ def estimable(model: Model, name: str) -> Variable:
 
 def _above_zero(name: str, start: Array, basis: Array, keep_zeros: bool) -> Array:
     if not start.any():
-        raise InputError(f"{name} is zero, so the search cannot start from it. Give it a rough value, or a prior.")
+        raise InputError(
+            f"{name} is zero, so the search cannot start from it. Give it a rough value, or a prior."
+        )
     lifted = (start <= 0) & basis.any(axis=1) & (not keep_zeros)
     return np.where(lifted, 0.01 * start.max(), start)
 
