@@ -38,6 +38,14 @@ def test_a_densely_logged_pulse_does_not_spill_into_a_sparse_rest():
     assert fitting.compare(lumped(), pulse).errors["T_surface"].max < 0.03
 
 
+def test_a_voltage_that_was_sampled_before_it_followed_the_current_is_not_held():
+    time = np.ravel(np.arange(0, 2000.0, 2)[:, None] + [0.0, 1.0, 1.9996])
+    current = np.repeat(np.resize([10.0, -10.0], 1000), 3)
+    voltage = 3.6 - 0.01 * np.r_[current[0], current[:-1]]
+    pulses = log(time, current=current, voltage=voltage, T_surface=AIR + rise(time) / LOSS)
+    assert fitting.compare(lumped(), pulses).errors["T_surface"].max < 5e-3
+
+
 def test_a_warm_start_sets_the_core_from_the_surface_reading():
     time = np.arange(0, 3000.0, 10)
     cooling = log(time, T_surface=AIR + 5 * np.exp(-time / (272 * (1.8 + 3.371))))

@@ -111,7 +111,9 @@ def temperature_widths(replay: Replay, start: Anchor) -> list[float]:
     doubts = [min(errors), uneven, 2 * (level - firsts.mean()), _HIDDEN_SHARE * unsoaked]
     if start.basis == "unknown":
         return [np.inf, *[_UNKNOWN_OFFSET] * len(conditions.offsets)]
-    offsets = [min(error, _UNKNOWN_OFFSET) for error in errors[: len(conditions.offsets)]]
+    offsets = [
+        np.hypot(min(e, _UNKNOWN_OFFSET), _HIDDEN_SHARE * unsoaked) for e in errors[: len(conditions.offsets)]
+    ]
     return [float(np.linalg.norm(doubts)), *[np.inf] * (conditions.T_ambient is not None), *offsets]
 
 

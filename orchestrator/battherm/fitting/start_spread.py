@@ -34,7 +34,8 @@ class StartSpread:
         is_spread = has_zones and levels and list(levels.values())[-1] - next(iter(levels.values())) > least
         self._levels = levels if is_spread else {}
         self._pack = float(np.mean(list(levels.values()))) if levels else np.nan
-        self._is_warming = "T_ambient" in recording and self._pack < recording.filled("T_ambient")[0]
+        has_air = "T_ambient" in recording and np.isfinite(recording["T_ambient"]).any()
+        self._is_warming = has_air and self._pack < recording.filled("T_ambient")[0]
         cabin = firsts.get("T_cabin", np.nan) - self._pack
         self._cabin = (
             {"dT_cabinStart": cabin} if self._is_free("dT_cabinStart") and abs(cabin) > least else {}

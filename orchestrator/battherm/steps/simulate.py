@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
+from battherm.errors import InputError
 from battherm.files.csv_writing import write_pieces
 from battherm.messages import progress
 from battherm.messages.notices import Notice
@@ -17,7 +18,8 @@ from battherm.runtime import RunEnded
 from battherm.runtime.stepping import USUAL_FIXED_STEP
 from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
-from battherm.step_support.options.types import Duration, Fraction
+from battherm.step_support.options.types import Duration, Fraction, Switch
+from battherm.step_support.outcomes import simulation_bands
 from battherm.step_support.outcomes.time_series import RowReducer, as_table, trace_plot
 
 
@@ -27,16 +29,22 @@ class SimulateOptions(StepOptions):
     protocol: ProtocolOptions
     every: Duration = Field(1.0, description="The time between rows.")
     soc: Fraction | None = Field(None, description="The state of charge at the start.")
+    bands: Switch = Field(False, description="Give the temperatures their 95 % bands, from an earlier fit.")
 
 
 def check(options: SimulateOptions, context: StepContext) -> None:
     """Check the protocol and the state of charge against the model."""
     _prepare(options, context)
+    with at("bands"):
+        if options.bands and "fit" not in context.kinds_before.values():
+            raise InputError("the bands come from a fit. Put a `fit` step before this one.")
 
 
 def run(options: SimulateOptions, context: StepContext) -> Outcome:
     """Simulate the protocol, and stream its rows to the step's CSV file."""
     model, protocol = _prepare(options, context)
+    with at("bands"):
+        band_model = simulation_bands.band_model(context, model) if options.bands else None
     reducer, count = RowReducer(), 0
     expected = int(fixed_duration(protocol)) or None
 
@@ -55,6 +63,11 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
     write_pieces(context.output(f"{context.name}.csv"), pieces())
     rows = reducer.rows()
     outputs = [name for name in model.info.outputs if name in rows]
+    with at("bands"):
+        if band_model and not reducer.is_complete:
+            raise InputError("the run has too many rows for bands. Shorten it, or lengthen `every`.")
+    bands = simulation_bands.bands(band_model, model, rows) if band_model else {}
+    peaks = {name: [end.max() for end in ends] for name, ends in bands.items()}
     return Outcome(
         summary=_summary(model, rows),
         results={
@@ -63,8 +76,12 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
             "outputs": {name: rows[name][-1] for name in outputs},
             "minimum": {name: rows[name].min() for name in outputs},
             "maximum": {name: rows[name].max() for name in outputs},
-        },
-        figures=[trace_plot("Simulation", model, rows)],
+        }
+        | ({"maximum_band": peaks} if bands else {}),
+        figures=[
+            trace_plot("Simulation", model, rows),
+            *([simulation_bands.plot(rows, bands)] if bands else []),
+        ],
         notices=[*_notices(model, protocol, rows), *_off_its_steps(model, rows, options.every)],
     )
 

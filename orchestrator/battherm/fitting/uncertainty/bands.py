@@ -24,9 +24,9 @@ from battherm.quantities.estimates import Z95
 from battherm.quantities.values import Array, Value
 
 Simulation: TypeAlias = Callable[[Sequence[Mapping[str, Value]]], Sequence[Mapping[str, Array] | RunError]]
+"""Gives the temperatures of one run for each set of trial parameter values."""
 Sides: TypeAlias = Mapping[float, Mapping[str, Value]]
 """The parameter values after each step of one finite difference."""
-"""Gives the temperatures of one run for some trial parameter values."""
 
 CORE, SURFACE = "T_core", "T_surface"
 _CONDUCTION = {"kRadial", "Rcond", "kThrough"}
@@ -116,22 +116,24 @@ class BandModel:
             held = {name: replay.model.value(name) for name in {name for values in trials for name in values}}
             return replay.run_many(schedule, [(conditions, {**held, **values}) for values in trials], names)
 
+        def at_samples(values: Array) -> Array:
+            return np.interp(clock, clock[edges], values)
+
+        return comparison.with_bands(self.bands(simulate, predicted, replay.voltage, at_samples))
+
+    def bands(
+        self,
+        simulate: Simulation,
+        predicted: Mapping[str, Array],
+        voltage: str,
+        at_samples: Callable[[Array], Array] = np.asarray,
+    ) -> dict[str, Band]:
+        """Return the band around each of `predicted`. `at_samples` puts a simulated curve on their times."""
         (base,) = simulate([self._values(np.zeros(len(self.optimum)))])
         if isinstance(base, RunError):
             raise base
-        variances = self._parameter_variances(simulate, base, (replay.voltage, CORE) not in self.errors)
-        base, variances = (
-            {n: np.interp(clock, clock[edges], v) for n, v in each.items()} for each in (base, variances)
-        )
-        return comparison.with_bands(self._bands(base, variances, predicted, replay.voltage))
-
-    def _bands(
-        self,
-        base: Mapping[str, Array],
-        variances: Mapping[str, Array],
-        predicted: Mapping[str, Array],
-        voltage: str,
-    ) -> dict[str, Band]:
+        variances = self._parameter_variances(simulate, base, (voltage, CORE) not in self.errors)
+        base, variances = ({n: at_samples(v) for n, v in each.items()} for each in (base, variances))
         found = {}
         for name, values in predicted.items():
             half = Z95 * np.sqrt(variances[name])

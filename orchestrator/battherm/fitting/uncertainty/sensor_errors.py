@@ -13,6 +13,7 @@ _HARMONICS = 8
 _FINEST_STEP = 1e-3  # of the signal's range; finer rounding is just noise
 _LEAST_HELD = 0.5  # the share of resampled readings that still lie on a step
 _LEAST_HELD_ON_TWO = 0.9
+_STRAIGHT = 0.2
 
 
 def resolution(readings: Array) -> float:
@@ -28,7 +29,7 @@ def resolution(readings: Array) -> float:
     least = _LEAST_HELD if len(held) > 2 else _LEAST_HELD_ON_TWO
     is_stepped = len(held) > 1 and np.isin(known, held).mean() >= least
     step = _common_step(held) if is_stepped else 0.0
-    return max(exact, step if _crosses_quickly(known, held, step) else 0.0)
+    return max(exact, step if _crosses_straight(known, held) else 0.0)
 
 
 def _common_step(levels: Array) -> float:
@@ -39,11 +40,11 @@ def _common_step(levels: Array) -> float:
     return float(steps.min()) if np.abs(multiples - np.round(multiples)).max() < 0.1 else 0.0
 
 
-def _crosses_quickly(known: Array, held: Array, step: float) -> bool:
+def _crosses_straight(known: Array, held: Array) -> bool:
     """Interpolation crosses a step in a straight line. A true transient between two plateaus creeps up on one."""
     between = ~np.isin(known, held)
     changes = np.abs(np.diff(known))[between[1:] & between[:-1]]
-    return not len(changes) or bool(np.median(changes) > 0.01 * step)
+    return not len(changes) or bool(np.median(changes) > _STRAIGHT * np.percentile(changes, 90))
 
 
 def noise(readings: Array, predicted: Array) -> float:

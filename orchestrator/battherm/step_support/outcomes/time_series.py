@@ -42,12 +42,14 @@ class RowReducer:
     def __init__(self) -> None:
         self._pieces: list[Mapping[str, Array]] = []
         self._held = 0
+        self.is_complete = True
 
     def add(self, rows: Mapping[str, Array]) -> None:
         """Add the next piece of a run."""
         self._held += len(rows["time"])
         self._pieces.append(rows)
         if self._held > _MOST_KEPT_ROWS:
+            self.is_complete = False
             self._pieces = [_extreme_rows(self.rows())]
             self._held = len(self._pieces[0]["time"])
 
