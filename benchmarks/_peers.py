@@ -19,10 +19,15 @@ _REQUIREMENTS = _HERE / "peers" / "requirements.txt"
 
 def best(script: str) -> dict[str, Any]:
     """The peer's fastest setting that is accurate enough, with `name`, `setting`, `seconds` and `error`."""
+    return answer_of(script)
+
+
+def answer_of(script: str, *arguments: str | Path) -> dict[str, Any]:
+    """What the script writes to the file that is its first argument."""
     with tempfile.TemporaryDirectory() as folder:
         answer = Path(folder, "answer.json")
         subprocess.run(
-            [_python(), "-m", f"peers.{script}", answer],
+            [_python(), "-m", f"peers.{script}", answer, *arguments],
             cwd=_HERE,
             env=os.environ | {"PYBAMM_DISABLE_TELEMETRY": "true"},
             stdout=sys.stderr,

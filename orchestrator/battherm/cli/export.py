@@ -1,7 +1,8 @@
 """`battherm export` and `battherm check`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -11,9 +12,17 @@ from battherm.errors import InputError, RunError
 from battherm.messages.notices import label
 
 
+class TargetName(StrEnum):
+    """The tools that a cell's parameters can be written for."""
+
+    pybamm = "pybamm"
+    thevenin = "thevenin"
+    simscape = "simscape"
+
+
 def export(
-    model: Annotated[str, typer.Argument(help="A model's name, or the parameters.yaml of a run.")],
-    to: Annotated[Path, typer.Option(help="The .fmu or .mo file to write.")],
+    model: Annotated[str, typer.Argument(help="A model's name, a run's parameters.yaml, or a BPX file.")],
+    to: Annotated[Path, typer.Option(help="The .fmu, .mo, .mat or .py file to write.")],
     fmi: Annotated[int, typer.Option(min=2, max=3, help="The version of FMI.")] = 2,
     platform: Annotated[
         list[str] | None, typer.Option(help="linux64, win64, darwin64, ... May be repeated. Default: all.")
@@ -21,18 +30,24 @@ def export(
     library: LibraryOption = None,
     compiler: CompilerOption = CompilerName.auto,
     overrides: SetOption = None,
+    target: Annotated[
+        TargetName | None, typer.Option(help="The tool that a .py or .mat file is for.")
+    ] = None,
 ) -> None:
-    """Write a model with its values as a checked FMU, or as a Modelica class."""
+    """Write a model with its values as a checked FMU, as a Modelica class, or for another tool."""
     from battherm import exporting
+    from battherm.exchange.targets import Target, chosen_target, export_cell
     from battherm.exporting.review import review, verdict
     from battherm.model import Model
     from battherm.scenario import parameter_file
     from battherm.scenario.plan import overridden
 
-    if to.suffix not in (".fmu", ".mo"):
-        raise InputError(f"--to {to}: must end in .fmu, or in .mo for a Modelica class.")
+    try:
+        tool = chosen_target(str(to), cast(Target, target.value) if target else None)
+    except InputError as error:
+        raise InputError(f"--to {error}") from error
     with showing_progress():
-        if model.lower().endswith((".yaml", ".yml")):
+        if model.lower().endswith((".yaml", ".yml", ".json")):
             stored = parameter_file.read(Path(model), compiler.value, library)
         else:
             stored = parameter_file.StoredParameters(Model(model, library, compiler.value), {})
@@ -43,18 +58,25 @@ def export(
         pedigree = exporting.Pedigree(
             estimates=stored.estimates | given, failed_validations=stored.failed_validations
         )
-        if to.suffix == ".mo":
+        if tool:
+            handed = export_cell(chosen, to, tool, pedigree)
+            notices, line = handed.notices, handed.summary
+        elif to.suffix == ".mo":
             exporting.export_modelica(chosen, to)
             reviewed = review(chosen, pedigree, probe=False)
-            notices, faults = reviewed.notices, reviewed.faults
+            notices, line = reviewed.notices, _wrote(to, verdict(reviewed.faults))
         else:
             done = exporting.export_fmu(
                 chosen, to, fmi=2 if fmi == 2 else 3, platforms=platform or (), pedigree=pedigree
             )
-            notices, faults = done.notices, done.faults
+            notices, line = done.notices, _wrote(to, verdict(done.faults))
         for notice in notices:
             say(f"{label(notice.severity)}: {notice.message}")
-    print(f"Wrote {to}{f'.{verdict(faults)}' if faults else ''}")
+    print(line)
+
+
+def _wrote(file: Path, verdict: str) -> str:
+    return f"Wrote {file}.{verdict}" if verdict else f"Wrote {file}"
 
 
 def check(

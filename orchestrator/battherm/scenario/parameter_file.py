@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from battherm.errors import InputError
+from battherm.exchange import bpx
 from battherm.model import Model, parameters
 from battherm.quantities import units
 from battherm.quantities.estimates import Estimate, Origin
@@ -62,6 +63,7 @@ class StoredParameters:
     model: Model
     estimates: dict[str, Estimate]
     failed_validations: Sequence[str] = ()
+    is_bpx: bool = False
 
 
 def load_model(file: str | Path, compiler: str = "auto") -> Model:
@@ -70,7 +72,7 @@ def load_model(file: str | Path, compiler: str = "auto") -> Model:
     Parameters
     ----------
     file
-        The `parameters.yaml` of a run.
+        The `parameters.yaml` of a run, or a BPX file, which gives a `LumpedCell`.
     compiler
         "auto", "embedded" or "openmodelica".
 
@@ -88,7 +90,13 @@ def load_model(file: str | Path, compiler: str = "auto") -> Model:
 
 
 def read(path: Path, compiler: str = "auto", library: Path | None = None) -> StoredParameters:
-    """Read a `parameters.yaml`. `library`, if given, replaces the one that the file names."""
+    """Read a `parameters.yaml` or a BPX file. `library`, if given, replaces the one that the file names."""
+    if (contents := bpx.parsed(path)) is not None:
+        estimates = bpx.cell_estimates(contents, path.name)
+        cell = Model("LumpedCell", library, compiler)
+        return StoredParameters(
+            cell.with_values({n: e.value for n, e in estimates.items()}), estimates, is_bpx=True
+        )
     document = load(path)
     stored = document.validate(_ParameterFile, document.data)
     files = Files(path.parent, path.parent)

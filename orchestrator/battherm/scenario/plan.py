@@ -30,7 +30,9 @@ class Scenario(Section):
     title: Text = ""
     model: str | None = Field(None, description="A model's name, or the path of an .fmu file.")
     library: InputFile | None = Field(None, description="Your own .mo file or package folder.")
-    parameters_from: InputFile | None = Field(None, description="The parameters.yaml of an earlier run.")
+    parameters_from: InputFile | None = Field(
+        None, description="An earlier run's parameters.yaml, or a BPX file."
+    )
     parameters: RawValues | None = Field(None, description="Values with their units.")
     illustrative: list[str] = Field(
         [], description="Those of `parameters` that are made up, to be labelled so."
@@ -149,6 +151,9 @@ def _set_up(
         workspace.library = stored.model.library
         workspace.failed_validations += stored.failed_validations
         workspace.add_estimates(stored.estimates)
+        if stored.is_bpx and {"mass", "cp"} <= set(stored.estimates):
+            with document.locating_errors("model"):
+                _add_heat_capacity(workspace)
     if workspace.model_name or scenario.parameters or overrides:
         with document.locating_errors("model" if scenario.model else "parameters_from"):
             model = workspace.open_model(None, workspace.known)
@@ -159,6 +164,13 @@ def _set_up(
             model = model.with_values({name: estimate.value for name, estimate in given.items()})
         workspace.add_estimates(_labelled(given, scenario, document, overrides))
     workspace.given = dict(workspace.known)
+
+
+def _add_heat_capacity(workspace: Workspace) -> None:
+    """A cell with a core and a surface has one `Cth` in place of `mass` and `cp`."""
+    if {"Cth", "Rcond"} <= set(workspace.open_model(None, {}).info.parameters):
+        mass, cp = workspace.known["mass"], workspace.known["cp"]
+        workspace.add_estimates({"Cth": Estimate(mass.value * cp.value, "J/K", cp.source, note=cp.note)})
 
 
 def overridden(model: Model, overrides: Mapping[str, Any]) -> dict[str, Estimate]:

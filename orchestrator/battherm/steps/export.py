@@ -7,7 +7,8 @@ from pydantic import Field
 
 from battherm import compilers, exporting
 from battherm.compilers.interface import BuildOptions
-from battherm.errors import InputError
+from battherm.exchange.cell_tables import check_cell
+from battherm.exchange.targets import Target, chosen_target, export_cell
 from battherm.exporting.review import review, verdict
 from battherm.exporting.writing import class_name, source_of
 from battherm.messages.figures import Table
@@ -19,7 +20,8 @@ from battherm.step_support.options.types import OneOrMore, OutputFile
 class ExportOptions(StepOptions):
     """The options of the `export` step."""
 
-    file: OutputFile = Field(description="A name that ends in .fmu or .mo.")
+    file: OutputFile = Field(description="A name that ends in .fmu, .mo, .mat or .py.")
+    target: Target | None = Field(None, description="The tool that a .py or .mat file is for.")
     fmi: Literal[2, 3] = 2
     platforms: OneOrMore[str] = Field([], description="Default: all that the compiler can build.")
 
@@ -28,17 +30,22 @@ def check(options: ExportOptions, context: StepContext) -> None:
     """Check the file's name, and that a compiler can build the FMI version and platforms."""
     source_of(context.model)
     with at("file"):
-        if options.file.endswith(".mo"):
+        if chosen_target(options.file, options.target):
+            check_cell(context.model)
+        elif options.file.endswith(".mo"):
             class_name(Path(options.file))
-        elif not options.file.endswith(".fmu"):
-            raise InputError(f"'{options.file}' must end in .fmu, or in .mo for a Modelica class.")
     with at("platforms"):
         compilers.choose(context.model.compiler_choice, BuildOptions(options.fmi, tuple(options.platforms)))
 
 
 def run(options: ExportOptions, context: StepContext) -> Outcome:
-    """Write the FMU or the Modelica class."""
+    """Write the FMU, the Modelica class, or the parameters for another tool."""
     target = context.output(options.file)
+    if tool := chosen_target(options.file, options.target):
+        handed = export_cell(context.model, target, tool, pedigree(context))
+        files = [file.name for file in handed.files]
+        results = {"file": options.file, "files": files, "target": tool, "left_out": handed.left_out}
+        return Outcome(handed.summary, results=results, notices=handed.notices)
     if options.file.endswith(".mo"):
         is_simulated = any(estimate.simulated for estimate in context.known.values())
         exporting.export_modelica(

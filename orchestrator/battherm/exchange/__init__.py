@@ -1,0 +1,1 @@
+"""Cell parameters from and for other tools."""
