@@ -10,6 +10,7 @@ from battherm.cosimulation import System, cosimulate
 from battherm.errors import InputError
 from battherm.files.locations import SCENARIOS
 from battherm.model import Model
+from battherm.protocols import Segment, record
 from battherm.scenario.runner import run
 
 
@@ -136,3 +137,11 @@ def test_a_loop_through_a_switch_is_no_algebraic_loop(tmp_path):
     done = cosimulate(system, 12)
     assert list(done.outputs["ctl.fan"]) == [0] * 9 + [1] * 4
     assert "algebraic_loop" not in [notice.code for notice in done.notices]
+
+
+def test_kelvin_is_not_sent_to_an_fmu_that_takes_celsius(tmp_path):
+    gauge = Model(
+        own_model(tmp_path, 'input Real T_ambient(unit = "degC"); output Real y = T_ambient;').fmu_path()
+    )
+    with pytest.raises(InputError, match="takes T_ambient in degC"):
+        record(gauge, [Segment(1.0, T_ambient=300.0)], 1.0)

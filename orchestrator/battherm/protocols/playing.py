@@ -22,6 +22,7 @@ from battherm.protocols.segments import (
     longest,
     segment_count,
 )
+from battherm.quantities import units
 from battherm.quantities.values import Array
 from battherm.runtime import OutputRows, RunEnded, Stop
 
@@ -33,6 +34,7 @@ Playing = Generator[Piece, None, Stop | None]
 MOST_SEGMENTS = 10_000_000
 MOST_ROWS = 200_000_000
 LONGEST_WAIT = 30 * 86400.0
+_SI_UNITS = ("", "1", "A", "V", "W", "K", "W/m2")
 _ROWS_AT_ONCE = 50_000
 _MOST_PLANNED_ROWS = 300_000
 _SEGMENTS_AT_ONCE = 2_000
@@ -215,6 +217,18 @@ def check_protocol(model: Model, protocol: Protocol, every: float) -> None:
                 raise InputError(
                     f"{model.name} has no input '{name}'.{did_you_mean(name, model.info.inputs)}"
                 )
+            if name not in segment.inputs:
+                _check_is_si(model, name)
+
+
+def _check_is_si(model: Model, name: str) -> None:
+    """A segment's own keys and its profile are in SI units, and another tool's FMU need not be."""
+    unit = model.info.inputs[name].unit
+    if unit not in _SI_UNITS and {"factor", "offset"} & set(units.in_base_units(unit) or {}):
+        raise InputError(
+            f"{model.name} takes {name} in {unit}, which is no SI unit. Set it under the segment's `inputs`, "
+            "or run the FMU in `cosimulate`. Both convert it."
+        )
 
 
 def _instants(time: Any) -> Any:
