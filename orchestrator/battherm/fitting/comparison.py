@@ -13,6 +13,7 @@ from battherm.fitting.loading import under_load
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.messages.notices import Notice
 from battherm.model import Model
+from battherm.model.defaults import coolant_paths
 from battherm.quantities.values import Array, Value
 
 Band: TypeAlias = tuple[Array, Array]
@@ -214,7 +215,7 @@ def _replay_notices(replay: Replay, conditions: Conditions, found: Mapping[str, 
             f"{name}: the fan is not logged, and is taken to be off. If it ran, estimate T_fanOn and "
             "T_fanOff, or give `fit` its `fan_switches`. If not, say `thermostat: off`.",
         )
-    if (model.values.get("kCoolant") or model.values.get("kChiller")) and "T_coolant" not in replay.samples:
+    if coolant_paths(model) and "T_coolant" not in replay.samples:
         level = float(model.info.inputs["T_coolant"].default or 0.0) - 273.15
         yield Notice("assumed", f"{name}: the coolant is not logged, and is taken to be at {level:g} °C.")
     if replay.voltage == "measured" and "Q_joule" in found:
