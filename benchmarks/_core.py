@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from _processes import Cost, battherm_run, cost, warm_costs
+from _settings import sized
 
-from battherm.files.locations import cache_folder
 from battherm.model import Model
 
 _BUILD = """
@@ -36,14 +36,13 @@ class CoreCost:
 
 
 def core_cost(structure: dict[str, int]) -> CoreCost:
-    # Any build leaves Zig's own libraries in its cache, and that part alone is shared with the empty one.
-    Model("LumpedCell", compiler="embedded").fmu  # noqa: B018
+    structure = sized(
+        structure, tiny={"meshCells": 1, "shellCells": 0, "unitCells": int("unitCells" in structure)}
+    )
     step = {"steady": {"inputs": {"heat": "7.35 W", "T_ambient": "293 K"}, "maps": False}}
     scenario = {"version": 1, "model": "CoreInShell", "parameters": structure, "steps": [step]}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "cache").mkdir()
-        (folder / "cache" / "zig").symlink_to(cache_folder() / "zig", target_is_directory=True)
         (folder / "core.yaml").write_text(json.dumps(scenario), encoding="utf-8")
         environment = {"BATTHERM_CACHE": str(folder / "cache")}
         build = cost([sys.executable, "-c", _BUILD, json.dumps(structure)], folder, environment)

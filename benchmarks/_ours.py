@@ -36,6 +36,16 @@ def simulate(model: Model, time: np.ndarray, current: np.ndarray) -> np.ndarray:
     return model.simulate(time, {"current": current, "T_ambient": _cell.T_AIR}, OUTPUTS)["T_surface"]
 
 
+def simulate_many(model: Model, time: np.ndarray, current: np.ndarray, cases: int) -> np.ndarray:
+    """The temperature of the first case, which is the cell itself. In the others, cp, h and the start differ."""
+    varied = [
+        {"cp": _cell.CP * factor, "h": _cell.H / factor, "soc_start": _cell.SOC_START - 0.1 * (factor - 1)}
+        for factor in np.linspace(1, 1.5, cases)
+    ]
+    inputs = {"current": current, "T_ambient": _cell.T_AIR}
+    return model.simulate_many(time, inputs, OUTPUTS, varied)[0]["T_surface"]
+
+
 def accurate(tool: str, error: float) -> float:
     if not error <= _cell.ACCURACY:
         raise RuntimeError(f"{tool} is off by {error:.3g} K, so its time would mean nothing.")

@@ -9,7 +9,7 @@ import venv
 from pathlib import Path
 from typing import Any
 
-from _settings import PEERS
+from _settings import PEERS, TINY, Unavailable, is_set
 
 from battherm.files.locations import cache_folder
 
@@ -42,6 +42,8 @@ def _python() -> Path:
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     installed, wanted = folder / _REQUIREMENTS.name, _REQUIREMENTS.read_bytes()
     if not given and not (python.exists() and installed.is_file() and installed.read_bytes() == wanted):
+        if is_set(TINY):
+            raise Unavailable("the peers are not installed. A run without --tiny installs them")
         print(f"Installing the peers in {folder}", file=sys.stderr)
         venv.create(folder, clear=True, symlinks=sys.platform != "win32", with_pip=True)
         subprocess.run([python, "-m", "pip", "install", "-qr", _REQUIREMENTS], stdout=sys.stderr, check=True)

@@ -7,13 +7,12 @@ on other rigs. It needs `--data`, the folder that holds the data sets.
 """
 
 import json
-import os
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _settings import DATA
+from _settings import data_folder, sized
 
 import battherm
 from battherm.files.locations import SCENARIOS
@@ -77,7 +76,9 @@ def _scenario(pattern: str, cell: dict, slow: str, fitted: list[str], unseen: li
 
 def _runs(scenario: Path, out: Path) -> list[tuple[float, int]]:
     """For each channel of each unseen run: the share of its judged readings in the band, and their number."""
-    results = battherm.run(scenario, out, data=Path(os.environ[DATA]))
+    results = battherm.run(
+        scenario, out, data=data_folder("panasonic_18650pf", "lg_hg2", "lg_m50", "samsung_30q", "a123_26650")
+    )
     found = []
     for name, step in results.steps.items():
         if step["kind"] != "validate":
@@ -100,8 +101,6 @@ def _pooled(runs: list[tuple[float, int]]) -> float:
 
 
 def measure() -> dict[str, float]:
-    if DATA not in os.environ:
-        return {}
     with tempfile.TemporaryDirectory() as name:
         scenarios = {
             "Samsung 30Q": SCENARIOS / "samsung_30q.yaml",
@@ -110,6 +109,7 @@ def measure() -> dict[str, float]:
         for cell, campaign in CAMPAIGNS.items():
             scenarios[cell] = Path(name, f"{cell}.yaml")
             scenarios[cell].write_text(json.dumps(_scenario(*campaign)), encoding="utf-8")
+        scenarios = sized(scenarios, tiny={"LG M50": scenarios["LG M50"]})
         found = {cell: _runs(scenario, Path(name, cell)) for cell, scenario in scenarios.items()}
     every = [run for runs in found.values() for run in runs]
     return {f"{cell}, {len(runs)} traces [% in band]": _pooled(runs) for cell, runs in found.items()} | {

@@ -1,6 +1,6 @@
 """The cost of the default `CoreInShell`, and of a mesh with ten times its cells.
 
-A build is one whole process, from an empty FMU cache and a warm Zig cache. A steady run is a whole
+A build is one whole process, from an empty cache. A steady run is a whole
 `battherm run` on the cached FMU, with start-up and a report without maps: the quickest of three after a
 first. Memory is that of Python and the C compiler together.
 """

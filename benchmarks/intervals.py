@@ -93,13 +93,16 @@ def coverage(trials: Trials, truth: Mapping[str, object]) -> dict[str, float]:
 
 
 def measure() -> dict[str, float]:
+    from _settings import sized  # the tests import this file without its folder
+
+    runs = sized(RUNS, tiny=1)
     campaigns: list[tuple[Callable[[Sensor, int], Trials], Mapping[str, object]]]
     campaigns = [(network, CELL), (chain, CELL), (insulated, CELL), (pack, PACK)]
     return {
-        f"{campaign.__name__}, {kind}: {name} [% of {RUNS} runs]": share
+        f"{campaign.__name__}, {kind}: {name} [% of {runs} runs]": share
         for campaign, truth in campaigns
         for kind, sensor in SENSORS.items()
-        for name, share in coverage(campaign(sensor, RUNS), truth).items()
+        for name, share in coverage(campaign(sensor, runs), truth).items()
     }
 
 

@@ -5,12 +5,11 @@ writes the FMU and the report. The figures are those of a whole process, the qui
 It needs `--data`, the folder that holds `panasonic_18650pf/`.
 """
 
-import os
 import tempfile
 from pathlib import Path
 
 from _processes import battherm_run, warm_costs
-from _settings import DATA
+from _settings import data_folder
 
 SCENARIO = """\
 version: 1
@@ -30,13 +29,13 @@ steps:
   - export:
       file: panasonic.fmu
 """
+TARGETS = {"Peak memory [MB]": ("<=", 500)}
 
 
 def measure() -> dict[str, float]:
-    if DATA not in os.environ:
-        return {}
+    data = data_folder("panasonic_18650pf") / "panasonic_18650pf"
     with tempfile.TemporaryDirectory() as name:
         Path(name, "cell.yaml").write_text(SCENARIO, encoding="utf-8")
-        command = battherm_run("cell.yaml", "--data", Path(os.environ[DATA], "panasonic_18650pf"))
+        command = battherm_run("cell.yaml", "--data", data)
         [run] = warm_costs([command], Path(name), rounds=3)
     return {"Read, fit, validate and export [s]": run.seconds, "Peak memory [MB]": run.megabytes}

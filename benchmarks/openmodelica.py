@@ -12,22 +12,32 @@ import tempfile
 from pathlib import Path
 
 from _processes import BATTHERM, cost
+from _settings import Unavailable, sized
 
-TARGETS = (
-    {"Cold, auto against embedded [times]": ("<=", 4), "Warm, auto against embedded [times]": ("<=", 1.5)}
-    if shutil.which("omc")
-    else {}
-)
-_COMPILERS = ("embedded", "auto")
-_WARM_ROUNDS = 3
+TARGETS = {
+    "Cold, auto against embedded [times]": ("<=", 4),
+    "Warm, auto against embedded [times]": ("<=", 1.5),
+}
+_WARM_ROUNDS = sized(3, tiny=1)
+_TINY = """\
+version: 1
+model: TwoResistorCell
+steps:
+  - fit:
+      estimate: Rconv
+      rig: {noise: 0.02 K, protocol: [{T_ambient: 25 degC, for: 1 min}, {heat: 3 W, for: 20 min}]}
+"""
 
 
 def measure() -> dict[str, float]:
-    if not TARGETS:
-        return {}
+    if not shutil.which("omc"):
+        raise Unavailable("it needs OpenModelica's omc on PATH")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        cold, *warm = ([_seconds(each, folder) for each in _COMPILERS] for _ in range(1 + _WARM_ROUNDS))
+        (folder / "tiny.yaml").write_text(_TINY, encoding="utf-8")
+        cold, *warm = (
+            [_seconds(each, folder) for each in ("embedded", "auto")] for _ in range(1 + _WARM_ROUNDS)
+        )
         results = json.loads((folder / "auto" / "results.json").read_text(encoding="utf-8"))
     if not results["provenance"]["compiler"].startswith("OpenModelica"):
         raise RuntimeError("OpenModelica did not build the model. `battherm doctor` says why.")
@@ -46,7 +56,15 @@ def measure() -> dict[str, float]:
 
 def _seconds(compiler: str, folder: Path) -> tuple[float, float]:
     """Wall-clock and processor time."""
-    command = [*BATTHERM, "run", "cell_6p5ah", "--compiler", compiler, "--out", compiler]
+    command = [
+        *BATTHERM,
+        "run",
+        sized("cell_6p5ah", tiny="tiny.yaml"),
+        "--compiler",
+        compiler,
+        "--out",
+        compiler,
+    ]
     before = os.times()
     elapsed = cost(command, folder, {"BATTHERM_CACHE": str(folder / f"cache of {compiler}")}).seconds
     after = os.times()

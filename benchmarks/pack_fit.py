@@ -6,6 +6,9 @@ Cth and all ten coefficients are fitted from the model's defaults, with the defa
 The time is also given in replays: the time that one `fitting.compare` of all the same logs takes.
 """
 
+from functools import partial
+
+from _settings import sized
 from _timing import fastest
 
 from battherm import fitting
@@ -33,8 +36,8 @@ def measure() -> dict[str, float]:
         Rig(truth, sensor).run(AmbientStep().protocol(), 60.0),
         Rig(truth, sensor, outages=[(19080, 19800)], seed=1).run(pulses, 2.0),
     ]
-    result = fitting.fit(start, logs, list(PACK))
-    seconds = fastest(lambda: fitting.fit(start, logs, list(PACK)))
+    fit = partial(fitting.fit, start, logs, list(PACK), **sized({}, tiny={"starts": 1}))
+    result, seconds = fit(), fastest(fit)
     replay = fastest(lambda: [fitting.compare(start, log) for log in logs])
     return {
         "three-zone fit [s]": seconds,

@@ -12,11 +12,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from _settings import sized
 
 from battherm.files.csv_writing import write_pieces
 
 TARGETS = {"a million rows, time [x pandas.read_csv]": ("<=", 3)}
-_MILLION = 1_000_000
+_MILLION = sized(1_000_000, tiny=5_000)
+_PIECE = _MILLION // 20
 _TIMED = """
 import resource, sys, time, pandas
 from battherm import labdata
@@ -42,7 +44,7 @@ def _piece(start: int, rows: int) -> dict[str, np.ndarray]:
 
 def _write_clean(path: Path, rows: int) -> None:
     # In small pieces, because a child process inherits this one's peak size.
-    write_pieces(path, (_piece(start, 50_000) for start in range(0, rows, 50_000)))
+    write_pieces(path, (_piece(start, _PIECE) for start in range(0, rows, _PIECE)))
 
 
 def _write_untidy(path: Path, clean: Path) -> None:
@@ -59,7 +61,10 @@ def _write_untidy(path: Path, clean: Path) -> None:
 
 def _cost(reader: str, path: Path) -> np.ndarray:
     command = [sys.executable, "-c", _TIMED, reader, str(path)]
-    runs = [subprocess.run(command, capture_output=True, check=True).stdout.split() for _ in range(3)]
+    runs = [
+        subprocess.run(command, capture_output=True, check=True).stdout.split()
+        for _ in range(sized(3, tiny=1))
+    ]
     return np.array(runs, float).min(axis=0)
 
 
@@ -76,5 +81,5 @@ def measure() -> dict[str, float]:
         "a million rows, time [x pandas.read_csv]": ours[0] / pandas[0],
         "a million untidy rows, time [x pandas.read_csv on the clean file]": ours_untidy[0] / pandas[0],
         "ten million rows, time [x a million]": ours_long[0] / ours[0],
-        "ten million rows, memory [x a million]": ours_long[1] / ours[1],
+        "ten million rows, memory [x a million]": ours_long[1] / max(ours[1], 1),
     }

@@ -3,6 +3,9 @@
 A topic is a module in this folder with `measure() -> {label: figure}`, whose docstring gives the method. It
 may have `TARGETS = {label: (">=" or "<=", bound)}`. Each runs in a fresh process. The exit status is 1 if a
 topic fails, as it does when a tool is not accurate enough. A missed target is only reported.
+
+With `--tiny` a topic must take seconds: `_settings.sized` picks its sizes. Where it needs something that the
+machine lacks, it raises `_settings.Unavailable`, inside `_settings.optional()` if the rest can do without.
 """
 
 import argparse
@@ -14,7 +17,7 @@ import operator
 import os
 import platform
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -34,19 +37,24 @@ def topics() -> dict[str, str]:
     return found
 
 
-def figures(topic: str) -> list[dict[str, Any]]:
-    module = importlib.import_module(topic)
-    rows = {label: {"label": label, "value": float(value)} for label, value in module.measure().items()}
+def measured(topic: str) -> dict[str, Any]:
+    """The topic's figures, and why any were skipped."""
+    module, rows = importlib.import_module(topic), {}
+    with _settings.optional():
+        rows = {label: {"label": label, "value": float(value)} for label, value in module.measure().items()}
     for label, (relation, bound) in getattr(module, "TARGETS", {}).items():
-        met = _RELATIONS[relation](rows[label]["value"], bound)
-        rows[label] |= {"relation": relation, "target": bound, "met": met}
-    return list(rows.values())
+        if label not in rows and not _settings.skipped:
+            raise LookupError(f"there is a target for '{label}', but no such figure")
+        if label in rows and not _settings.is_set(_settings.TINY):
+            met = _RELATIONS[relation](rows[label]["value"], bound)
+            rows[label] |= {"relation": relation, "target": bound, "met": met}
+    return {"figures": list(rows.values()), "skipped": _settings.skipped}
 
 
 def _outcome(topic: str) -> dict[str, Any]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         try:
-            return {"figures": process.submit(figures, topic).result()}
+            return process.submit(measured, topic).result()
         except Exception as error:
             return {"figures": [], "failure": f"{type(error).__name__}: {error}"}
 
@@ -56,15 +64,11 @@ def _number(value: float) -> str:
 
 
 def _table(outcome: dict[str, Any]) -> str:
+    if "failure" in outcome:
+        return f"  FAILED: {outcome['failure']}"
     rows = outcome["figures"]
-    if not rows:
-        return (
-            f"  FAILED: {outcome['failure']}"
-            if "failure" in outcome
-            else "  Skipped: it needs --data, or omc."
-        )
-    width = max(len(row["label"]) for row in rows)
-    lines = []
+    width = max((len(row["label"]) for row in rows), default=0)
+    lines = [f"  Skipped{' in part' if rows else ''}: {reason}." for reason in outcome["skipped"]]
     for row in rows:
         line = f"  {row['label']:<{width}}  {_number(row['value']):>9}"
         if "target" in row:
@@ -97,6 +101,14 @@ def _options(known: dict[str, str]) -> argparse.Namespace:
         action="store_true",
         help="Time by the processor, not the wall clock, where a topic can: for a busy machine.",
     )
+    parser.add_argument(
+        "--quick", action="store_true", help="Run each peer only with the setting that was best last time."
+    )
+    parser.add_argument(
+        "--tiny",
+        action="store_true",
+        help="Only check that the topics work, at a tiny size and side by side. The figures mean nothing.",
+    )
     options = parser.parse_args()
     if unknown := [topic for topic in options.topics if topic not in known]:
         parser.error(f"there is no topic '{unknown[0]}'. Choose from {', '.join(known)}.")
@@ -112,6 +124,8 @@ def main() -> int:
         _settings.PEERS: options.peers,
         _settings.DATA: options.data,
         _settings.PROCESSOR_TIME: options.processor_time,
+        _settings.QUICK: options.quick or options.tiny,
+        _settings.TINY: options.tiny,
     }
     os.environ.update({name: str(value) for name, value in passed.items() if value})
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
@@ -120,15 +134,19 @@ def main() -> int:
         "python": platform.python_version(),
         "machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
         "clock": "processor" if os.environ.get(_settings.PROCESSOR_TIME) else "wall",
+        "size": _settings.sized("full", tiny="tiny"),
         "topics": {},
     }
-    for topic in options.topics or known:
-        print(f"\n{topic}: {known[topic].splitlines()[0]}", flush=True)
-        report["topics"][topic] = {"method": known[topic]} | _outcome(topic)
-        print(_table(report["topics"][topic]), flush=True)
-        # After each topic, so that an interrupted run keeps what it has.
-        if options.json:
-            options.json.write_text(json.dumps(report, indent=1) + "\n", encoding="utf-8")
+    chosen = options.topics or list(known)
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        outcomes = (threads.map if options.tiny else map)(_outcome, chosen)
+        for topic in chosen:
+            print(f"\n{topic}: {known[topic].splitlines()[0]}", flush=True)
+            report["topics"][topic] = {"method": known[topic]} | next(outcomes)
+            print(_table(report["topics"][topic]), flush=True)
+            # After each topic, so that an interrupted run keeps what it has.
+            if options.json:
+                options.json.write_text(json.dumps(report, indent=1) + "\n", encoding="utf-8")
     return int(any("failure" in outcome for outcome in report["topics"].values()))
 
 

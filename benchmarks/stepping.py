@@ -2,8 +2,10 @@
 
 The cell and the cycle are those of `drive_cycle`, played forth and back. Each side records the temperature
 and the voltage at every second, and must be within 0.01 K of the reference. FMPy gets the FMU unpacked, read
-and instantiated beforehand. `hand_written_loop.c` goes through the compiler and the flags that build our FMUs. Times
-are the least of three runs or more.
+and instantiated beforehand. `hand_written_loop.c` goes through the compiler and the flags that build our FMUs.
+battherm runs at its default accuracy beside FMPy, which runs the same solver. Beside the C loop it is told that
+0.01 K will do, alone and in a batch of 32 cases that differ in three values. Times are the least of three runs
+or more.
 """
 
 import ctypes
@@ -16,16 +18,19 @@ import _cell
 import _ours
 import fmpy
 import numpy as np
+from _settings import sized
 from _timing import fastest
 
 from battherm.compilers import toolchain
 from battherm.compilers.description import grouped
 from battherm.model import Model
 
-DAY = 86_400
+DAY = sized(86_400, tiny=600)
+BATCH = 32
 TARGETS = {
     "Against FMPy [times faster]": (">=", 15),
-    "Against the C loop [times slower]": ("<=", 5),
+    "Alone, against the C loop [times as long]": ("<=", 5),
+    "A case in a batch, against the C loop [times as long]": ("<=", 1.5),
     "Ten times the samples [times the time]": ("<=", 11),
 }
 
@@ -90,7 +95,7 @@ def _by_hand(current: np.ndarray, folder: Path) -> Work:
 def measure() -> dict[str, float]:
     model, (time, current) = _ours.cell(), _cell.drive_cycle(DAY)
     truth = _cell.reference(seconds=DAY, substeps=1)[0]
-    figures, seconds = {}, {}
+    cheaper, figures, seconds = model.with_accuracy(_cell.ACCURACY), {}, {}
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
         _in_fmpy(model, time, current, Path(folder)) as in_fmpy,
@@ -98,16 +103,21 @@ def measure() -> dict[str, float]:
         implementations = {
             "FMPy": in_fmpy,
             "The C loop": _by_hand(current, Path(folder)),
-            "battherm": lambda: _ours.simulate(model, time, current),
+            "By default": lambda: _ours.simulate(model, time, current),
+            "Alone": lambda: _ours.simulate(cheaper, time, current),
+            "A case in a batch": lambda: _ours.simulate_many(cheaper, time, current, BATCH),
         }
         for name, work in implementations.items():
             error = _ours.accurate(name, _cell.gap(work(), truth))
-            seconds[name] = fastest(work)
-            figures |= {f"{name} [µs a step]": 1e6 * seconds[name] / DAY, f"{name}'s error [K]": error}
+            seconds[name] = fastest(work) / (BATCH if name == "A case in a batch" else 1)
+            figures |= {f"{name} [µs a step]": 1e6 * seconds[name] / DAY, f"{name}, error [K]": error}
     longer = _cell.drive_cycle(10 * DAY)
     ten_days = fastest(lambda: _ours.simulate(model, *longer))
     return figures | {
-        "Against FMPy [times faster]": seconds["FMPy"] / seconds["battherm"],
-        "Against the C loop [times slower]": seconds["battherm"] / seconds["The C loop"],
-        "Ten times the samples [times the time]": ten_days / seconds["battherm"],
+        "Against FMPy [times faster]": seconds["FMPy"] / seconds["By default"],
+        **{
+            f"{name}, against the C loop [times as long]": seconds[name] / seconds["The C loop"]
+            for name in ("By default", "Alone", "A case in a batch")
+        },
+        "Ten times the samples [times the time]": ten_days / seconds["By default"],
     }

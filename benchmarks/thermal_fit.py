@@ -11,16 +11,16 @@ import _log
 import _ours
 import _peers
 import numpy as np
+from _settings import optional
 from _timing import fastest
 
 from battherm import fitting
 from battherm.labdata.recording import Recording
 
-TARGETS = {"Against PyBOP [times faster]": (">=", 100)}
+TARGETS = {"Against PyBOP [times faster]": (">=", 200)}
 
 
 def measure() -> dict[str, float]:
-    peer = _peers.best("pybop_fit")
     model = _ours.cell().with_values(_log.START | {"dOCVdT": _log.ENTROPIC, "entropicShift": True})
     channels = _log.log("centred") | {"T_ambient": np.full(_cell.SECONDS + 1, _cell.T_AIR)}
     recording = Recording("drive cycle", channels, soc=_cell.SOC_START, simulated=True)
@@ -31,12 +31,19 @@ def measure() -> dict[str, float]:
 
     found = fit()
     seconds = fastest(fit)
-    return {
+    figures = {
         "battherm [ms]": 1e3 * seconds,
-        f"PyBOP: {peer['setting']} [ms]": 1e3 * peer["seconds"],
-        "PyBOP's evaluations": peer["evaluations"],
         "battherm's optimum from the truth [K]": _ours.accurate("battherm", _log.distance(found)),
-        "PyBOP's optimum from the truth [K]": _ours.accurate("PyBOP", _log.distance(peer["found"])),
-        "Between the optima [K]": _ours.accurate("One of the optima", _log.distance(found, peer["found"])),
-        "Against PyBOP [times faster]": peer["seconds"] / seconds,
     }
+    with optional():
+        peer = _peers.best("pybop_fit")
+        figures |= {
+            f"PyBOP: {peer['setting']} [ms]": 1e3 * peer["seconds"],
+            "PyBOP's evaluations": peer["evaluations"],
+            "PyBOP's optimum from the truth [K]": _ours.accurate("PyBOP", _log.distance(peer["found"])),
+            "Between the optima [K]": _ours.accurate(
+                "One of the optima", _log.distance(found, peer["found"])
+            ),
+            "Against PyBOP [times faster]": peer["seconds"] / seconds,
+        }
+    return figures

@@ -12,10 +12,11 @@ from pathlib import Path
 import _cell
 import _scenario
 from _processes import Cost, battherm_run, cost
+from _settings import TINY, is_set, sized
 
-YEAR = 365 * 86_400
 TARGETS = {"A year, peak memory [MB]": ("<=", 500), "Ten times the samples [times the time]": ("<=", 11)}
 _PAIR = 2 * _cell.SECONDS
+YEAR = sized(365 * 86_400, tiny=10 * _PAIR)
 
 
 def _stream(seconds: int) -> tuple[Cost, int]:
@@ -32,7 +33,8 @@ def _stream(seconds: int) -> tuple[Cost, int]:
 
 
 def measure() -> dict[str, float]:
-    _stream(_PAIR)
+    if not is_set(TINY):
+        _stream(_PAIR)
     tenth, _ = _stream(YEAR // 10 // _PAIR * _PAIR)
     year, size = _stream(YEAR)
     return {

@@ -1,4 +1,4 @@
-"""Finds a peer's fastest setting that is accurate enough."""
+"""Finds a peer's fastest setting that is accurate enough, and keeps it in best_settings.json for `--quick`."""
 
 import json
 import sys
@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import _cell
+from _settings import QUICK, is_set
 from _timing import fastest, timed
 
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 _RETIMED_WITHIN = 1.5  # times the quickest first run
+_BEST = Path(__file__).with_name("best_settings.json")
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,13 @@ class Setting:
 
 def report_fastest(name: str, sequences: Iterable[Iterable[Setting]]) -> None:
     """Each sequence runs from loose to tight tolerances. Its first setting that is accurate enough is timed."""
+    stored = json.loads(_BEST.read_text(encoding="utf-8"))
+    if is_set(QUICK):
+        sequences = [(each for sequence in sequences for each in sequence if each.label == stored.get(name))]
     entries = [entry for sequence in sequences if (entry := _first_accurate(name, sequence))]
     if not entries:
-        sys.exit(f"No setting of {name} came within {_cell.ACCURACY} K.")
+        remedy = " Run without --quick, to try them all." if is_set(QUICK) else ""
+        sys.exit(f"No setting of {name} came within {_cell.ACCURACY} K.{remedy}")
     quickest = min(verdict["seconds"] for verdict, _ in entries)
     retimed = [
         verdict | {"seconds": fastest(work)}
@@ -35,6 +41,8 @@ def report_fastest(name: str, sequences: Iterable[Iterable[Setting]]) -> None:
         if verdict["seconds"] <= _RETIMED_WITHIN * quickest
     ]
     best = min(retimed, key=lambda verdict: verdict["seconds"])
+    if best["setting"] != stored.get(name):
+        _BEST.write_text(json.dumps(stored | {name: best["setting"]}, indent=1) + "\n", encoding="utf-8")
     Path(sys.argv[1]).write_text(json.dumps(best), encoding="utf-8")
 
 
