@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 from own_models import at_times, own_model
 
+from battherm import compilers
+from battherm.compilers import toolchain
 from battherm.compilers.embedded import translation
+from battherm.compilers.interface import BuildOptions
 from battherm.errors import InputError
 
 PLAIN = ("sin", "cos", "tan", "exp", "sinh", "cosh", "tanh", "log", "sqrt")
@@ -96,3 +99,14 @@ def test_models_that_are_all_described_before_the_first_build_are_flattened_once
         len(translation.explicit_model(each.source).expressions["outputs"].elements()) for each in sized
     ] == [*range(1, 8)]
     assert len(flattened) == len(sized)
+
+
+def test_a_build_with_other_start_values_compiles_no_code_again(tmp_path, monkeypatch):
+    model = own_model(tmp_path, "parameter Real gain = 2; input Real u; output Real y = gain*u;")
+    assert at_times(model, [0], {"u": 1})["y"] == [2]
+    monkeypatch.delattr(toolchain, "compile_object")
+    options = BuildOptions(values={"gain": 7}, inputs={"u": 3})
+    exported = compilers.build(model.compiler, model.source, options)
+    assert fmpy.simulate_fmu(exported, stop_time=1)["y"][-1] == 21
+    guids = {fmpy.read_model_description(each).guid for each in (exported, model.fmu_path())}
+    assert len(guids) == 2

@@ -32,7 +32,7 @@ PLATFORMS = {
 }
 _WINDOWS_RUNTIME = Path(__file__).with_name("windows")
 # Contraction is off, so that every platform rounds alike.
-_FLAGS = ("-std=c99", "-shared", "-s", "-fvisibility=hidden", "-fno-math-errno", "-ffp-contract=off")
+_FLAGS = ("-std=c99", "-s", "-fvisibility=hidden", "-fno-math-errno", "-ffp-contract=off")
 
 
 def package_folder(name: str) -> Path:
@@ -50,11 +50,25 @@ def host() -> str:
     return f"aarch64-{system}" if is_arm else f"{system}64"
 
 
-def compile_library(source: Path, target: Path, platform_name: str, flags: Sequence[str] = ()) -> None:
-    """`source` may include the FMI headers. The folder of `target` gets by-products too."""
-    zig_target = PLATFORMS[platform_name].zig_target
-    command = ["cc", "-target", zig_target, "-O2", *_FLAGS, *flags, f"-I{package_folder('fmpy') / 'c-code'}"]
-    _zig([*command, source, *_runtime(platform_name, target.parent), "-o", target], target.parent)
+def compile_library(
+    source: Path, target: Path, platform_name: str, flags: Sequence[str] = (), objects: Sequence[Path] = ()
+) -> None:
+    """Compile `source`, which may include the FMI headers, and link it with any `objects`.
+
+    The folder of `target` gets by-products too.
+    """
+    runtime = _runtime(platform_name, target.parent)
+    _zig([*_cc(platform_name), "-shared", *flags, source, *objects, *runtime, "-o", target], target.parent)
+
+
+def compile_object(source: Path, target: Path, platform_name: str, flags: Sequence[str] = ()) -> None:
+    """Compile `source` to an object file, which `compile_library` can link any number of times."""
+    _zig([*_cc(platform_name), "-c", "-fPIC", *flags, source, "-o", target], target.parent)
+
+
+def _cc(platform_name: str) -> list[str]:
+    headers = package_folder("fmpy") / "c-code"
+    return ["cc", "-target", PLATFORMS[platform_name].zig_target, "-O2", *_FLAGS, f"-I{headers}"]
 
 
 def _runtime(platform_name: str, folder: Path) -> list[str | Path]:

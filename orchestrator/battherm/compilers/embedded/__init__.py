@@ -47,7 +47,7 @@ class EmbeddedCompiler:
         from battherm.compilers.embedded.translation import explicit_model
 
         with _without_cycle_collection():
-            write_fmu(explicit_model(source), options, target)
+            write_fmu(explicit_model(source), options, target, self.fingerprint())
 
 
 @contextmanager

@@ -79,6 +79,11 @@ def model_texts(layout: VariableLayout, with_batched_form: bool) -> tuple[str, d
     return "\n".join(lines) + "\n", batched
 
 
+def start_values(layout: VariableLayout) -> list[str]:
+    """The first value of all that can be set, by value reference. Nothing in `model_texts` depends on these."""
+    return [number(0.0), *(number(scalar.start or 0.0) for scalar in (*layout.parameters, *layout.inputs))]
+
+
 def _function_texts(programs: Mapping[str, Sequence[Instruction]]) -> list[tuple[str, int]]:
     """Each function's C, and the registers that it needs. Directional derivatives have no program of their own."""
     # Where the rates are interpreted, compiled statements for the rest would cost seconds and gain little.
@@ -171,7 +176,6 @@ def _variable_texts(layout: VariableLayout) -> list[str]:
     highest = (math.inf if variable.maximum is None else variable.maximum for variable in variables)
     return [
         array_text("char const *", "value_name", map(text, ["time", *(s.name for s in settable)])),
-        array_text("double", "value_start", map(number, [0.0, *(s.start or 0.0 for s in settable)])),
         array_text("double", "value_min", map(number, [0.0, *lowest])),
         array_text("double", "value_max", map(number, [0.0, *highest])),
         array_text("char", "value_type", (_TYPE_LETTERS[kind] for kind in ["Real", *types])),
