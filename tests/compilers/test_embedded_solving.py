@@ -93,3 +93,15 @@ def test_no_step_passes_over_a_latent_heat_or_a_pulse(tmp_path_factory, rows):
     found = {name: column[-1] for name, column in at_times(model, np.linspace(0, 100, rows)).items()}
     # 3000 J of the 10000 J are latent.
     assert found == pytest.approx({"tabled": 370, "peaked": 370, "pulsed": 5, "quiet": 2}, abs=0.01)
+
+
+def test_a_state_starts_from_a_table_of_a_fixed_state(tmp_path):
+    body = """
+    parameter Real table[3] = {10, 20, 40}; parameter Real place = 2;
+    Real first(start = place, fixed = true); Real read = table[noEvent(if first > 2.5 then 3 else 2)];
+    output Real second(start = 0);
+    initial equation second = read + first;
+    equation der(first) = 1; der(second) = -second;"""
+    model = own_model(tmp_path, body)
+    assert at_times(model, [0, 1])["second"] == pytest.approx([22, 22 / np.e], rel=1e-5)
+    assert at_times(model, [0], place=3.0)["second"] == pytest.approx([43])

@@ -59,7 +59,7 @@ def make_explicit(flat: FlatModel) -> ExplicitModel:
     starts = StartValues(variables, flat.equations)
     model = reduce_index(flat, starts)
     running = solve(model.equations, model.unknowns, starts)
-    start = initialise(flat, model, starts)
+    start = initialise(flat, model, starts, running)
     # Those on parameters alone come last, where the choice among them is worked out only once.
     assertions = sorted(
         [*flat.assertions, *start.assertions], key=lambda each: variables.follows_parameters(each.holds)

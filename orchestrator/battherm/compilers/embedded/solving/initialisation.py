@@ -46,18 +46,20 @@ class Initialisation:
     is_complete: bool
 
 
-def initialise(flat: FlatModel, model: IndexOneModel, starts: StartValues) -> Initialisation:
+def initialise(
+    flat: FlatModel, model: IndexOneModel, starts: StartValues, running: Assignments
+) -> Initialisation:
     """Choose the conditions that fix the start, and solve them. Raises `Mistake` if they are too few."""
     remembered = remembered_scalars(flat)
     candidates = _candidates(flat, model, starts, remembered)
     states = set(model.states)
-    is_plain = not flat.initial_equations and not flat.free_parameters
+    is_plain = not flat.free_parameters
     is_plain &= not any(starts.is_fixed(s) for s in flat.scalars if s not in states and not s.is_discrete)
     is_plain &= all(map(starts.is_stated, states)) or _Rank.START_OF_ANOTHER not in dict(candidates)
-    if is_plain:
+    if is_plain and (first := _explicit_starts(flat, model, starts, running)) is not None:
         plain = Assignments()
         targets = [*model.states, *(scalar.previous for scalar in remembered if scalar.previous)]
-        values = [*map(starts.shared, model.states), *map(starts.own, remembered)]
+        values = [*first, *map(starts.own, remembered)]
         plain.add(ops.column(target.symbol for target in targets), ops.column(values))
         return Initialisation(plain, [], is_complete=False)
     candidates = [*((_Rank.RUNNING, equation) for equation in model.equations), *candidates]
@@ -78,6 +80,33 @@ def initialise(flat: FlatModel, model: IndexOneModel, starts: StartValues) -> In
     return Initialisation(
         assignments, [_as_assertion(each, assignments, flat) for each in surplus], is_complete=True
     )
+
+
+def _explicit_starts(
+    flat: FlatModel, model: IndexOneModel, starts: StartValues, running: Assignments
+) -> list[Any] | None:
+    """The states' values, if each initial equation gives one state from parameters and from fixed states.
+
+    That spares a large model a second solution of all its equations.
+    """
+    if not flat.initial_equations:
+        return [starts.shared(state) for state in model.states]
+    given = {flat.variables.scalar_of(each.left): each.right for each in flat.initial_equations}
+    fixed = [state for state in model.states if starts.is_fixed(state)]
+    if len(given) < len(flat.initial_equations) or given.keys() != set(model.states) - set(fixed):
+        return None
+    values = ca.substitute(
+        running.insert([ops.column(given.values())])[0],
+        ops.column(state.symbol for state in fixed),
+        ops.column(map(starts.own, fixed)),
+    )
+    known = flat.variables.parameter_symbols.keys() | {
+        table.anchor.element_hash() for table in flat.lookups.tables
+    }
+    if any(symbol.element_hash() not in known for symbol in ca.symvar(values)):
+        return None
+    found = dict(zip(given, values.elements(), strict=True))
+    return [found[state] if state in found else starts.own(state) for state in model.states]
 
 
 def remembered_scalars(flat: FlatModel) -> list[Scalar]:
