@@ -9,7 +9,8 @@ class UsersGuide "How the library is laid out, and how to change it"
 <h4>Layout</h4>
 <p>A battery has three parts. Its circuit is <code>Electrical.EquivalentCircuit</code>, with the values of a
 <code>Data.CellData</code> record. Its heat is worked out in <code>Sources.BernardiHeat</code>. Its thermal network is in
-<code>Bodies</code>, or for a pack in <code>Networks</code>.</p>
+<code>Bodies</code>, or for a pack in <code>Networks</code>. <code>Control</code> has the current limits, the heater and
+the pump of a pack of single cells.</p>
 <p><code>Cells.WithPins</code> has cells to wire in a circuit diagram. <code>Cells</code> and <code>Packs</code> take
 their load as signals, and have heat ports. <code>FMUs</code> has signals alone, and those are the models that a scenario
 names. <code>Examples</code> run as they are.</p>

@@ -3,6 +3,8 @@ model EquivalentCircuit "The Thevenin circuit of equal cells in series and paral
   parameter Data.CellData data "The type of cell";
   extends Interfaces.CellState;
   extends Interfaces.TwoPin;
+  parameter Real resistanceFactor(unit = "1", min = 0) = 1 "Multiplies all resistances of the data";
+  parameter Real capacityFactor(unit = "1", min = 0) = 1 "Multiplies the capacity of the data";
   Interfaces.RealInput T(unit = "K", displayUnit = "degC") "Temperature of the cells"
     annotation (Placement(transformation(origin = {110, -70}, extent = {{-10, -10}, {10, 10}}, rotation = 180)));
   Interfaces.RealOutput current(unit = "A") = -i "Current, positive on discharge"
@@ -25,11 +27,10 @@ model EquivalentCircuit "The Thevenin circuit of equal cells in series and paral
     "1 on the charge branch of the OCV, -1 on the discharge branch";
 protected
   constant Units.Temperature T_reference = 298.15 "Where the OCV curve and diffusionTime hold";
-  final parameter Units.Charge capacity = soh*data.capacity "Capacity at this age";
-  final parameter Real age = (1 - soh)/(1 - data.sohAged) "0 when new, 1 where the aged tables hold";
-  final parameter Units.EntropicCoefficient entropic[data.nEntropic] = {
-    data.dOCVdT[j] + (if data.dOCVdTAged[j] < 1 then age*(data.dOCVdTAged[j] - data.dOCVdT[j]) else 0)
-    for j in 1:data.nEntropic};
+  final parameter Units.Charge capacity = capacityFactor*soh*data.capacity "Capacity at this age";
+  final parameter Real age = Functions.age(soh, data.sohAged) "0 when new, 1 where the aged tables hold";
+  final parameter Units.EntropicCoefficient entropic[data.nEntropic] =
+    Functions.agedEntropic(data.dOCVdT, data.dOCVdTAged, age);
   final parameter Units.Resistance dischargeMap[data.nSoc, data.nTemperature] =
     Functions.agedMap(data.Rdischarge, data.RdischargeAged, age);
   final parameter Units.Resistance chargeMap[data.nSoc, data.nTemperature] =
@@ -58,18 +59,18 @@ equation
   end if;
   E = Vopen + Vhysteresis - sum(Vpair);
 
-  Rd = Functions.resistance(data.socGrid, data.temperatureGrid, dischargeMap, data.activationEnergy, socSurface, T);
-  Rc = Functions.resistance(data.socGrid, data.temperatureGrid, chargeMap, data.activationEnergy, socSurface, T);
+  Rd = resistanceFactor*Functions.resistance(data.socGrid, data.temperatureGrid, dischargeMap, data.activationEnergy, socSurface, T);
+  Rc = resistanceFactor*Functions.resistance(data.socGrid, data.temperatureGrid, chargeMap, data.activationEnergy, socSurface, T);
   R = noEvent(if I >= 0 then Rd else Rc);
   if data.use_tafelVoltage then
-    v = cellsInSeries*(E - Functions.overpotential(R, data.Rohmic, data.tafelVoltage, data.mapCurrent, I));
+    v = cellsInSeries*(E - Functions.overpotential(R, resistanceFactor*data.Rohmic, data.tafelVoltage, data.mapCurrent, I));
   else
     v = cellsInSeries*(E - R*I);
   end if;
 
   // A measured voltage leaves these lags unused, so they rest, and cost the solver no steps.
   for k in 1:data.nPairs loop
-    data.tauPair[k]*der(Vpair[k]) = if measuredVoltage then 0 else I*Functions.resistance(
+    data.tauPair[k]*der(Vpair[k]) = if measuredVoltage then 0 else I*resistanceFactor*Functions.resistance(
       data.socGrid, data.temperatureGrid, data.Rpair[k, :, :], data.activationEnergy, socSurface, T) - Vpair[k];
   end for;
   for k in 1:data.nDiffusion loop

@@ -14,7 +14,7 @@ model LoadedCircuit "A cell's circuit under a load that signals set, and the hea
   Electrical.Load load(final measuredVoltage = measuredVoltage, final linearSource = not data.use_tafelVoltage)
     annotation (Placement(transformation(extent = {{-70, -20}, {-30, 20}})));
   Electrical.EquivalentCircuit circuit(
-    final data = data,
+    final data = data, final resistanceFactor = 1, final capacityFactor = 1,
     final soc_start = soc_start, final soh = soh, final hysteresis_start = hysteresis_start,
     final cellsInSeries = cellsInSeries, final cellsInParallel = cellsInParallel,
     final measuredVoltage = measuredVoltage)

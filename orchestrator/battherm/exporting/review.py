@@ -9,6 +9,7 @@ from battherm.compilers.interface import Variable
 from battherm.exporting.page import Pedigree
 from battherm.messages.notices import Notice
 from battherm.model import Model
+from battherm.model.counts import cell_counts
 from battherm.model.defaults import default_parameters, influential, is_too_large_to_probe, listing
 from battherm.model.plausibility import implausible_values
 from battherm.protocols.playing import one_c
@@ -79,8 +80,8 @@ def _defaults(model: Model, pedigree: Pedigree, probe: bool) -> tuple[list[Varia
     # Half of the load is a power, whose heat also depends on the voltage.
     current = one_c(model) * np.array([0.5, -0.5])
     loads = {"current": 2 * current}
-    if "power" in model.info.inputs and {"ocv", "cellsInSeries"} <= set(model.info.parameters):
-        volts = float(np.mean(model.value("ocv")) * model.value("cellsInSeries"))
+    if "power" in model.info.inputs and "ocv" in model.info.parameters:
+        volts = float(np.mean(model.value("ocv")) * cell_counts(model)[0])
         loads = {"current": current, "power": current * volts}
     return influential(model, candidates, loads, _TRIAL_SECONDS), []
 

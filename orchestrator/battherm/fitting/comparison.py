@@ -13,7 +13,7 @@ from battherm.fitting.loading import under_load
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.messages.notices import Notice
 from battherm.model import Model
-from battherm.model.defaults import coolant_paths
+from battherm.model.defaults import coolant_paths, has_cold_plate
 from battherm.quantities.values import Array, Value
 
 Band: TypeAlias = tuple[Array, Array]
@@ -215,9 +215,15 @@ def _replay_notices(replay: Replay, conditions: Conditions, found: Mapping[str, 
             f"{name}: the fan is not logged, and is taken to be off. If it ran, estimate T_fanOn and "
             "T_fanOff, or give `fit` its `fan_switches`. If not, say `thermostat: off`.",
         )
-    if coolant_paths(model) and "T_coolant" not in replay.samples:
+    is_cooled = coolant_paths(model) or ("massFlow" in replay.samples and "T_coolant" in model.info.inputs)
+    if is_cooled and "T_coolant" not in replay.samples:
         level = float(model.info.inputs["T_coolant"].default or 0.0) - 273.15
         yield Notice("assumed", f"{name}: the coolant is not logged, and is taken to be at {level:g} °C.")
+    if "massFlow" in model.info.inputs and "massFlow" not in replay.samples and has_cold_plate(model):
+        remedy = "If it flowed, name its column with `columns: {massFlow: ...}`."
+        yield Notice(
+            "assumed", f"{name}: the coolant's flow is not logged, and is taken to be zero. {remedy}"
+        )
     if replay.voltage == "measured" and "Q_joule" in found:
         joule = np.trapezoid(found["Q_joule"], replay.clock)
         if joule < -0.2 * np.trapezoid(np.abs(found["Q_joule"]), replay.clock):

@@ -14,6 +14,7 @@ from battherm.fitting.start_spread import StartSpread
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.model import Model, batches
+from battherm.model.counts import cell_counts
 from battherm.quantities.values import Array, Value
 from battherm.runtime import BatchCase
 
@@ -208,7 +209,7 @@ class Replay:
             return None
         soc, reason = float(model.value("soc_start")), "the model's default"
         if _logged(recording, "voltage") and abs(current[0]) <= 0.05 * np.abs(current).max():
-            cell = self.recording.filled("voltage")[0] / float(model.value("cellsInSeries"))
+            cell = self.recording.filled("voltage")[0] / cell_counts(model)[0]
             curve = np.maximum.accumulate(np.asarray(model.value("ocv")))
             soc = float(np.interp(cell, curve, np.asarray(model.value("ocvGrid"))))
             reason = "its first voltage"

@@ -12,9 +12,10 @@ SI_UNITS = {
     "solar": "W/m2",
     "speed": "m/s",
     "soc": "1",
+    "massFlow": "kg/s",
 }
 TEMPERATURES = ("T_surface", "T_core", "T_min", "T_max", "T_mean", "T_ambient", "T_cabin")
-LOADS = ("current", "power", "heat", "fan", "solar", "speed")
+LOADS = ("current", "power", "heat", "fan", "solar", "speed", "massFlow")
 """Channels that hold their value from one sample to the next, and are never missing."""
 
 

@@ -187,7 +187,7 @@ def measured(mapping: ColumnMapping, frame: Any, roles: Collection[str]) -> dict
 
 def _drop_unwanted(mapping: ColumnMapping) -> None:
     """A cycler's power repeats its current. A side channel without a unit is not worth stopping for."""
-    for role in ("power", "solar", "speed", *COUNTERS):
+    for role in ("power", "solar", "speed", "massFlow", *COUNTERS):
         if role in mapping.roles and role not in mapping.given:
             repeats = role == "power" and "current" in mapping.roles and not mapping.vendor.own_channels
             beside_current = "current" in mapping.roles or role in COUNTERS

@@ -53,6 +53,7 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
     "heat": ("heat|heater|heat(er|ing)power|qextra",),
     "fan": ("fan|fanon",),
     "solar": ("solar|irradiance",),
+    "massFlow": ("(coolant)?massflow",),
     "speed": ("(vehicle)?speed|velocity|cycmps",),
     "soc": (
         "soc|stateofcharge|ladezustand|荷电状态",

@@ -1,6 +1,6 @@
 """Descriptions of plots and tables, independent of any plotting library. Values are in display units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -54,6 +54,16 @@ class ColourMap:
 
 
 @dataclass(frozen=True)
+class PackMap:
+    """Maps of a pack's cells with a time slider. `layers[label][t, s, k]` is for cell k of group s at `times[t]`."""
+
+    title: str
+    times: Sequence[str]
+    layers: Mapping[str, ArrayLike]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
 class Table:
     """A table for the report. A cell that is None shows as a dash."""
 
@@ -63,4 +73,4 @@ class Table:
     caption: str = ""
 
 
-Figure: TypeAlias = Plot | ColourMap | Table
+Figure: TypeAlias = Plot | ColourMap | PackMap | Table

@@ -17,6 +17,7 @@ _MOST_PROBED_STATES = 200
 _LOADS = ("current", "power", "V_hold")
 _ELECTRICAL = ("capacity", "ocv", "Rdischarge", "Rcharge")
 COOLANT_PATHS = ("kCoolant", "hBase", "kChiller")
+COLD_PLATE = ("kPlate", "kChannel", "massFlowNominal", "flowExponent", "coolantCp", "coolantMass")
 _TYPICAL_DOCVDT = 1e-4
 # Start values, cell counts, axes and the mesh are no properties of the battery, so their defaults are not reported.
 _NOT_PHYSICAL = (
@@ -30,6 +31,10 @@ _NOT_PHYSICAL = (
     "cellsInParallel",
     "Grid",
     "Share",
+    "resistanceFactor",
+    "capacityFactor",
+    "coolingFactor",
+    "responseTime",
 )
 
 
@@ -44,6 +49,8 @@ def default_notices(
     if model.source is None or not candidates:
         return []
     if is_too_large_to_probe(model):
+        idle = _switched_off(model, has_flow=bool(np.any(inputs.get("massFlow", 0.0))))
+        candidates = [p for p in candidates if p.name not in idle]
         return _untried(model, candidates, is_loaded=any(np.any(inputs.get(name, 0.0)) for name in _LOADS))
     found = influential(model, candidates, inputs, duration)
     message = (
@@ -85,6 +92,26 @@ def coolant_paths(model: Model) -> list[str]:
     return [name for name in COOLANT_PATHS if name in model.info.parameters and _is_on(model, name)]
 
 
+def has_cold_plate(model: Model) -> bool:
+    """Return whether a pack's cold plate is described, so that coolant is meant to flow."""
+    return any(np.any(model.values.get(name, 0.0)) for name in COLD_PLATE) and _is_on(model, "kPlate")
+
+
+def _switched_off(model: Model, has_flow: bool) -> list[str]:
+    """The parameters of those parts of a pack of cells that take no part in a run."""
+    if "kPlate" not in model.info.parameters:
+        return []
+    parts = {
+        "use_heaterPower": ("T_heaterOn", "T_heaterOff"),
+        "pumpThermostat": ("T_pumpOn", "T_pumpOff"),
+        "plateOnBase": ("Rbase",),
+        "use_tafelVoltage": ("mapCurrent",),
+        "nHysteresis": ("hysteresisSpan",),
+    }
+    idle = [name for switch, names in parts.items() if not model.value(switch) for name in names]
+    return idle if has_flow else [*idle, *COLD_PLATE]
+
+
 def _is_on(model: Model, name: str) -> bool:
     return bool(np.any(model.values.get(name, model.info.parameters[name].default)))
 
@@ -96,6 +123,11 @@ def unset_surroundings(model: Model, are_set: Collection[str], opening: str) -> 
     """
     paths = coolant_paths(model)
     notices = []
+    if "massFlow" in model.info.inputs and "kPlate" in model.info.parameters:
+        paths = ["massFlow"] if "massFlow" in are_set else []
+        if not paths and has_cold_plate(model):
+            message = f"{opening.format('massFlow')}, so no coolant flows and the cold plate takes no heat."
+            notices.append(Notice("default_parameter", message))
     for name, medium in (("T_ambient", "air"), ("T_coolant", "coolant")):
         if name in are_set or name not in model.info.inputs or (medium == "coolant" and not paths):
             continue

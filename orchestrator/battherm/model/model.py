@@ -15,7 +15,7 @@ import numpy as np
 from battherm import compilers, runtime
 from battherm.compilers.interface import Compiler, ModelInfo, ModelSource
 from battherm.errors import InputError, RunError
-from battherm.model import batches, parameters
+from battherm.model import batches, cell_packs, parameters
 from battherm.model.catalogue import locate
 from battherm.quantities.values import Array, Value
 
@@ -156,6 +156,9 @@ class Model:
             name: parameters.convert(raw, parameters.declared(self.info, name, self.name), bare_is_si=True)
             for name, raw in values.items()
         }
+        if cell_packs.is_cell_pack(self.info):
+            series, parallel = (int(given.get(name, self.value(name))) for name in cell_packs.SIZES)
+            cell_packs.check_size(series, parallel, self._values | given)
         changed = self._resized(parameters.sizes_implied(self.info, given))
         # If a table is replaced by one of another length, its old axis is dropped.
         kept = {

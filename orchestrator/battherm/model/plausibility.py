@@ -307,7 +307,8 @@ def _sizes(values: _Values) -> Iterator[_Quantity]:
         f"The heat is probably too small. Check {counts}, and {_HEAT}.",
         f"The sensor probably sees little of the rise. Check its column, {counts}, and {_HEAT}.",
     )
-    for name, stored in (("Cth", energy), ("CthCell", cell_energy)):
+    is_of_one_cell = "CthHousing" in values.declared
+    for name, stored in (("Cth", cell_energy if is_of_one_cell else energy), ("CthCell", cell_energy)):
         if values.has(name):
             yield ratio(f"{name} / energy", values.mean(name) / stored, limits, name, "capacity")
 

@@ -24,7 +24,9 @@ def extrapolation(model: Model, rows: Mapping[str, Array]) -> list[Notice]:
     loaded = np.abs(rows.get("I_terminal", rows.get("current", np.inf))) > 1e-9
     if not np.any(loaded):
         return []
-    under_load = {name: np.asarray(rows[name])[loaded] for name in ("soc", "T_cell") if name in rows}
+    # In a pack of single cells, the first to leave a range counts.
+    each = {"soc": rows["soc_cells"], "T_cell": rows["T_cells"]} if "soc_cells" in rows else rows
+    under_load = {name: np.asarray(each[name])[loaded] for name in ("soc", "T_cell") if name in each}
     uses_circuit = not model.values.get("measuredVoltage", False)
     messages = [*_age(model)]
     if "soc" in under_load:

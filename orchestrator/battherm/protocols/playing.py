@@ -1,5 +1,6 @@
 """Runs a protocol on a model, in pieces of bounded size."""
 
+import math
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from battherm.compilers.interface import Variable
 from battherm.errors import InputError, RunError, did_you_mean
 from battherm.messages.notices import Notice
 from battherm.model import Model
+from battherm.model.counts import cell_counts
 from battherm.model.defaults import unset_surroundings
 from battherm.protocols.segments import (
     LOADS,
@@ -37,6 +39,7 @@ LONGEST_WAIT = 30 * 86400.0
 _SI_UNITS = ("", "1", "A", "V", "W", "K", "W/m2")
 _ROWS_AT_ONCE = 50_000
 _MOST_PLANNED_ROWS = 300_000
+_VALUES_AT_ONCE = 5_000_000
 _SEGMENTS_AT_ONCE = 2_000
 # Seconds after a change of the inputs: each of the first 20, and then 5 % apart. A peak that comes later is
 # broader too, so these miss it by under 0.1 % of its height.
@@ -185,11 +188,16 @@ def first_ambient(protocol: Protocol) -> float | None:
 def unset_inputs(model: Model, protocol: Protocol, varied: Collection[str] = ()) -> list[Notice]:
     """Warn if no segment sets the air, or the first does not set the coolant, unless they are `varied`."""
     air = [] if first_ambient(protocol) is None else ["T_ambient"]
-    first = next(iter(distinct_segments(protocol))).input_names()
+    segments = list(distinct_segments(protocol))
+    flow = ["massFlow"] if any("massFlow" in segment.inputs for segment in segments) else []
+    # A cold plate needs its coolant's temperature only once there is a flow.
+    first = next((i for i, segment in enumerate(segments) if segment.inputs.get("massFlow")), 0)
+    by_then = [name for segment in segments[: first + 1] for name in segment.input_names()]
+    which = "The first segment with a flow" if first else "The first segment"
     return [
-        *unset_surroundings(model, [*varied, *air, "T_coolant"], "No segment sets `{}`"),
+        *unset_surroundings(model, [*varied, *air, "T_coolant", "massFlow"], "No segment sets `{}`"),
         *unset_surroundings(
-            model, [*varied, *first, "T_ambient"], "The first segment has no `inputs: {{{}: ...}}`"
+            model, [*varied, *by_then, *flow, "T_ambient"], which + " has no `inputs: {{{}: ...}}`"
         ),
     ]
 
@@ -198,8 +206,7 @@ def one_c(model: Model) -> float:
     """Return the current of 1C in A, which empties the battery in an hour."""
     if "capacity" not in model.info.parameters:
         raise InputError(f"A C-rate needs a `capacity`, which {model.name} lacks. Give the current in A.")
-    in_parallel = model.value("cellsInParallel") if "cellsInParallel" in model.info.parameters else 1
-    return float(model.value("capacity")) * float(in_parallel) / 3600
+    return float(model.value("capacity")) * cell_counts(model)[1] / 3600
 
 
 def check_protocol(model: Model, protocol: Protocol, every: float) -> None:
@@ -258,6 +265,8 @@ class _Player:
         self.first_inputs = dict(self.held)
         # A temperature per cell of a module is logged; a field is not.
         self.outputs = [n for n, output in model.info.outputs.items() if len(output.shape) < 2]
+        width = sum(math.prod(model.info.outputs[name].shape) for name in self.outputs)
+        self.rows_at_once = min(_ROWS_AT_ONCE, max(_VALUES_AT_ONCE // max(width, 1), 2 * len(_WATCHED)))
         self.now, self.has_ended = 0.0, False
         self.last_row: Rows = {}
         self.run: Any = None
@@ -354,12 +363,14 @@ class _Player:
         while True:
             first_switch = int(np.searchsorted(switch_times, self.now, "right"))
             first_log_index = np.floor(self.now / every)
-            until = min(end, _instants((first_log_index + _ROWS_AT_ONCE) * every))
-            if first_switch + _ROWS_AT_ONCE < len(switch_times):
-                until = min(until, switch_times[first_switch + _ROWS_AT_ONCE])
+            until = min(end, _instants((first_log_index + self.rows_at_once) * every))
+            if first_switch + self.rows_at_once < len(switch_times):
+                until = min(until, switch_times[first_switch + self.rows_at_once])
             watched = np.zeros(0)
             if self.watching:
-                watched, until = _watched_times(switch_times[first_switch - 1 :], self.now, until, every)
+                watched, until = _watched_times(
+                    switch_times[first_switch - 1 :], self.now, until, every, self.rows_at_once
+                )
             log_times = _instants(np.arange(first_log_index, np.ceil(until / every) + 1) * every)
             log_times = log_times[(log_times >= self.now) & (log_times < until)]
             changes = switch_times[
@@ -399,12 +410,14 @@ class _Player:
         return rows, trace.stopped
 
 
-def _watched_times(switch_times: Array, now: float, until: float, every: float) -> tuple[Array, float]:
+def _watched_times(
+    switch_times: Array, now: float, until: float, every: float, most: int
+) -> tuple[Array, float]:
     """The times after each switch at which the log is too coarse, and `until`, earlier if they are too many."""
     offsets = _WATCHED[np.diff(_WATCHED, prepend=0.0) < every]
     starts = switch_times[: np.searchsorted(switch_times, until)]
     counts = np.searchsorted(offsets, np.diff(starts, append=until))
-    fitting = int(np.searchsorted(np.cumsum(counts), _ROWS_AT_ONCE, "right"))
+    fitting = int(np.searchsorted(np.cumsum(counts), most, "right"))
     if fitting < len(starts):
         starts, counts, until = starts[:fitting], counts[:fitting], float(starts[fitting])
     within_switch = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from battherm.messages.figures import ColourMap, Plot, Series
+from battherm.messages.figures import ColourMap, PackMap, Plot, Series
 from battherm.quantities.values import Array
 from battherm.report.thinning import kept_samples
 
@@ -27,6 +27,7 @@ _COLOURS = (
 )
 _GREY = "#555555"
 _FIRST_PANEL, _LATER_PANEL, _BETWEEN_PANELS, _LEGEND_ROW = 270, 150, 22, 20
+_SLIDER = 80
 _MARGIN = {"l": 70, "r": 20, "t": 28, "b": 48}
 _AXIS = {
     "gridcolor": "#e8ebee",
@@ -49,8 +50,10 @@ class Chart:
     thinned: bool
 
 
-def chart(figure: Plot | ColourMap) -> Chart:
-    """Convert a plot or a colour map to the data and layout for plotly.js."""
+def chart(figure: Plot | ColourMap | PackMap) -> Chart:
+    """Convert a plot or a map to the data and layout for plotly.js."""
+    if isinstance(figure, PackMap):
+        return _pack_map(figure)
     return _plot(figure) if isinstance(figure, Plot) else _colour_map(figure)
 
 
@@ -152,6 +155,52 @@ def _colour_map(figure: ColourMap) -> Chart:
         "yaxis": _axis(figure.y_label) | bare | ({"scaleanchor": "x"} if figure.equal_axes else {}),
     }
     return Chart([trace], layout, len(rows) * len(columns) < z.size)
+
+
+def _pack_map(figure: PackMap) -> Chart:
+    """The first layer keeps one colour scale, and the slider starts at its peak. The others scale to each time."""
+    layers = {label: _numbers(values).swapaxes(1, 2) for label, values in figure.layers.items()}
+    first = next(iter(layers.values()))
+    shown, (rows, columns) = int(np.nanmax(first, axis=(1, 2)).argmax()), first.shape[1:]
+    height = int(np.clip(24 * rows, 130, 300))
+    total = len(layers) * (height + _BETWEEN_PANELS) - _BETWEEN_PANELS
+    layout, data = _layout(total + _SLIDER) | {"margin": _MARGIN | {"b": _MARGIN["b"] + _SLIDER}}, []
+    for index, (label, z) in enumerate(layers.items()):
+        suffix, top = str(index + 1) if index else "", 1 - index * (height + _BETWEEN_PANELS) / total
+        scale = {} if index else {"zmin": float(np.nanmin(z)), "zmax": float(np.nanmax(z))}
+        bar = {"title": {"text": _text(label), "side": "right"}, "thickness": 14}
+        data.append(
+            {
+                "type": "heatmap",
+                "z": _rounded(z[shown]),
+                **{"x0": 1, "y0": 1, "xgap": int(columns < 150), "ygap": 1, **scale},
+                "yaxis": f"y{suffix}",
+                "colorscale": "Cividis" if index else "Viridis",
+                "colorbar": bar | {"y": top, "yanchor": "top", "len": height / total, "ypad": 0},
+                "hovertemplate": "group %{x}, cell %{y}: %{z:.5~g}<extra></extra>",
+            }
+        )
+        domain = [max(top - height / total, 0), top]
+        layout[f"yaxis{suffix}"] = _counting_axis("Cell in parallel", rows) | {"domain": domain}
+    layout["xaxis"] = _counting_axis("Group in series", columns) | {"anchor": f"y{suffix}"}
+    steps = [
+        {
+            "label": _text(time),
+            "method": "restyle",
+            "args": [{"z": [_rounded(z[t]) for z in layers.values()]}],
+        }
+        for t, time in enumerate(figure.times)
+    ]
+    slider = {"active": shown, "steps": steps, "pad": {"t": 45}, "currentvalue": {"prefix": "Time: "}}
+    return Chart(data, layout | {"sliders": [slider]}, False)
+
+
+def _counting_axis(label: str, count: int) -> Json:
+    return _axis(label) | {"showgrid": False, "tick0": 1, "dtick": 1 + count // 20}
+
+
+def _rounded(values: Array) -> list[list[float]]:
+    return [[float(f"{value:.5g}") for value in row] for row in values.round(6).tolist()]
 
 
 def _layout(height: int) -> Json:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from battherm.errors import RunError
-from battherm.messages.figures import ColourMap, Plot, Table
+from battherm.messages.figures import ColourMap, PackMap, Plot, Table
 from battherm.messages.ranking import ranked
 from battherm.quantities.estimates import Estimate
 from battherm.report import parameter_rows
@@ -25,7 +25,7 @@ def render(report: Report) -> str:
     """The whole report as one HTML text, which needs no other file and no network."""
     charts: list[Chart] = []
 
-    def add_chart(figure: Plot | ColourMap) -> Chart:
+    def add_chart(figure: Plot | ColourMap | PackMap) -> Chart:
         charts.append(chart(figure))
         return charts[-1]
 

@@ -148,7 +148,7 @@ def _set_up(
     if scenario.parameters_from:
         stored = parameter_file.read(scenario.parameters_from.path, workspace.compiler, workspace.library)
         workspace.model_name = scenario.model or stored.model.name
-        workspace.library = stored.model.library
+        workspace.library, workspace.stored_model = stored.model.library, stored.model
         workspace.failed_validations += stored.failed_validations
         workspace.add_estimates(stored.estimates)
         if stored.is_bpx and {"mass", "cp"} <= set(stored.estimates):
@@ -163,6 +163,7 @@ def _set_up(
             given |= _estimates(model, written)
             model = model.with_values({name: estimate.value for name, estimate in given.items()})
         workspace.add_estimates(_labelled(given, scenario, document, overrides))
+        workspace.add_estimates(workspace.derived_for(model, workspace.known))
     workspace.given = dict(workspace.known)
 
 

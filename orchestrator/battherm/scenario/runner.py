@@ -9,14 +9,15 @@ from battherm.compilers import usage
 from battherm.errors import BatthermError, InputError, RunError
 from battherm.messages import progress
 from battherm.messages.notices import Notice, label
+from battherm.model import cell_packs
 from battherm.model.plausibility import implausible_values
 from battherm.quantities.estimates import Estimate, placeholder_notices
 from battherm.scenario import compiler_use, publishing
 from battherm.scenario.plan import PlannedStep, RunPlan, make_plan
 from battherm.scenario.results import FinishedStep, Results, store, warnings_of
-from battherm.step_support.context import Outcome, PlacedError, StepContext
+from battherm.step_support.context import Outcome, PlacedError, StepContext, Workspace
 
-_REPORTED_ONCE = ("default_parameter", "placeholder", "compiler", "implausible")
+_REPORTED_ONCE = ("default_parameter", "placeholder", "compiler", "implausible", "cell_in_pack")
 
 
 def run(
@@ -90,6 +91,7 @@ def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
         outcome = compiler_use.added_to(outcome, used)
         _check_found_values(context, step, outcome)
         inherited = _inherited_placeholders(context, step, outcome, workspace.given)
+        inherited += _cell_in_pack(context, step, workspace)
         implausible = _implausible(context, step, outcome)
     except BatthermError as error:
         where = plan.document.where((*step.place, *(error.place if isinstance(error, PlacedError) else ())))
@@ -137,6 +139,12 @@ def _inherited_placeholders(
     latest = {**context.known, **outcome.found}
     kept = {name: estimate for name, estimate in given.items() if latest.get(name) is estimate}
     return placeholder_notices(kept, context.model.values)
+
+
+def _cell_in_pack(context: StepContext, step: PlannedStep, workspace: Workspace) -> list[Notice]:
+    if not step.options.needs_model() or not cell_packs.is_cell_pack(context.model.info):
+        return []
+    return cell_packs.cell_notices({**workspace.derived_for(context.model, context.known), **context.known})
 
 
 def _store_partial_results(plan: RunPlan, finished: list[FinishedStep], error: BaseException) -> None:

@@ -11,6 +11,7 @@ from battherm.errors import InputError
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.model import Model
+from battherm.model.counts import cell_counts
 from battherm.protocols import Protocol, Segment
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Value
@@ -77,10 +78,7 @@ def move(soc: float, target: float, health: float, air: float) -> list[Segment]:
 
 def cell_recordings(tests: list[Recording], model: Model) -> list[Recording]:
     """Scale logs of a module's terminals to one cell, since the model's tables are for one cell."""
-    series, parallel = (
-        float(model.value(name)) if name in model.info.parameters else 1.0
-        for name in ("cellsInSeries", "cellsInParallel")
-    )
+    series, parallel = cell_counts(model)
     shares = {"voltage": series, "current": parallel, "charge": parallel}
     return [
         replace(test, channels={n: v / shares[n] if n in shares else v for n, v in test.channels.items()})

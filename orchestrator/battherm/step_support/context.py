@@ -16,7 +16,7 @@ from battherm.labdata.recording import Recording
 from battherm.labdata.source import Source
 from battherm.messages.figures import Figure
 from battherm.messages.notices import Notice
-from battherm.model import Model, parameters
+from battherm.model import Model, cell_packs, parameters
 from battherm.model.parameters import ParameterError
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Value
@@ -120,17 +120,32 @@ class Workspace:
     failed_validations: list[str] = field(default_factory=list)
     # How many of them are older than the last change of the parameters.
     outdated_failures: int = 0
+    # The model that `parameters_from` names.
+    stored_model: Model | None = None
 
     def open_model(self, name: str | None, known: Mapping[str, Estimate]) -> Model:
         """That model, or the scenario's, with those of the `known` values that it has."""
         name = name or self.model_name
         if name is None:
             raise InputError("no model is named. Add `model: LumpedCell`, say; `battherm models` lists them.")
-        is_fmu = name.lower().endswith(".fmu")
-        model = Model(self.files.find(name) if is_fmu else name, self.library, self.compiler)
+        model = self._without_values(name)
+        known = {**self.derived_for(model, known), **known}
         return model.with_values(
             {n: e.value for n, e in _in_force(model, known).items() if n in _settable_names(model)}
         )
+
+    def derived_for(self, model: Model, known: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        """Return the thermal values of a `CellPack`'s cells that follow from the `known` values of a cell."""
+        if not cell_packs.is_cell_pack(model.info):
+            return {}
+        cell_packs.check_one_cell(known)
+        sources = [self._without_values(self.model_name) if self.model_name else None, self.stored_model]
+        cell = next((each for each in sources if each and not cell_packs.is_cell_pack(each.info)), None)
+        return cell_packs.thermal_values(cell.info, known) if cell else {}
+
+    def _without_values(self, name: str) -> Model:
+        is_fmu = name.lower().endswith(".fmu")
+        return Model(self.files.find(name) if is_fmu else name, self.library, self.compiler)
 
     def add_estimates(self, found: Mapping[str, Estimate]) -> None:
         """Add estimates at the end of `known`, whose order says which is newer."""

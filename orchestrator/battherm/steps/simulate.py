@@ -10,6 +10,7 @@ from battherm.files.csv_writing import write_pieces
 from battherm.messages import progress
 from battherm.messages.notices import Notice
 from battherm.model import Model, validity
+from battherm.model.cell_packs import is_cell_pack
 from battherm.model.defaults import default_notices
 from battherm.protocols import Protocol
 from battherm.protocols.playing import Rows, unset_inputs, watch
@@ -20,6 +21,7 @@ from battherm.step_support.context import Outcome, StepContext, StepOptions, at
 from battherm.step_support.options.protocol import ProtocolOptions, build_protocol
 from battherm.step_support.options.types import Duration, Fraction, Switch
 from battherm.step_support.outcomes import simulation_bands
+from battherm.step_support.outcomes.pack_map import hottest_cell, pack_map
 from battherm.step_support.outcomes.time_series import RowReducer, as_table, trace_plot
 
 
@@ -68,8 +70,10 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
             raise InputError("the run has too many rows for bands. Shorten it, or lengthen `every`.")
     bands = simulation_bands.bands(band_model, model, rows) if band_model else {}
     peaks = {name: [end.max() for end in ends] for name, ends in bands.items()}
+    hottest = hottest_cell(model, rows) if is_cell_pack(model.info) else {}
+    where = " The hottest is cell {place} of group {group}.".format(**hottest) if hottest else ""
     return Outcome(
-        summary=_summary(model, rows),
+        summary=_summary(model, rows) + where,
         results={
             "duration": rows["time"][-1],
             "rows": count,
@@ -77,10 +81,12 @@ def run(options: SimulateOptions, context: StepContext) -> Outcome:
             "minimum": {name: rows[name].min() for name in outputs},
             "maximum": {name: rows[name].max() for name in outputs},
         }
-        | ({"maximum_band": peaks} if bands else {}),
+        | ({"maximum_band": peaks} if bands else {})
+        | ({"hottest": hottest} if hottest else {}),
         figures=[
             trace_plot("Simulation", model, rows),
             *([simulation_bands.plot(rows, bands)] if bands else []),
+            *([pack_map(model, rows)] if hottest else []),
         ],
         notices=[*_notices(model, protocol, rows), *_off_its_steps(model, rows, options.every)],
     )

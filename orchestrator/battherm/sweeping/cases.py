@@ -20,6 +20,8 @@ from battherm.sweeping.designs import Values
 # What a case may vary besides parameters.
 CONDITIONS = {
     "T_ambient": Variable("T_ambient", unit="K", minimum=100, maximum=2000),
+    "T_coolant": Variable("T_coolant", unit="K", minimum=100, maximum=2000),
+    "massFlow": Variable("massFlow", unit="kg/s", minimum=0),
     "scale": Variable("scale", unit="1"),
 }
 STATISTICS = ("maximum", "minimum", "final")
@@ -102,16 +104,18 @@ def split(values: Values, model: Model) -> tuple[Values, dict[str, float]]:
     return {name: value for name, value in values.items() if name not in conditions}, conditions
 
 
-def _under(protocol: Protocol, scale: float = 1.0, T_ambient: float | None = None) -> Protocol:
+def _under(
+    protocol: Protocol, scale: float = 1.0, T_ambient: float | None = None, **coolant: float
+) -> Protocol:
     return [
-        dataclasses.replace(item, protocol=_under(item.protocol, scale, T_ambient))
+        dataclasses.replace(item, protocol=_under(item.protocol, scale, T_ambient, **coolant))
         if isinstance(item, Repeat)
-        else _segment_under(item, scale, T_ambient)
+        else _segment_under(item, scale, T_ambient, coolant)
         for item in protocol
     ]
 
 
-def _segment_under(segment: Segment, scale: float, air: float | None) -> Segment:
+def _segment_under(segment: Segment, scale: float, air: float | None, coolant: dict[str, float]) -> Segment:
     def changed(inputs: Values) -> dict:
         return {
             name: value * scale if name in ("current", "power") else value
@@ -125,7 +129,7 @@ def _segment_under(segment: Segment, scale: float, air: float | None) -> Segment
         c_rate=segment.c_rate * scale,
         power=segment.power * scale,
         T_ambient=segment.T_ambient if air is None else air,
-        inputs=changed(segment.inputs),
+        inputs=changed(segment.inputs) | coolant,
         profile=segment.profile
         and dataclasses.replace(segment.profile, inputs=changed(segment.profile.inputs)),
     )

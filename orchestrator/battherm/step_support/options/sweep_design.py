@@ -69,7 +69,7 @@ class DesignOptions(StepOptions):
     """The options that choose the cases of a sweep."""
 
     grid: dict[str, AxisOptions] = Field(
-        {}, description="Parameters, `T_ambient` or `scale`, and their values."
+        {}, description="Parameters, `T_ambient`, `T_coolant`, `massFlow` or `scale`, and their values."
     )
     latin_hypercube: dict[str, RangeOptions] = Field({}, description="The same, with the ranges to sample.")
     draw_from: Text | None = Field(None, description="An earlier fit, from whose uncertainty to draw.")
@@ -127,7 +127,8 @@ def variable(name: str, model: Model) -> Variable:
         return CONDITIONS[name]
     if name in model.info.inputs:
         raise InputError(
-            f"'{name}' is an input. A sweep varies `T_ambient`, and current and power by `scale`."
+            f"'{name}' is an input. A sweep varies `T_ambient`, `T_coolant` and `massFlow`, "
+            "and current and power by `scale`."
         )
     known = [*(n for n, p in model.info.parameters.items() if p.settable or p.structural), *CONDITIONS]
     raise InputError(f"{model.name} has no parameter '{name}'.{did_you_mean(name, known)}")

@@ -10,10 +10,12 @@ from battherm.model import Model
 from battherm.quantities.values import Array
 
 _MOST_KEPT_ROWS = 200_000
+_MOST_KEPT_VALUES = 30_000_000
 _BINS = 2_000
 _CHANNEL_OF = {"Q_extra": "heat", "I_terminal": "current", "fan_on": "fan"}
 _PANEL_OF_UNIT = {"K": "Temperature", "W": "Heat and power", "A": "Current", "V": "Voltage"}
 _MOST_CURVES = 12
+_MOST_CELLS = 8
 
 
 def channels(model: Model, rows: Mapping[str, Array]) -> Iterator[tuple[str, Array, str]]:
@@ -48,7 +50,8 @@ class RowReducer:
         """Add the next piece of a run."""
         self._held += len(rows["time"])
         self._pieces.append(rows)
-        if self._held > _MOST_KEPT_ROWS:
+        width = sum(values[:1].size for values in rows.values())
+        if self._held > _MOST_KEPT_ROWS or self._held * width > _MOST_KEPT_VALUES:
             self.is_complete = False
             self._pieces = [_extreme_rows(self.rows())]
             self._held = len(self._pieces[0]["time"])
@@ -77,11 +80,16 @@ def trace_plot(title: str, model: Model, rows: Mapping[str, Array]) -> Plot:
     in_hours = rows["time"][-1] > 2 * 3600
     time = rows["time"] / (3600 if in_hours else 60)
     panels: dict[str, list[Series]] = {}
+    if "I_cells" in rows:
+        # The map shows the single cells. Here they would hide all else, unless they are few.
+        hidden = ("T_cells", "soc_cells", "T_cell") + ("I_cells",) * (rows["I_cells"].shape[1] > _MOST_CELLS)
+        rows = {name: values for name, values in rows.items() if name not in hidden}
     for name, values, unit in sorted(channels(model, rows), key=lambda channel: channel[2] != "K"):
         if name == "time" or not (np.ptp(values) or (unit in ("K", "W", "A") and values.any())):
             continue
         header, shown = labdata.display(name, values, unit)
         label = f"{_PANEL_OF_UNIT[unit]}{header.removeprefix(name)}" if unit in _PANEL_OF_UNIT else header
+        label = "Cell voltage [V]" if name.startswith("V_cell") else label
         panels.setdefault(label, []).append(
             Series(name, time, shown, style="dashed" if name == "T_ambient" else "line")
         )
