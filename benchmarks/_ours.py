@@ -6,14 +6,10 @@ import numpy as np
 from battherm.model import Model
 
 OUTPUTS = ("T_surface", "voltage")
-PARAMETERS = {
+CIRCUIT = {
     "capacity": _cell.CAPACITY,
     "soc_start": _cell.SOC_START,
     "T_start": _cell.T_AIR,
-    "mass": _cell.MASS,
-    "area": _cell.AREA,
-    "cp": _cell.CP,
-    "h": _cell.H,
     "ocvGrid": _cell.SOC_GRID,
     "ocv": _cell.OCV,
     "dOCVdTGrid": _cell.SOC_GRID,
@@ -25,6 +21,7 @@ PARAMETERS = {
     "Rpair": _cell.R_PAIR[None],
     "tauPair": np.array([_cell.TAU]),
 }
+PARAMETERS = CIRCUIT | {"mass": _cell.MASS, "area": _cell.AREA, "cp": _cell.CP, "h": _cell.H}
 
 
 def cell() -> Model:

@@ -25,7 +25,7 @@ def _map(table: np.ndarray) -> Callable[..., pybamm.Symbol]:
     return lambda celsius, _, soc: pybamm.exp(pybamm.Interpolant(axes, logs, (soc, -1 / (celsius + 273.15))))
 
 
-def _parameters() -> pybamm.ParameterValues:
+def cell_parameters() -> pybamm.ParameterValues:
     pair = _map(_cell.R_PAIR)
     values = pybamm.ParameterValues("ECM_Example")
     values.update(
@@ -53,7 +53,7 @@ def prepare(solver: pybamm.BaseSolver, stops: bool = False) -> Callable[[], np.n
     """`stops` tells the solver of the kink at each sample."""
     model = pybamm.equivalent_circuit.Thevenin()
     model.events = []
-    simulation = pybamm.Simulation(model, parameter_values=_parameters(), solver=solver)
+    simulation = pybamm.Simulation(model, parameter_values=cell_parameters(), solver=solver)
     simulation.build()
 
     def solve(time: np.ndarray = TIME) -> np.ndarray:
