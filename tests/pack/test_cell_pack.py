@@ -110,6 +110,19 @@ def test_one_stream_winds_back_and_the_base_adds_its_resistance():
     assert np.r_[found[:, 0], found[::-1, 1]] == pytest.approx(inlet + np.arange(26) / rate)
 
 
+def test_unequal_cells_in_parallel_have_a_steady_state():
+    model = full_pack(
+        resistanceFactor=[1, 2, 2] * 2,
+        Rpair=0.01,
+        kAir=0.1,
+        activationEnergy=3e4,
+        coolingFactor=[1, 1, 2] * 2,
+    )
+    for current in (5.0, 10.0, -7.0):
+        found = model.steady({"current": current})
+        assert found["Q_lost"] == pytest.approx(current * (7 - found["voltage"]))
+
+
 @settings(max_examples=15)
 @given(st.integers(0, 10**6))
 def test_a_random_pack_conserves_charge_and_energy(seed):

@@ -121,7 +121,8 @@ class _ModelExchange:
         before = self.rates(states)
         self.fmu.enterEventMode()
         self._iterate_events()
-        return not np.array_equal(before, self.rates(states))
+        # A nonlinear loop is solved again, and may round otherwise.
+        return not np.allclose(before, self.rates(states), rtol=1e-6, atol=1e-11)
 
     def jacobian(self, states: Array) -> Any:
         """Columns that share no row are probed together. Of a long row, only the diagonal is kept."""
