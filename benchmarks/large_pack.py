@@ -1,7 +1,7 @@
 """The cost of a 96s4p `CellPack`, beside one with about a tenth of its cells.
 
 The cells are those of `drive_cycle`, with scatter, busbars, neighbours and a cold plate under flow. A build is one
-whole process, from an empty FMU cache and a warm Zig cache. Memory is that of Python and the C compiler together.
+whole process, from empty caches. Memory is that of Python and the C compiler together.
 A run is an hour of the drive cycle at 1 Hz, with every output of every cell at every second, on the loaded FMU.
 """
 
@@ -13,9 +13,9 @@ from pathlib import Path
 import _cell
 import _ours
 from _processes import cost
+from _settings import sized
 from _timing import timed
 
-from battherm.files.locations import cache_folder
 from battherm.model import Model
 
 TARGETS = {
@@ -37,14 +37,12 @@ shutil.copy(Model("CellPack", compiler="embedded").with_values(values).fmu_path(
 
 
 def pack_cost(series: int) -> dict[str, float]:
-    values = _ours.CIRCUIT | _PACK | {"nSeries": series}
+    values = _ours.CIRCUIT | _PACK | {"nSeries": sized(series, tiny=1)}
     time, current = _cell.drive_cycle(3600)
     inputs = {"current": _PARALLEL * current, "massFlow": 1e-3 * series}
     inputs |= dict.fromkeys(("T_ambient", "T_coolant"), _cell.T_AIR)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "cache").mkdir()
-        (folder / "cache" / "zig").symlink_to(cache_folder() / "zig", target_is_directory=True)
         (folder / "values").write_bytes(pickle.dumps(values))
         build = cost([sys.executable, "-c", _BUILD], folder, {"BATTHERM_CACHE": str(folder / "cache")})
         model = Model(folder / "pack.fmu")
@@ -55,8 +53,6 @@ def pack_cost(series: int) -> dict[str, float]:
 
 
 def measure() -> dict[str, float]:
-    # Any build leaves Zig's own libraries in its cache, and that part alone is shared with the empty one.
-    Model("LumpedCell", compiler="embedded").fmu  # noqa: B018
     costs = {series: pack_cost(series) for series in (10, 96)}
     figures = {
         f"{series}s4p, {label}": value for series, each in costs.items() for label, value in each.items()

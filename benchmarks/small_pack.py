@@ -33,8 +33,6 @@ def _simulate(model: Model, pieces: int) -> dict[str, np.ndarray]:
 
 
 def measure() -> dict[str, float]:
-    peer = _peers.best("pybamm_pack")
-    temperatures, currents = np.array(peer["reference"]).swapaxes(1, 2)
     values = {
         "nSeries": _pack.SERIES,
         "nParallel": _pack.PARALLEL,
@@ -47,6 +45,8 @@ def measure() -> dict[str, float]:
     model = Model("CellPack", compiler="embedded")
     model = model.with_values(_ours.CIRCUIT | values | dict.fromkeys(("Rcond", "kSeries", "kParallel"), 0.0))
     fine = _simulate(model, _FINE)
+    peer = _peers.best("pybamm_pack")
+    temperatures, currents = np.array(peer["reference"]).swapaxes(1, 2)
     _ours.accurate("battherm", float(np.abs(_simulate(model, _COARSE)["T_cells"] - temperatures).max()))
     seconds = fastest(lambda: _simulate(model, _COARSE))
     return {

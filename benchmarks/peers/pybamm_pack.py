@@ -90,7 +90,7 @@ def idaklu(tolerance: float, stops: bool = False, **options: float) -> Setting:
 
 if __name__ == "__main__":
     report_fastest(
-        "PyBaMM",
+        "PyBaMM's pack",
         [
             (idaklu(tolerance, stops=True) for tolerance in TOLERANCES),
             (idaklu(tolerance, dt_max=1.0) for tolerance in TOLERANCES),
