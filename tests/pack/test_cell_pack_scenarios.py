@@ -12,6 +12,7 @@ from battherm import load_model
 from battherm.errors import InputError
 from battherm.files.locations import SCENARIOS
 from battherm.model import Model
+from battherm.protocols import Segment, record
 from battherm.scenario.runner import run
 
 CIRCUIT = "capacity: 3 Ah, ocv: [3 V, 4 V], Rdischarge: 20 mOhm, Rcharge: 20 mOhm"
@@ -110,6 +111,14 @@ def test_the_map_opens_at_the_hottest_moment_and_a_c_rate_counts_the_cells(tmp_p
     assert slider["steps"][slider["active"]]["label"] == "10 min"
     assert chart["data"][0]["z"][1][0] == pytest.approx(simulated["maximum"]["T_max"] - 273.15, abs=1e-3)
     assert slider["steps"][0]["args"][0]["z"][1] == [[4], [2]]
+
+
+def test_a_pack_exports_for_every_platform_and_its_fmu_takes_no_c_rate(tmp_path):
+    run_text(tmp_path, f"{PAIR}, {CIRCUIT}, resistanceFactor: [1, 2]", "export: {file: pack.fmu}")
+    exported = Model(tmp_path / "out" / "pack.fmu")
+    assert exported.simulate(np.zeros(1), {"current": 3.0})["I_cells"][0] == pytest.approx([2, 1])
+    with pytest.raises(InputError, match="Give currents in A"):
+        record(exported, [Segment(10.0, c_rate=1.0)], every=10.0)
 
 
 def test_preheating_shortens_a_cold_charge(tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 from battherm import labdata
 from battherm.messages.figures import Panel, Plot, Series
 from battherm.model import Model
+from battherm.model.cell_packs import is_cell_pack
 from battherm.quantities.values import Array
 
 _MOST_KEPT_ROWS = 200_000
@@ -80,7 +81,7 @@ def trace_plot(title: str, model: Model, rows: Mapping[str, Array]) -> Plot:
     in_hours = rows["time"][-1] > 2 * 3600
     time = rows["time"] / (3600 if in_hours else 60)
     panels: dict[str, list[Series]] = {}
-    if "I_cells" in rows:
+    if is_cell_pack(model.info) and "I_cells" in rows:
         # The map shows the single cells. Here they would hide all else, unless they are few.
         hidden = ("T_cells", "soc_cells", "T_cell") + ("I_cells",) * (rows["I_cells"].shape[1] > _MOST_CELLS)
         rows = {name: values for name, values in rows.items() if name not in hidden}
