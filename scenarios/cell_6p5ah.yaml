@@ -15,17 +15,18 @@ steps:
           Cth: 272 J/K
           Rcond: 1.8 K/W
           Rconv: 3.371 K/W
-          # Inferred: 30 A at f0 gave 0.879 W.
-          Rdischarge: 0.977 mOhm
-          Rcharge: 0.977 mOhm
+          # Inferred: 30 A at f0 gave 0.879 W, so R0 is 0.977 mOhm. The first RC pair holds a little of that.
+          Rdischarge: 0.97 mOhm
+          Rcharge: 0.97 mOhm
           # Illustrative: the paper has these only as figures, or not at all.
           ocvGrid: [0, 0.03, 0.1, 0.25, 0.4, 0.65, 0.75, 0.95, 0.99, 1]
           ocv: [2.7 V, 3.0 V, 3.2 V, 3.26 V, 3.29 V, 3.3 V, 3.33 V, 3.34 V, 3.4 V, 3.5 V]
           dOCVdTGrid: &socs [0, 0.15, 0.3, 0.45, 0.58, 0.7, 0.85, 1]
           dOCVdT: [-0.4 mV/K, -0.2 mV/K, -0.05 mV/K, 0.1 mV/K, 0.12 mV/K, 0.08 mV/K, 0.04 mV/K, 0.02 mV/K]
           activationEnergy: 20 kJ/mol
-          tauPair: [8 s]
-          Rpair: 1.5 mOhm
+          # The fast pair (charge transfer) gives the spectrum's arc, and the slow one (diffusion) its tail.
+          tauPair: [3 ms, 1.2 s]
+          Rpair: 0.75 mOhm
   - eis:
       rig: {parameters: *cell, soc: 0.5, noise: 0.05 %}
   - entropic:

@@ -36,6 +36,7 @@ class Plot:
     panels: Sequence[Panel]
     log_x: bool = False
     caption: str = ""
+    equal_axes: bool = False
 
 
 @dataclass(frozen=True)

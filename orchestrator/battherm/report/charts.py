@@ -79,7 +79,8 @@ def _plot(plot: Plot) -> Chart:
             thinned |= np.size(series.x) > most
             placed = {"yaxis": f"y{suffix}", "legend": f"legend{suffix}", "legendgroup": str(len(data))}
             data += [trace | placed for trace in _traces(series, colour, most)]
-    layout["xaxis"] = _axis(plot.x_label, plot.log_x) | {"anchor": f"y{suffix}"}
+    scale = {"scaleanchor": "y", "constrain": "domain"} if plot.equal_axes else {}
+    layout["xaxis"] = _axis(plot.x_label, plot.log_x) | {"anchor": f"y{suffix}"} | scale
     return Chart(data, layout, bool(thinned))
 
 

@@ -83,11 +83,10 @@ def run(options: EisOptions, context: StepContext) -> Outcome:
 
 def _nyquist(spectra: Sequence[Spectrum], points: Sequence[OhmicPoint]) -> Plot:
     series = [Series(s.name, 1e3 * s.impedance.real, -1e3 * s.impedance.imag) for s in spectra]
+    widest = 1e3 * max(s.impedance.real.max() for s in spectra)
     # From zero, or a spectrum that is nearly upright would show nothing but its noise.
-    series.append(
-        Series("real axis", [0, 1e3 * max(s.impedance.real.max() for s in spectra)], [0, 0], style="dashed")
-    )
+    series.append(Series("real axis", [0, 1.1 * widest], [0, 0], style="dashed"))
     series.append(
         Series("R0", [1e3 * float(p.resistance.value) for p in points], np.zeros(len(points)), style="points")
     )
-    return Plot("Impedance", "Re Z [mΩ]", [Panel("−Im Z [mΩ]", series)])
+    return Plot("Impedance", "Re Z [mΩ]", [Panel("−Im Z [mΩ]", series)], equal_axes=True)
