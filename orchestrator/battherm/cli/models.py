@@ -38,8 +38,10 @@ def models(
 def _row(variable: "Variable", with_default: bool) -> tuple[str, ...]:
     sizes = variable.sizes or (None,) * len(variable.shape)
     shape = ", ".join(size or str(length) for size, length in zip(sizes, variable.shape, strict=True))
-    default = _default(variable) if with_default else ""
     unit = "" if variable.unit == "1" else variable.unit
+    is_capacity = variable.name.startswith("capacity") and unit in ("C", "A.s")
+    default = _default(variable, 1 / 3600 if is_capacity else 1.0) if with_default else ""
+    unit = "Ah" if is_capacity and default else unit
     note = " (changing it rebuilds)" if variable.structural else ""
     return (
         f"{variable.name}[{shape}]" if shape else variable.name,
@@ -48,14 +50,14 @@ def _row(variable: "Variable", with_default: bool) -> tuple[str, ...]:
     )
 
 
-def _default(variable: "Variable") -> str:
+def _default(variable: "Variable", scale: float) -> str:
     import numpy as np
 
     if variable.default is None:
         return ""
     if variable.type == "Boolean":
         return str(variable.default).lower()
-    values = np.ravel(variable.default)
+    values = np.ravel(variable.default) * scale
     if len(values) > _LONGEST_LIST and np.ptp(values):
         return f"{values.min():.5g} to {values.max():.5g}"
     return ", ".join(f"{value:.6g}" for value in (values if len(values) and np.ptp(values) else values[:1]))

@@ -79,18 +79,16 @@ def _row(name: str, estimate: "Estimate") -> tuple[str, ...] | None:
     """Tables are left to the report."""
     import numpy as np
 
-    if np.size(estimate.value) > _LONGEST_LIST or name.endswith("Grid"):
+    from battherm.quantities.display import DisplayedEstimate
+
+    shown = DisplayedEstimate.of(name, estimate)
+    if shown.values.size > _LONGEST_LIST or name.endswith("Grid"):
         return None
-    values, determined = np.broadcast_arrays(np.ravel(estimate.value), np.ravel(estimate.determined))
-    numbers = ", ".join(
-        f"{v:.5g}" if known else "undetermined" for v, known in zip(values, determined, strict=True)
-    )
-    has_interval = estimate.ci95 is not None and values.size == 1 and determined.all()
-    interval = "95 %: {:.5g} to {:.5g}".format(*np.ravel(estimate.ci95 or ())) if has_interval else ""
-    unit = "" if estimate.unit == "1" else estimate.unit
+    indices = list(np.ndindex(shown.values.shape))
+    interval = shown.interval(indices[0]) if len(indices) == 1 and shown.determined.all() else ""
     return (
         name,
-        f"{numbers} {unit}",
-        interval,
+        f"{', '.join(map(shown.value, indices))} {shown.unit}",
+        f"95 %: {interval}" if interval else "",
         ", ".join(estimate.labels),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +13,14 @@ from battherm.fitting.problem import consecutive
 from battherm.fitting.uncertainty.bands import BandModel
 from battherm.fitting.uncertainty.covariance import FitUncertainty
 from battherm.fitting.unknowns import Unknown
-from battherm.messages.notices import Notice
+from battherm.messages.notices import Notice, label
 from battherm.model import Model
 from battherm.quantities.estimates import Estimate
+from battherm.quantities.frames import estimates_frame, estimates_html, summary_html
 from battherm.quantities.values import Array, Value
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,23 @@ class FitResult:
             SI values of the estimated parameters, and of the `known` ones that have an interval.
         """
         return self._sampler(count, seed)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The estimates as a table, in SI units.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The same rows and columns as `Results.to_pandas` gives.
+        """
+        return estimates_frame(self.estimates)
+
+    def _repr_html_(self) -> str:
+        return summary_html(
+            f"Fit of {self.model.name}{'' if self.converged else ', not converged'}",
+            estimates_html(self.estimates),
+            (f"{label(notice.severity)}: {notice.message}" for notice in self.notices),
+        )
 
     def __repr__(self) -> str:
         shown = (f"{n}={e.value:.5g}" if not np.ndim(e.value) else n for n, e in self.estimates.items())

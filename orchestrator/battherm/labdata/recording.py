@@ -2,12 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from battherm.errors import InputError
-from battherm.messages.notices import Notice
+from battherm.labdata.channels import si_unit
+from battherm.labdata.writing import display
+from battherm.messages.notices import Notice, label
+from battherm.quantities.display import number
+from battherm.quantities.frames import summary_html, table_html
 from battherm.quantities.values import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,6 +84,31 @@ class Recording:
         """
         known = np.isfinite(self[channel])
         return self[channel] if known.all() else np.interp(self.time, self.time[known], self[channel][known])
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The channels as a table, with the headers and units of battherm's CSV files.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy, with one row for each sample and columns such as ``"time [s]"`` and ``"T_surface [degC]"``.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(
+            dict(display(name, values, si_unit(name) or "") for name, values in self.channels.items())
+        )
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (header, *(number(round(x, 9)) for x in (column.min(), column.max())), str(column.isna().sum()))
+            for header, column in self.to_pandas().astype(float).items()
+        ]
+        return summary_html(
+            f"{self.label}: {len(self.time):,} samples{', simulated data' * self.simulated}",
+            table_html(("Channel", "Lowest", "Highest", "Missing"), rows),
+            (f"{label(notice.severity)}: {notice.message}" for notice in self.notices),
+        )
 
     def __contains__(self, channel: str) -> bool:
         return channel in self.channels

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from battherm.errors import RunError
 from battherm.messages.figures import ColourMap, PackMap, Plot, Table
 from battherm.messages.ranking import ranked
+from battherm.quantities.display import number
 from battherm.quantities.estimates import Estimate
 from battherm.report import parameter_rows
 from battherm.report.charts import Chart, chart
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _HERE = Path(__file__).parent
 _MOST_TABLE_ROWS = 1_000
+_ROUNDING_ERROR = 1e-10  # tables are in display units, in which nothing real is this small
 
 
 def render(report: Report) -> str:
@@ -66,7 +68,9 @@ def _template() -> "Template":
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return value.replace("[degC]", "[°C]")
-    return "–" if value is None else parameter_rows.number(value)
+    if value is None:
+        return "–"
+    return number(0.0 if 0 < abs(value) < _ROUNDING_ERROR else value)
 
 
 def _plotly_script() -> str:

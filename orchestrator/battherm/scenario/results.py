@@ -5,19 +5,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from battherm import report
+from battherm.errors import InputError
 from battherm.files.atomic import write_text
 from battherm.files.csv_writing import write_pieces
+from battherm.messages.notices import label
 from battherm.messages.ranking import MergedWarning, ranked
 from battherm.model import Model
 from battherm.model.parameters import axes, new_table
 from battherm.quantities.estimates import Estimate
+from battherm.quantities.frames import estimates_frame, estimates_html, summary_html
 from battherm.scenario import compiler_use, parameter_file, publishing
 from battherm.scenario.plain import plain
 from battherm.scenario.plan import PlannedStep, RunPlan
 from battherm.step_support.context import Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 VERSION = 1
 
@@ -58,6 +64,54 @@ class Results:
     warnings: Sequence[Mapping[str, Any]]
     provenance: Mapping[str, Any]
     failure: str | None = None
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The parameters as a table, in SI units.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each parameter, or for each entry of an array, such as ``"kZone[2]"``. The columns are
+            `value`, `unit`, `low` and `high` (the 95 % interval, or NaN), `source`, `determined` and `simulated`.
+        """
+        return estimates_frame(self.parameters)
+
+    def table(self, step: str) -> "pd.DataFrame":
+        """The table that a step wrote, read from its CSV file in the output folder.
+
+        Parameters
+        ----------
+        step
+            The step's name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each header has its unit, as in ``"T_surface [degC]"``.
+
+        Raises
+        ------
+        InputError
+            If the run has no such step, or the step wrote no table.
+        """
+        import pandas as pd
+
+        files = {name: path for name in self.steps if (path := self.folder / f"{name}.csv").is_file()}
+        if step not in files:
+            raise InputError(
+                f"{self.folder}: there is no table of a step '{step}'. "
+                f"Steps with a table: {', '.join(files) or 'none'}."
+            )
+        return pd.read_csv(files[step])
+
+    def _repr_html_(self) -> str:
+        stated = {name: e for name, e in self.parameters.items() if e.source != "default"}
+        warnings = [f"{label(w['severity'])}: {w['step']}: {w['message']}" for w in self.warnings]
+        return summary_html(
+            f"Results in {self.folder}: {', '.join(self.steps)}",
+            estimates_html(stated),
+            filter(None, [self.failure, *warnings]),
+        )
 
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r}: {', '.join(self.steps)}; {len(self.warnings)} warnings)"
