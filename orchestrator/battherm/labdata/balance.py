@@ -2,14 +2,18 @@
 
 import numpy as np
 
+from battherm.labdata.channels import HIGHEST_CELL_VOLTAGE
 from battherm.labdata.charge import COUNTERS, counter_ratio, interval_charges
 from battherm.labdata.gap_charge import across_gaps
 from battherm.labdata.log import Log
-from battherm.labdata.sign import Evidence, discharge_factor
+from battherm.labdata.sign import Evidence, counted_directions, discharge_factor
 from battherm.labdata.state_of_charge import unexplained_change
+from battherm.labdata.step_ends import charge_by_steps, time_in_next_step
 from battherm.labdata.table import column_option, counted
+from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
+_LARGEST_CELL = 700 * 3600.0
 _UNIT_ERRORS = {
     1000: "mA against A, or ms against s",
     60: "minutes against seconds",
@@ -30,7 +34,11 @@ def add_sign_and_charge(log: Log, voltage: Array | None) -> None:
         _refuse_if_aborted(log, channels[name], steps)
     unbroken = np.ones(len(log.time) - 1, bool)
     unbroken[log.gaps] = unbroken[log.restarts()] = False
-    evidence = Evidence(log.time, unbroken, voltage, channels.get("soc"), steps)
+    has_pair = counters.keys() >= {"charged", "discharged"} and channels[name].min() >= 0
+    ways = (
+        counted_directions(channels[name], counters["charged"], counters["discharged"]) if has_pair else None
+    )
+    evidence = Evidence(log.time, unbroken, voltage, channels.get("soc"), steps, ways)
     factor: float | Array
     if "charging_current" in log.mapping.roles:
         factor, log.sign = 1.0, "each direction of the current has its own column"
@@ -43,9 +51,10 @@ def add_sign_and_charge(log: Log, voltage: Array | None) -> None:
     current, soc = channels["current"], channels.get("soc")
     usual = -1.0 if (stated or log.mapping.vendor.discharge) == "negative" else 1.0
     sign = float(factor) if not isinstance(factor, np.ndarray) and current.any() else usual
-    passed, by_counter = interval_charges(
-        log.time, current, log.gaps, counters, sign, voltage, log.support.get("step_time")
-    )
+    step, step_time = log.support.get("step"), log.support.get("step_time")
+    is_cycler = voltage is not None and soc is None and log.mapping.vendor is not OURS
+    in_next_step = time_in_next_step(log.time, current if is_cycler else None, step, step_time)
+    passed, by_counter = interval_charges(log.time, current, log.gaps, counters, sign, voltage, in_next_step)
     _check_counters(log, counters)
     if soc is not None and (change := unexplained_change(passed * unbroken, -np.diff(soc) * unbroken)):
         log.mapping.table.note(
@@ -54,12 +63,29 @@ def add_sign_and_charge(log: Log, voltage: Array | None) -> None:
             "Check that the current is the battery's own, and its sign.",
         )
     if len(log.gaps):
-        charge, log.gap_basis = across_gaps(log.time, current, passed, log.gaps, by_counter, soc, voltage)
+        by_steps = charge_by_steps(log.time, current, log.gaps, step, step_time)
+        charge, log.gap_basis = across_gaps(
+            log.time, current, passed, log.gaps, by_counter, by_steps, soc, voltage
+        )
         if log.source.gaps == "rests":
             _check_rests(log, charge, passed)
         else:
             passed[log.gaps] = charge
     channels["charge"] = np.append(0.0, np.cumsum(passed))
+    if not counters and voltage is not None:
+        _check_size(log, voltage)
+
+
+def _check_size(log: Log, voltage: Array) -> None:
+    """Without a counter, only the size of the charge can show a wrong unit."""
+    span = np.ptp(log.channels["charge"])
+    if span > _LARGEST_CELL and 0 < np.nanmax(voltage, initial=0) < HIGHEST_CELL_VOLTAGE:
+        log.mapping.table.note(
+            "charge_conflict",
+            f"the current passes {span / 3600:,.0f} Ah at the voltage of one cell, and few cells hold so much. "
+            "Check the units of the time and the current. State a wrong one, as in "
+            f"{column_option('current', 'NAME', 'mA')}.",
+        )
 
 
 def _check_counters(log: Log, counters: dict[str, Array]) -> None:

@@ -1,6 +1,7 @@
 """The channels of a recording, and their SI units."""
 
 ZERO_CELSIUS = 273.15
+HIGHEST_CELL_VOLTAGE = 5.5
 SI_UNITS = {
     "time": "s",
     "current": "A",

@@ -19,18 +19,15 @@ def interval_charges(
     counters: Mapping[str, Array],
     sign: float,
     voltage: Array | None,
-    step_time: Array | None,
+    in_next_step: Array,
 ) -> tuple[Array, Array | None]:
     """Each interval's coulombs, zero in the gaps; and the same by the counter, if that was needed and agrees.
 
     `sign` turns the file's current into ours, and is the best guess for a counter that nothing checks.
+    `in_next_step` is the time in each interval for which the next row's current already flows.
     """
     steps = np.diff(time)
-    passed = current[:-1] * steps
-    if step_time is not None:
-        # A cycler may log a step's first row long after the step began.
-        started = step_starts(time, step_time)
-        passed[started] += np.diff(current)[started] * np.clip(step_time[started + 1], 0, steps[started])
+    passed = current[:-1] * steps + np.diff(current) * in_next_step
     passed[gaps] = 0.0
     if not counters:
         return passed, None
@@ -53,16 +50,6 @@ def _is_cleared_at_both_ends(counters: Mapping[str, Array], gaps: Any) -> Any:
     """A counter that starts again with each step forgets the steps within a gap."""
     is_zero = np.all([counter == 0 for counter in counters.values()], axis=0)
     return is_zero[gaps] & is_zero[gaps + 1] & (is_zero[1:] & ~is_zero[:-1]).any()
-
-
-def step_starts(time: Array, step_time: Array) -> Any:
-    """Each i for which a step begins between samples i and i + 1."""
-    steps = np.diff(time)
-    lost = steps - np.diff(step_time)
-    # The two clocks may be rounded differently.
-    fell_behind = lost > 0.25 * np.minimum(steps, 0.2)
-    began_inside = step_time[1:] <= 1.02 * steps + 0.01
-    return np.flatnonzero(fell_behind & began_inside)
 
 
 def counter_ratio(time: Array, current: Array, gaps: Any, counter: Array) -> float | None:

@@ -8,6 +8,7 @@ import numpy as np
 from battherm.errors import InputError
 from battherm.labdata.cells import numbers
 from battherm.labdata.clock_formats import COMPLETE, clock_option, formatted, packed_format
+from battherm.labdata.clock_parts import time_from_parts
 from battherm.labdata.dates import (
     EARLIEST_DATE,
     ROWS_COMPARED,
@@ -57,6 +58,8 @@ def read_clock(source: Source, mapping: ColumnMapping, frame: Any) -> Clock:
         return fixed_clock(
             frame, table, (table.interval or 0.0) if source.interval is None else source.interval
         )
+    if (joined := time_from_parts(mapping, frame)) is not None:
+        return Clock(joined, 0.0) if np.nanmin(joined) > EARLIEST_DATE else Clock(_unwrapped(table, joined))
     role = next((role for role in TIME_ROLES if role in mapping.roles), None)
     if role is None:
         names = [header.text for header in table.headers if header.text]

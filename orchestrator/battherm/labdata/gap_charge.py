@@ -17,6 +17,7 @@ class Basis(Enum):
     """Where a gap's charge comes from."""
 
     counter = "the charge follows the file's counter"
+    steps = "the charge follows the times of the steps"
     soc = "the charge follows the logged state of charge"
     idle = "no current flows on either side, so none is counted"
     rest = "no counter gives the charge, so the battery is taken to rest"
@@ -34,6 +35,7 @@ def across_gaps(
     passed: Array,
     gaps: Any,
     counted: Array | None,
+    by_steps: Array,
     soc: Array | None,
     voltage: Array | None,
 ) -> tuple[Array, Any]:
@@ -69,6 +71,8 @@ def across_gaps(
             tells = is_coarse & (length >= _LONG)
             charge[tells] = 0.0
         basis[tells] = Basis.soc
+    tells = np.isfinite(by_steps)
+    charge[tells], basis[tells] = by_steps[tells], Basis.steps
     if counted is not None:
         tells = np.isfinite(counted[gaps])
         charge[tells], basis[tells] = counted[gaps[tells]], Basis.counter

@@ -28,6 +28,7 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     "V": {
         "V": (1, 0, "v volt volts vdc vvsref 伏 伏特"),
         "mV": (1e-3, 0, "mv mvolts millivolt millivolts 毫伏"),
+        "kV": (1e3, 0, "kv"),
     },
     "C": {
         "Ah": (3600, 0, "ah ahr amperehour 安时"),
@@ -39,7 +40,7 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
         "degC": (
             1,
             ZERO_CELSIUS,
-            "c degc celsius degreec degreesc degreecelsius degreescelsius oc gradc 摄氏度",
+            "c cel degc celsius degreec degreesc degreecelsius degreescelsius oc gradc 摄氏度",
         ),
         "K": (1, 0, "k kelvin degk"),
         "degF": (5 / 9, ZERO_CELSIUS - 160 / 9, "f degf fahrenheit degreesf"),
@@ -50,7 +51,7 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
         "mph": (0.44704, 0, "mph"),
     },
     "W/m2": {"W/m2": (1, 0, "w/m2 w/m^2")},
-    "1": {"1": (1, 0, "1 -"), "%": (0.01, 0, "% percent")},
+    "1": {"1": (1, 0, "1 -"), "%": (0.01, 0, "% percent pct perc per")},
     "Hz": {"Hz": (1, 0, "hz hertz"), "kHz": (1e3, 0, "khz")},
     "Ohm": {
         "Ohm": (1, 0, "ohm ohms ω"),
@@ -60,8 +61,13 @@ _UNITS: dict[str, dict[str, tuple[float, float, str]]] = {
     },
     "rad": {"deg": (0.017453292519943295, 0, "deg degree degrees °"), "rad": (1, 0, "rad")},
 }
-_BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\})(_\d+)?")
+_BRACKETED = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|[{<]([^{}<>]*)[}>])(_\d+)?")
 _UNIT_INSIDE = re.compile(r"([^\[(]+?)\s*[\[(]([^\[\]()]+)[\])][\s#-]*([^\W_][\w .]*)")  # `Temp (C) 1`
+_UNIT_JOINED = re.compile(  # `CurrentmA`
+    r"(.*[Cc]urrent)(mA|A|Amps)|(.*[Vv]oltage)(mV|V|Volts)|(.*[Tt]ime)(Secs?|Seconds|Ms|Minutes|Hours)"
+)
+_UNIT_ALONE = re.compile(r"(?i)m[AV]|(deg(rees?)?|°) ?[CFK]|℃|celsius|fahrenheit|kelvin")
+_AROUND_A_UNIT = re.compile(r"(?i)^(#(?=.)|in |units? ?[:=])? *[\[({<]* *| *[\])}>]*$")
 _SERIAL_NUMBER = re.compile(r"\s*\([^()]*S/N:[^()]*\)$|(?<=[Tt]ime),? *(GMT|UTC)[-+][\d:]+$")
 _SUFFIX_START = re.compile(r"\s+in\s+|\s*[/,#]\s*|[\s_]+|(?=°)")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -109,6 +115,19 @@ def known_unit(written: str) -> Unit | None:
     return _BY_SPELLING.get(plain) or _BY_SPELLING.get(re.sub(r"[\s._·*-]", "", plain))
 
 
+def bare_unit(cell: str) -> str:
+    """A cell of a units row without what stands around the unit: `mA` for `[mA]` or `in mA`."""
+    return _AROUND_A_UNIT.sub("", tidy(cell))
+
+
+def multiple_of_unit(written: str) -> Unit | None:
+    """A unit such as `0.1 A` or `10 mV`, in which a BMS counts."""
+    if (match := re.fullmatch(r"(0[.,]0*1|10+)\s*(\D+)", written)) and (unit := known_unit(match[2])):
+        share = float(match[1].replace(",", "."))
+        return Unit(f"{share:g} {unit.name}", unit.si, share * unit.scale, unit.offset)
+    return None
+
+
 def tidy(text: str) -> str:
     """The text with single spaces, and without invisible or full-width characters."""
     return " ".join(re.sub("[\u200b\ufeff]", "", text).translate(_FULL_WIDTH).split())
@@ -119,7 +138,7 @@ def parse_header(text: str, unit_below: str = "") -> Header:
     """Split a header into its name and unit. `unit_below` is its cell in a units row."""
     text = tidy(text).lstrip("~#% ").strip('"')
     name, unit = _name_and_unit(text)
-    below = tidy(unit_below).strip("[](){}- ")
+    below = bare_unit(unit_below).strip("- ")
     own, stated = known_unit(unit), known_unit(below)
     if below and not own:
         unit = below
@@ -143,9 +162,16 @@ def _name_and_unit(text: str) -> tuple[str, str]:
     text = _SERIAL_NUMBER.sub("", text)
     if (match := _UNIT_INSIDE.fullmatch(text)) and known_unit(match[2]) and not match[2].isdigit():
         return f"{match[1]} {match[3]}", match[2]
+    if _UNIT_ALONE.fullmatch(text):
+        return text, text
+    if match := _UNIT_JOINED.fullmatch(text):
+        name, joined = filter(None, match.groups())
+        return name, joined
     if match := _BRACKETED.fullmatch(text):
         inside = next(part for part in match.groups()[1:4] if part is not None).strip()
-        if inside.lower() != "z" and not inside.isdigit():
+        # Data loggers put a channel's label in angle brackets.
+        is_label = "<" in text and text.endswith(">") and not known_unit(inside)
+        if inside.lower() != "z" and not inside.isdigit() and not is_label:
             return match[1] + (match[5] or ""), inside
     for start in _SUFFIX_START.finditer(text, 1):
         unit = known_unit(text[start.end() :])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from battherm.labdata.headers import Header, known_unit, parse_header
+from battherm.labdata.headers import Header, bare_unit, known_unit, parse_header
 from battherm.labdata.preamble import Row, described, stated_interval
 from battherm.labdata.vendors import main_roles
 
@@ -81,7 +81,7 @@ def _comes_again(first: TableLayout, later: TableLayout) -> bool:
 def _is_data(row: Row) -> bool:
     if count_values(row) < 2:
         # With one channel and no times, LabVIEW writes an empty cell and a number.
-        return len(row) == 2 and not row[0] and count_values(row) == 1
+        return _width(row) == 2 and not row[0] and count_values(row) == 1
     words = [parse_header(cell) for cell in row[:3] if len(cell) > 3 and cell.strip()[:1].isalpha()]
     return not (words and main_roles(words) & {"time", "clock"})
 
@@ -128,15 +128,15 @@ def _names_columns(row: Row, units: Row) -> bool:
 
 def _has_units(row: Row) -> bool:
     """A row under the header that has units in some cells, and anything in the others."""
-    units = [cell for cell in row if (unit := known_unit(cell.strip(" []()"))) and unit.name != "1"]
+    units = [cell for cell in row if (unit := known_unit(bare_unit(cell))) and unit.name != "1"]
     others = [parse_header(cell) for cell in row if cell not in units]
     return len(units) > 1 and not main_roles(others) - {"time", "clock"} and count_values(row) < 2
 
 
 def _is_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
-    units = sum(1 for cell in cells if known_unit(cell) or _UNIT_LIKE.fullmatch(cell.lower()))
-    roles = main_roles([parse_header(cell) for cell in cells if not known_unit(cell.strip("[]()"))])
+    units = sum(1 for cell in cells if known_unit(bare_unit(cell)) or _UNIT_LIKE.fullmatch(cell.lower()))
+    roles = main_roles([parse_header(cell) for cell in cells if not known_unit(bare_unit(cell))])
     return 2 * units >= len(cells) > 0 and not roles - {"clock"} and count_values(cells) < 2
 
 

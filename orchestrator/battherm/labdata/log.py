@@ -10,7 +10,8 @@ from battherm.errors import InputError
 from battherm.labdata.cells import numbers
 from battherm.labdata.channels import LOADS, SI_UNITS
 from battherm.labdata.charge import COUNTERS
-from battherm.labdata.clock import Clock, as_step_clock, read_clock, step_times
+from battherm.labdata.clock import INTERVAL_OPTION, Clock, as_step_clock, read_clock, step_times
+from battherm.labdata.clock_parts import clock_parts
 from battherm.labdata.clock_repairs import repaired
 from battherm.labdata.dates import note_pauses
 from battherm.labdata.derived_channels import combine_columns, derive_current
@@ -78,7 +79,7 @@ def load(source: Source, table: LabTable) -> Log:
     _drop_unwanted(mapping)
     times = time_candidates(mapping) if source.interval is None else []
     wanted = [i for kind, indices in sensors.items() if kind not in ("other", "tab") for i in indices]
-    frame = fetch(mapping, [*wanted, *times])
+    frame = fetch(mapping, [*wanted, *times, *_step_columns(mapping), *clock_parts(mapping).values()])
     assign_time_columns(mapping, frame, times)
     clock = Clock(np.arange(len(frame), dtype=float))
     with table.gathering_questions():
@@ -87,13 +88,19 @@ def load(source: Source, table: LabTable) -> Log:
     if not timed.all():
         _report_untimed(mapping, frame[~timed], len(frame))
         frame, clock = frame[timed], replace(clock, time=clock.time[timed])
+    _refuse_if_interleaved(mapping, frame)
     channels = _channels(mapping, frame, sensors)
     support = _support(mapping, frame, clock)
     if "step" in support and not clock.by_step and (clock := as_step_clock(clock, support["step"])).by_step:
         support["step_time"] = clock.time
     time, order = repaired(table, clock, frame.index, channels)
     if len(time) < 2 or time[-1] == time[0]:
-        raise table.error("its rows span no time. The test was aborted, or the file is truncated.")
+        raise table.error(
+            "its rows span no time. The test was aborted, or the file is truncated."
+            if len(time) <= _FOOTER_ROWS
+            else f"all its rows have the same time. Name the column that counts on, as in {column_option('time')}, "
+            f"or give the time between rows, as in {INTERVAL_OPTION}."
+        )
     if clock.dates is not None:
         note_pauses(table, clock.dates, frame[clock.dates].iloc[order], time)
     log = Log(source, mapping, clock.time, frame.index, channels, support, clock.calendar)
@@ -103,6 +110,16 @@ def load(source: Source, table: LabTable) -> Log:
     derive_current(mapping, log.time, log.channels)
     note_unread_columns(mapping, log.channels, sensors)
     return log
+
+
+def _refuse_if_interleaved(mapping: ColumnMapping, frame: Any) -> None:
+    for index in mapping.roles.get("device", ()):
+        codes, names = frame[index].dropna().factorize()
+        if np.count_nonzero(np.diff(codes)) > max(2 * len(names), len(codes) / 10):
+            raise mapping.table.error(
+                f"its rows alternate between {len(names)} values of {mapping.table.label(index)}, so it holds "
+                "several batteries. Export one file for each."
+            )
 
 
 def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]]) -> dict[str, Array]:
@@ -147,15 +164,22 @@ def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]])
 
 def _support(mapping: ColumnMapping, frame: Any, clock: Clock) -> dict[str, Array]:
     support = {}
-    if "state" in mapping.roles and (steps := directions(frame[mapping.roles["state"][0]])).any():
-        support["state"] = steps
-        mapping.meanings[mapping.roles["state"][0]] = "the kind of step"
+    # Some cyclers write the step's name under `Step`, with its number beside it.
+    for index in (*mapping.roles.get("state", ()), *_step_columns(mapping)):
+        if (steps := directions(frame[index])).any():
+            support["state"] = steps
+            mapping.meanings[index] = "the kind of step"
+            break
     if (step_time := step_times(mapping, frame, clock)) is not None:
         support["step_time"] = step_time
     for role in mapping.roles.keys() & {"step", "record"}:
         if (cells := frame[mapping.roles[role][0]]).dtype.kind in "fiu":
             support[role] = numbers(mapping.table, cells)
     return support
+
+
+def _step_columns(mapping: ColumnMapping) -> list[int]:
+    return [index for index, header in enumerate(mapping.table.headers) if header.key == "step"]
 
 
 def fetch(mapping: ColumnMapping, further: Collection[int]) -> Any:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from battherm.errors import InputError, did_you_mean
 from battherm.labdata.channels import SI_UNITS, TEMPERATURES
-from battherm.labdata.headers import Unit, known_unit
+from battherm.labdata.headers import Unit, known_unit, multiple_of_unit
 from battherm.labdata.source import Column
 from battherm.labdata.table import LabTable, column_option
 from battherm.labdata.vendors import (
@@ -28,6 +28,7 @@ SUPPORTING_ROLES = (
     "step_time",
     "step",
     "record",
+    "device",
     "state",
     "counter_electrode",
     "charging_current",
@@ -76,7 +77,7 @@ class ColumnMapping:
         if role in self.given and (written := self.given[role].unit):
             return self._given_unit(role, written)
         unit = known_unit("As" if (si, header.unit) == ("C", "C") else header.unit)
-        unit = unit or known_unit(UNIT_IN_NAME.get(header.key, ""))
+        unit = unit or multiple_of_unit(header.unit) or known_unit(UNIT_IN_NAME.get(header.key, ""))
         return unit if unit and unit.si == si else None
 
     def unit(self, role: str, index: int) -> Unit | None:
@@ -140,6 +141,8 @@ def match(
     for role in roles:
         if role not in mapping.roles and (found := _by_name(mapping, role)):
             mapping.roles[role] = _only(mapping, role, found)
+    if "milliseconds" in mapping.roles and not mapping.roles.keys() & {"time", "clock", "step_time"}:
+        mapping.roles["time"] = mapping.roles.pop("milliseconds")
     if "charging_current" in roles and "current" not in mapping.roles:
         _match_one_way_currents(mapping)
     for role in _FOUND_BY_UNIT:

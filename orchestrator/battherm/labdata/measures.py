@@ -17,7 +17,7 @@ _COLDEST, _HOTTEST = 173.15, 1250.0
 _HOTTEST_AS_A_RULE = 450.0
 _SPIKE = 15.0
 _HIGHEST_VOLTAGE = 1600.0
-_LOWEST_PACK_VOLTAGE = 60.0
+_LOWEST_CELL_VOLTAGE, _LOWEST_PACK_VOLTAGE = 1.5, 60.0
 
 
 def measure(mapping: ColumnMapping, frame: Any, role: str, index: int) -> Array | None:
@@ -139,7 +139,7 @@ def _blank_false_temperatures(
     kelvin[(kelvin < _COLDEST) | (kelvin > _HOTTEST)] = np.nan
     # A short table, or one of ours, may list the air's set points.
     if role != "T_ambient" or (len(kelvin) > 20 and mapping.roles.keys() & {"voltage", "soc"}):
-        placeholders.blank_temperature_placeholders(kelvin, is_air=role == "T_ambient")
+        placeholders.blank_temperature_placeholders(kelvin, unit.offset, is_air=role == "T_ambient")
     steps = np.diff(kelvin)
     jumps = np.flatnonzero(np.abs(steps[:-1]) > _SPIKE)
     # In a file with few rows, or of the air, a short excursion may be meant.
@@ -147,7 +147,7 @@ def _blank_false_temperatures(
         kelvin[jumps[np.abs(steps[jumps] + steps[jumps + 1]) < 1] + 1] = np.nan
     if mapping.vendor is not OURS and not mapping.is_given(role) and role != "T_ambient":
         stuck = np.nanmax(kelvin, initial=0) == np.nanmin(kelvin, initial=np.inf)
-        if stuck and raw in (0, -40):
+        if stuck and (raw == -40 or placeholders.is_temperature_placeholder(middle, unit.offset)):
             kelvin[:] = np.nan
 
 
@@ -157,6 +157,10 @@ def _blank_false_voltages(mapping: ColumnMapping, index: int, volts: Array, unit
     if unlikely and not ("voltage" in mapping.given and mapping.given["voltage"].unit):
         why = f"reads about {middle / unit.scale:.4g}, which is unlikely in {unit.name}"
         raise mapping.unit_error("voltage", index, why, "V" if unit.name == "mV" else "mV")
+    if np.nanmax(volts) <= 0 and middle < -_LOWEST_CELL_VOLTAGE:
+        np.negative(volts, out=volts)
+        why = "is negative throughout, as with swapped leads. It is read as positive"
+        mapping.table.note("sign", f"the voltage in {mapping.table.label(index)} {why}.")
     placeholders.blank_negated_voltages(volts)
     if not volts.any() or np.nanmin(np.abs(volts[volts != 0]), initial=np.inf) > 0.5:
         volts[volts == 0] = np.nan

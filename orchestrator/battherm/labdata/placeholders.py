@@ -15,7 +15,8 @@ _SENTINELS = np.array([*_NINES, *-_NINES, *_FULL_SCALE, -999, -999.25])
 _OVERFLOW = 1e9
 # An unplugged input, and the raw values 0, 254 and 255 under the usual offsets of a BMS.
 _CELSIUS = (0, -40, -50, -60, 85, 87.5, 127, 205, 214, 215, 255)
-_JUMP = 8.0
+_USUAL_RANGE = (ZERO_CELSIUS - 40, ZERO_CELSIUS + 85)
+_JUMP, _LEAP = 8.0, 30.0
 _SHORT_RUN = 3
 _FAR_BEYOND = 1.5
 _LEAST_OFFSET = -500.0  # A
@@ -34,13 +35,25 @@ def blank_sentinels(values: Array) -> None:
     values[suspects[fair]] = kept[fair]
 
 
-def blank_temperature_placeholders(kelvin: Array, is_air: bool) -> None:
-    """A run of one usual placeholder, with a jump at each end. A chamber's set point may jump, but then it stays."""
+def is_temperature_placeholder(kelvin: float, zero: float) -> bool:
+    """`zero` is what 0 in the file's unit is in K."""
+    return kelvin == zero or any(kelvin == celsius + ZERO_CELSIUS for celsius in _CELSIUS)
+
+
+def blank_temperature_placeholders(kelvin: Array, zero: float, is_air: bool) -> None:
+    """A run of one placeholder, with a jump at each end. A chamber's set point may jump, but then it stays.
+
+    `zero` is what 0 in the file's unit is in K.
+    """
     low, high = np.nanmin(kelvin, initial=np.inf), np.nanmax(kelvin, initial=0)
-    for level in (celsius + ZERO_CELSIUS for celsius in _CELSIUS):
-        if high - low > _JUMP and low <= level <= high:
+    # An open input reads the end of the instrument's range, whatever that is.
+    ends = [end for end in (low, high) if not _USUAL_RANGE[0] < end < _USUAL_RANGE[1]]
+    jumps = {float(end): _LEAP for end in ends if np.count_nonzero(kelvin == end) > 1}
+    jumps |= dict.fromkeys((zero, *(celsius + ZERO_CELSIUS for celsius in _CELSIUS)), _JUMP)
+    for level, jump in jumps.items():
+        if high - low > jump and low <= level <= high:
             for run, beside in _runs(kelvin, kelvin == level):
-                if (np.abs(beside - level) > _JUMP).all() and not (
+                if (np.abs(beside - level) > jump).all() and not (
                     is_air and run.stop - run.start > _SHORT_RUN
                 ):
                     kelvin[run] = np.nan

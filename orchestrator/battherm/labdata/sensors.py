@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from battherm.labdata.channels import TEMPERATURES, ZERO_CELSIUS
-from battherm.labdata.headers import Header, known_unit
+from battherm.labdata.channels import HIGHEST_CELL_VOLTAGE, TEMPERATURES, ZERO_CELSIUS
+from battherm.labdata.headers import Header, known_unit, multiple_of_unit, parse_header
 from battherm.labdata.matching import ColumnMapping
 from battherm.labdata.measures import dead, measure
-from battherm.labdata.table import column_option, columns_option
+from battherm.labdata.table import LabTable, column_option, columns_option
 from battherm.labdata.vendors import OURS
 from battherm.quantities.values import Array
 
@@ -18,7 +18,9 @@ _IS_TEMPERATURE = re.compile(
     r"temp(?!s$|o)|thermo|^(aux)?(t|tc|ntc|rtd)\d+$|surface|ambient|^chambert$|温度|溫度|온도"
     r"|^t(amb|air|env|room|chamber|surf|skin|can|case|cell|batt?|pack|mean|avg)\d*$|^(cell|batt?|pack|amb)t\d*$"
 )
-_DIFFERENCE = re.compile(r"[Δδ∆]|\b[Tt][Cc]?\d+ ?[-−] ?[Tt]|\bT\w* [-−] T_?(amb|air|env|surf|c|m)|\bT_\w+-T_")
+_DIFFERENCE = re.compile(
+    r"[Δδ∆]|\b[Tt][Cc]?\d+ ?[-−] ?[Tt]|\bT\w* [-−] T_?(amb|air|env|surf|c|m)|\bT_\w+-T_|^T ?[-−] ?T"
+)
 # The first pattern that fits a header's words decides.
 _KINDS = {
     "other": r"cpu|circuit|board|pcb|mcu|fet\b|shunt|junction|\bcjc?\b|set|\bsp\b|chambersp|target|limit"
@@ -26,19 +28,31 @@ _KINDS = {
     r"|device|instrument|tester|cycler|logger|station|aux.*(max|min|ave)|dew|\bt[iy]re\b"
     r"|motor|inverter|engine|charger|exchanger|vent\b|defrost|\bfoot|\bhead\b|request|\b(no|id|num|number|index|idx)$"
     r"|(max|min).*(probe|subsystem|location|position)$|号$"
-    r"|soll|kühl|wasser|platte|gerät|温差|温升|设定|目标|冷却|水|电机",
-    "tab": r"\btab\b|\btab(anode|cath|pos|neg)|busbar|ableiter|极耳",
+    r"|\bsv\b|\bstd|deviation|increase|change|\bgap\b|excess|allowed|threshold|cut ?off|\bbath\b"
+    r"|\bover ?temp|übertemp|peltier|chiller"
+    r"|stator|rotor|winding|igbt|dcdc|\bobc\b|contactor|relay|\bfuse\b|resistor|fuel|brake|gearbox|transmission"
+    r"|compressor|evaporator|condenser|refrigerant|\bseat\b"
+    r"|soll|kühl|wasser|platte|gerät|anstieg|erhöhung|änderung|abweichung|grenz"
+    r"|[温溫][差升]|设[定置]|設定|目标|[上下]限|冷却|水|电机",
+    "tab": r"\btab\b|\btab(anode|cath|pos|neg)|busbar|ableiter|\bpol(temp|\b)|极耳",
     "T_cabin": "cabin|innenraum",
-    "chamber": r"chamber|oven|climat|incubator|kammer|schrank|\bluft|\b(t|temp)?air|\bev ?temp|enceinte|étuve|箱",
-    "ambient": r"amb|\b(t|temp)?env|umgebung|outside|outdoor|\boat\b|au(ß|ss)en|环境|環境",
+    "chamber": r"chamber|oven|climat|incubator|kammer|schrank|\bluft|\b(t|temp)?air|\bev ?temp|enceinte|étuve|箱"
+    r"|freezer|fridge|refrigerator|cabinet|furnace|thermostat|恒温槽|챔버",
+    "ambient": r"amb|\b(t|temp)?env|\bt?umg|umgebung|outside|outdoor|surround|\boat\b|^t ?inf$|au(ß|ss)en"
+    r"|环境|環境|周囲|雰囲気|주변",
     "room": r"room|\blab\b|raum|室温",
     "T_core": r"core|internal|inner|inside|kern|内部",
     "T_max": r"max|highest|最高",
     "T_min": r"min(imum)?\b|\bmin|lowest|最低",
     "T_mean": r"mean|avg|average|mittel|平均",
-    "cell": r"surf|cell|zell|\b(t|temp)?bat|skin|\bcan\b|case|pack|module|mid|positive|negative"
-    r"|oberfl|akku|电池|电芯|单体|表面",
+    "cell": r"surf|cell|zell|\b(t|temp|hv)?bat|skin|\bcan\b|case|pack|module|mid|positive|negative"
+    r"|oberfl|akku|gehäuse|[电電]池|[电電]芯|单体|表面|セル|셀|배터리",
 }
+_SAYS_NO_PLACE = re.compile(
+    r"t|temp\w*|aux\w*|tc|tu|ntc|rtd|pt|thermo\w*|thermistor|sensor|probe|ch|channel|log|ext|external|measured"
+    r"|untitled|last|ave|c|f|k|deg\w*|celsius|fahrenheit|kelvin|sample|dut|prüfling|[辅助通道温溫度온도]+"
+)
+_CALCULATED = re.compile(r"\bsim(ulat\w+)?\b|\bmodel|predict|estimat")
 _CELL_CHANNELS = {"T_surface", "T_min", "T_max"}
 _BY_KEY = {name.replace("_", "").lower(): name for name in TEMPERATURES}
 _CLEAR_RISE, _CLEAR_SPREAD = 0.8, 1.5
@@ -61,7 +75,7 @@ def find_sensors(mapping: ColumnMapping) -> dict[str, list[int]]:
         elif channel:
             mapping.roles.setdefault(channel, [index])
         else:
-            kinds.setdefault(_kind_among(header, mapping.table.headers), []).append(index)
+            kinds.setdefault(_kind_among(index, mapping.table), []).append(index)
             if mapping.vendor.own_channels and re.fullmatch(r"T_\w+", header.name, re.IGNORECASE):
                 mapping.roles.setdefault(f"T_{header.name[2:]}", [index])
     return kinds
@@ -69,7 +83,9 @@ def find_sensors(mapping: ColumnMapping) -> dict[str, list[int]]:
 
 def is_temperature(header: Header) -> bool:
     """True if the unit, or else the name, is that of a temperature."""
-    if unit := known_unit(header.unit):
+    # `Temperature (deg)` is no angle, and `0.1C` without a degree sign may be a rate.
+    unit = known_unit(header.unit) or (multiple_of_unit(header.unit) if "°" in header.unit else None)
+    if unit and unit.name != "deg":
         # `Cycle C` and `Capacitance/F` only look like one.
         bare = header.unit.lower() in ("c", "f", "k") and not re.search(r"[\[(]", header.text)
         named = header.key.startswith("t") or _IS_TEMPERATURE.search(header.key) or _kind(header)
@@ -81,18 +97,28 @@ def is_temperature(header: Header) -> bool:
     return bool(_IS_TEMPERATURE.search(header.key)) or header.key in _BY_KEY or header.name[:2] in ("T", "T_")
 
 
-def _kind_among(header: Header, headers: Sequence[Header]) -> str:
+def _kind_among(index: int, table: LabTable) -> str:
     """The kind, as the other headers correct it."""
+    header, headers = table.headers[index], table.headers
+    sensors = [other for other in headers if other is not header and is_temperature(other)]
     kind, place = _kind(header), re.sub("temp(erature)?$", "", header.key)
     # A dynamometer's `Test cell` is a room, and its humidity is logged.
     if kind == "cell" and any(
         re.fullmatch(f"{re.escape(place)}(rh|hum\\w*)", other.key) for other in headers
     ):
         return "chamber"
+    if place == "testcell" and any("bat" in other.key for other in sensors):
+        return "chamber"
     # Beside the hottest cell, it is the temperature inside the BMS.
-    if place == "internal" and any(is_temperature(other) and _kind(other) == "T_max" for other in headers):
+    if place == "internal" and any(_kind(other) == "T_max" for other in sensors):
         return "other"
-    return kind
+    if _CALCULATED.search(header.words) and any(
+        _kind(other) == kind and not _CALCULATED.search(other.words) for other in sensors
+    ):
+        return "other"
+    # In a header of two rows, the other row may name the place.
+    places = (_kind(parse_header(row[index])) for row in table.other_names if index < len(row))
+    return kind or next((each for each in places if each in ("chamber", "ambient", "room", "cell")), "")
 
 
 def _kind(header: Header) -> str:
@@ -121,6 +147,7 @@ def temperatures(mapping: ColumnMapping, frame: Any, kinds: dict[str, list[int]]
     live = named or ({} if has_mean else _live(mapping, frame, "T_surface", kinds.get("", ())))
     if not named:
         _refuse_if_unlike(mapping, live)
+        _note_if_place_is_unknown(mapping, live)
     if not live:
         return found | ({"T_surface": found["T_mean"]} if "T_mean" in found else {})
     stacked = np.array(list(live.values()))
@@ -192,7 +219,10 @@ def check_temperatures(mapping: ColumnMapping, channels: dict[str, Array]) -> No
         (channels[name] for name in ("T_surface", "T_min", "T_max", "T_core") if name in channels), None
     )
     air = channels.get("T_ambient")
-    if cell is None or air is None or np.nanmin(air) != np.nanmax(air) or np.isnan(cell).all():
+    if cell is None or air is None or np.isnan(cell).all():
+        return
+    _compare_cell_and_air(mapping, cell, air, channels.get("voltage"))
+    if np.nanmin(air) != np.nanmax(air):
         return
     level = round(np.nanmin(air) - ZERO_CELSIUS, 6)
     if level not in (0, -40):
@@ -211,6 +241,27 @@ def check_temperatures(mapping: ColumnMapping, channels: dict[str, Array]) -> No
         dead(mapping, index, why)
 
 
+def _compare_cell_and_air(mapping: ColumnMapping, cell: Array, air: Array, voltage: Array | None) -> None:
+    both = np.isfinite(cell) & np.isfinite(air)
+    if not both.any() or mapping.vendor is OURS:
+        return
+    cell, air = cell[both] - ZERO_CELSIUS, air[both] - ZERO_CELSIUS
+    if cell.min() > air.max() + 2 * _FAR_APART and abs((cell[0] - 32) / 1.8 - air[0]) < 1:
+        mapping.table.note(
+            "sensor_conflict",
+            f"the cell starts at {cell[0]:.1f} degC, and the air at {air[0]:.1f} degC, which is as many degF. "
+            f"If the cell's sensor is in degF, say {column_option('T_surface', 'NAME', 'degF')}.",
+        )
+    # A pack is too heavy to follow the air within a drive.
+    is_one_cell = voltage is not None and np.nanmax(voltage, initial=0) < HIGHEST_CELL_VOLTAGE
+    if is_one_cell and _rise(air) > _APART and _rise(cell) < 0.15 * _rise(air) and np.mean(air - cell) > 1:
+        mapping.table.note(
+            "sensor_conflict",
+            f"the air moves by {_rise(air):.1f} K, and the cell by only {_rise(cell):.1f} K. If their sensors are "
+            f"swapped, say {columns_option({'T_surface': ('NAME', None), 'T_ambient': ('NAME', None)})}.",
+        )
+
+
 def _live(mapping: ColumnMapping, frame: Any, channel: str, indices: Sequence[int]) -> dict[int, Array]:
     read = {index: measure(mapping, frame, channel, index) for index in indices}
     live = {index: values for index, values in read.items() if values is not None}
@@ -225,6 +276,20 @@ def _live(mapping: ColumnMapping, frame: Any, channel: str, indices: Sequence[in
                 dead(mapping, index, "never changes while the other sensors do")
                 del live[index]
     return live
+
+
+def _note_if_place_is_unknown(mapping: ColumnMapping, live: dict[int, Array]) -> None:
+    """`Box temperature` names a place, but none that we know, and a cell under load would warm."""
+    if len(live) != 1 or "current" not in mapping.roles:
+        return
+    table, [(index, readings)] = mapping.table, live.items()
+    words = table.headers[index].words.split()
+    if _rise(readings) < _CLEAR_RISE and not all(map(_SAYS_NO_PLACE.fullmatch, words)):
+        table.note(
+            "assumed_sensor",
+            f"{table.label(index)} is taken as the cell, but it moves by only {_rise(readings):.1f} K. "
+            f"If it is in the air, say {column_option('T_ambient', table.reference(index))}.",
+        )
 
 
 def _refuse_if_unlike(mapping: ColumnMapping, live: dict[int, Array]) -> None:
@@ -242,7 +307,9 @@ def _refuse_if_unlike(mapping: ColumnMapping, live: dict[int, Array]) -> None:
         table = mapping.table
         moves = ", ".join(f"{table.label(i)} by {rise:.1f} K" for i, rise in zip(live, rises, strict=True))
         warmest, coolest = (table.reference(list(live)[pick]) for pick in (rises.argmax(), rises.argmin()))
-        likely = {"T_surface": (warmest, None)} | ({"T_ambient": (coolest, None)} if one_stays else {})
+        # A sensor that the cell never comes near is more likely unplugged than in the air.
+        is_air = one_stays and np.abs(stacked[rises.argmax()] - stacked[rises.argmin()]).min() < _FAR_APART
+        likely = {"T_surface": (warmest, None)} | ({"T_ambient": (coolest, None)} if is_air else {})
         raise table.error(
             f"its sensors move apart ({moves}), so one may be in the air. "
             f"Name the cell's and the air's, likely {columns_option(likely)}."

@@ -14,6 +14,7 @@ from battherm.quantities.values import Array
 _DISCHARGING = re.compile(r"^d$|^d_|^c[cprv]+_?d$|^ela$|dch|disch|dsch|entlad|放电", re.IGNORECASE)
 _CHARGING = re.compile(r"^c$|^c_|^c[cprv]+_?c$|^cha$|^lad$|chg|chrg|charg|laden|ladung|充电", re.IGNORECASE)
 _NEGLIGIBLE, _NOISE = 5e-6, 5e-3  # A
+_SHORTEST_PULSE = 4  # samples
 _WORD = {1: "positive", -1: "negative"}
 _SIGN = {word: sign for sign, word in _WORD.items()}
 _OPTION = "`discharge: negative` or `discharge: positive` (battherm read: --discharge)"
@@ -27,11 +28,22 @@ def directions(states: Any) -> Array:
     return np.array([*signs, 0.0])[codes]
 
 
+def counted_directions(load: Array, charged: Array, discharged: Array) -> Array:
+    """1 where only the counter of discharge grows, -1 where only that of charge does, and else 0."""
+    ways = (np.diff(np.abs(discharged)) > 0).astype(float) - (np.diff(np.abs(charged)) > 0)
+    before, after = np.append(0.0, ways), np.append(ways, 0.0)
+    # A row between two steps belongs to the one whose current it has.
+    changes = np.abs(np.diff(load))
+    looks_back = np.append(np.inf, changes) <= np.append(changes, np.inf)
+    return np.where((looks_back & (before != 0)) | (after == 0), before, after)
+
+
 @dataclass(frozen=True)
 class Evidence:
     """What else a file holds about the direction of its load, row by row.
 
-    `steps` are those of `directions`. `unbroken` is False for each interval that is a gap or a pause.
+    `steps` are those of `directions`, and `counted` those of `counted_directions`.
+    `unbroken` is False for each interval that is a gap or a pause.
     """
 
     time: Array
@@ -39,6 +51,7 @@ class Evidence:
     voltage: Array | None
     soc: Array | None
     steps: Array | None
+    counted: Array | None = None
 
 
 def discharge_factor(
@@ -54,6 +67,9 @@ def discharge_factor(
         if stated is None and _by_voltage(load * factor, evidence) < 0:
             raise table.error(f"the voltage rises in the steps that are called discharge. Say {_OPTION}.")
         return factor, "the current is unsigned, and the name of each step gives its direction"
+    if unsigned and evidence.counted is not None and _is_counted_both_ways(load, evidence.counted, evidence):
+        factor = np.where(evidence.counted == 0, -1.0, evidence.counted)
+        return factor, "the current is unsigned, and the counters of charge and discharge give its direction"
     is_negligible = np.abs(load).max() <= _NEGLIGIBLE and (steps is None or not steps.any())
     by_voltage, by_soc = _by_voltage(load, evidence), _by_soc(load, evidence)
     seen, shown_by = (by_voltage, "the voltage") if by_voltage else (by_soc, "the state of charge")
@@ -142,6 +158,12 @@ def _by_soc(load: Array, evidence: Evidence) -> int:
     return int(np.sign(votes.sum())) if is_clear else 0
 
 
+def _is_counted_both_ways(load: Array, counted: Array, evidence: Evidence) -> bool:
+    flowing = counted[load > 0.002 * load.max()]
+    is_clear = min(np.sum(flowing > 0), np.sum(flowing < 0)) > 1 and np.mean(flowing == 0) < 0.05
+    return bool(is_clear and _by_voltage(load * counted, evidence) >= 0)
+
+
 def _needs_steps(load: Array, steps: Array, stated: str | None) -> bool:
     flowing = steps[load > 0.002 * load.max()]
     return bool((flowing > 0).any() and (stated is None or (flowing < 0).any()))
@@ -192,8 +214,27 @@ def _goes_both_ways(load: Array, evidence: Evidence) -> bool:
     voltage = evidence.voltage
     if voltage is None:
         return False
+    if _pulses_go_both_ways(load, voltage, evidence.unbroken):
+        return True
     steady = evidence.unbroken & (np.abs(np.diff(load)) < 0.02 * load.max()) & (load[1:] > 0.1 * load.max())
     travel = np.cumsum(np.nan_to_num(np.diff(voltage)) * steady)
     climb, fall = (np.max(way - np.minimum.accumulate(way)) for way in (travel, -travel))
     # More than a cold cell recovers as it warms up under load.
     return bool(min(climb, fall) > 0.15 * np.nanmax(np.abs(voltage)))
+
+
+def _pulses_go_both_ways(load: Array, voltage: Array, unbroken: Any) -> bool:
+    """Between two rests, the voltage jumps up at the start of a charge, and down at its end."""
+    flows = load > 0.02 * load.max()
+    first, after = np.flatnonzero(np.diff(flows, prepend=False, append=False)).reshape(-1, 2).T
+    is_whole = (first > 0) & (after < len(load) - 1) & (after - first >= _SHORTEST_PULSE)
+    first, after = first[is_whole], after[is_whole]
+    is_whole = unbroken[first - 1] & unbroken[after - 1] & ~flows[after + 1]
+    first, after = first[is_whole], after[is_whole]
+    if not len(first) or np.isnan(voltage).all():
+        return False
+    least = max(1e-3 * np.nanmax(np.abs(voltage)), 6 * np.nanmedian(np.abs(np.diff(voltage))))
+    # Two samples after each edge, because some loggers read the voltage late.
+    on, off = voltage[first + 1] - voltage[first - 1], voltage[after + 1] - voltage[after - 1]
+    charges, discharges = (np.sum((way * on > least) & (way * off < -least)) for way in (1, -1))
+    return bool(min(charges, discharges) > 0.1 * len(first))

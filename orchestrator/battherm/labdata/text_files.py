@@ -20,6 +20,7 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _HEAD, _TAIL = 1 << 21, 1 << 16
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?: (?:\[[^\]]*\]|\([^)]*\)))?')
 _QUOTED_ROW = re.compile(r'"((?:[^"]++|"")*+)"[,;\s]*')
+_WITH_UNIT = re.compile(r".*\d ?(?:m?[AV]|°C)\b.*")
 _ONLY_UNITS = re.compile(r"(?:\s*(?:\[[^\]]*\]|\([^)]*\)))+\s*")
 
 
@@ -42,6 +43,10 @@ def open_text(path: Path, file: str) -> LabTable:
     delimiter = _delimiter(lines)
     rows = [_split(line, delimiter) for line in lines]
     layout = find_layout(rows)
+    if layout is None and 2 * sum(any(map(_WITH_UNIT.fullmatch, row)) for row in rows) > len(rows) > 2:
+        raise InputError(
+            f"{file}: its numbers have a name or a unit in each cell. Move those to the header, as in `Current (A)`."
+        )
     if layout is None:
         raise InputError(
             f"{file}: has no rows of numbers in its first {counted(len(lines), 'line')}. "

@@ -28,6 +28,7 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
     "step_time": ("steptime|tstep|stepduration|schritt(zeit|dauer)|(工步|步骤)时间",),
     "milliseconds": ("ms",),
     "step": ("step(index|id|number|no)?|ns|schritt|工步(号|序号)",),
+    "device": ("(channel|cell|battery|pack|veh|vehicle)(id|index|no|number)|channel|vin|通道号",),
     "record": ("rec|record(index|number|id|serialnumber)?|datapoint|(数据|记录)序号",),
     "current": ("current|m?amps|strom|stromstärke|courant|corriente|电流|電流|전류", "i|cur|curr"),
     "charging_current": (),
@@ -46,8 +47,10 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
         "(discharge|discharging|dchg)(capacity|cap)|qdischarge|amphoursdischarge|entladekapazität|放电容量",
     ),
     "state": (
-        "md|step(type|name|status)|command|instructionname|工步(类型|状态|名称)|工作模式",
+        "md|step(type|name|status|mode|state)|command|instructionname|工步(类型|状态|名称|模式)|工作模式",
         "status|mode|state|zustand|状态",
+        "(work|operating|operation|test|control)(mode|state|status)|operation|action|phase|modus|betriebsart"
+        "|(工作|运行)状态",
     ),
     "power": ("power|leistung",),
     "heat": ("heat|heater|heat(er|ing)power|qextra",),
@@ -58,6 +61,7 @@ COMMON_NAMES: Mapping[str, Sequence[str]] = {
     "soc": (
         "soc|stateofcharge|ladezustand|荷电状态",
         rf"\d*(?:{_BATTERY}|b?cell)?(soc|stateofcharge)(?:{_BATTERY}|can)?",
+        r"(?!.*(max|min|target|limit|12v|lv|aux))\w*(bms|batt|pack)\w*soc",
     ),
     "frequency": ("actfreq", "freq|frequency|frequenz|f"),
     "Z_real": ("zreal1?|zre|rez|realz?|re|z'|realimpedance|impedancereal",),
