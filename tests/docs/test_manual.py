@@ -18,7 +18,7 @@ from battherm.scenario.runner import run
 from battherm.scenario.schema import json_schema
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These need the public measurements or a cluster, which have tests of their own.
 NEEDS_MORE = ("--data", "--scheduler")
 TRUE_CELL = {"ocv": [3.0, 4.2], "Rdischarge": 0.01, "Rcharge": 0.008, "cp": 1100.0, "h": 12.0}
@@ -58,7 +58,7 @@ def commands(page, folder):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_s_commands_run_and_its_scenarios_and_links_hold(page, tmp_path):
+def test_a_page_s_commands_run_and_its_scenarios_hold(page, tmp_path):
     text = page.read_text(encoding="utf-8")
     if ".csv" in text:
         write_lab_files(tmp_path)
@@ -68,8 +68,28 @@ def test_a_page_s_commands_run_and_its_scenarios_and_links_hold(page, tmp_path):
     for language, block in blocks(page):
         if language == "yaml" and "steps:" in block and "version:" in block:
             Draft202012Validator(json_schema()).validate(parse(block, page.name).data)
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in PAGES:
+        for name, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert broken == []
+
+
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text(encoding="utf-8"))
+    assert {page.name for page in PAGES[1:]} - {Path(link).name for link in linked} == set()
 
 
 def test_the_tutorial_s_first_fmu_warms_as_the_cell_does(tmp_path):

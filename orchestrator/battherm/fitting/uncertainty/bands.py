@@ -1,6 +1,6 @@
 """95 % bands around predicted temperatures, from a fit's covariance and from what its model missed.
 
-`docs/fitting.md` derives the method.
+`docs/uncertainty.md` derives the method.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

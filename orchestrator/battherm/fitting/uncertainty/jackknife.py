@@ -1,6 +1,6 @@
 """How a fit moves when one recording is left out, from its Jacobian and without another simulation.
 
-`docs/fitting.md` derives the method.
+`docs/uncertainty.md` derives the method.
 """
 
 from collections.abc import Sequence
