@@ -18,6 +18,7 @@ from battherm.quantities.display import number
 from battherm.quantities.estimates import Estimate
 from battherm.report import Chapter, Report, render
 from battherm.scenario.document import parse
+from battherm.step_support.cell_tests import plus_minus
 
 SCENARIO = """\
 version: 1
@@ -46,6 +47,11 @@ def words(page):
 )
 def test_a_number_is_written_as_in_print(value, text):
     assert number(value) == text
+
+
+def test_a_step_s_summary_has_no_exponent():
+    assert plus_minus(Estimate(42100.0, "J/K", ci95=(41760.0, 42440.0)), "J/K") == "42100 ± 340 J/K"
+    assert plus_minus(Estimate(3.0, "Ah", ci95=(2.99992, 3.00008)), "Ah") == "3 ± 0.00008 Ah"
 
 
 def test_the_report_shows_a_rounding_error_as_zero_and_keeps_a_small_parameter():

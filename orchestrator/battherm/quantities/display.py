@@ -15,21 +15,21 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUNDING_ERROR = 1e-12  # of an array's largest entry
 
 
-def number(value: float) -> str:
-    """Format a value with five significant digits. Only a very small or large one gets a power of ten."""
+def number(value: float, digits: int = 5) -> str:
+    """Format a value with so many significant digits. Only a very small or large one gets a power of ten."""
     if isinstance(value, bool | np.bool_):
         return "on" if value else "off"
     if math.isnan(value):
         return "–"
     if isinstance(value, int | np.integer) or 1e5 <= abs(value) < 1e9:
         return f"{value:.0f}"
-    text = f"{value + 0.0:.5g}".replace("inf", "∞")
-    digits, _, exponent = text.partition("e")
+    text = f"{value + 0.0:.{digits}g}".replace("inf", "∞")
+    mantissa, _, exponent = text.partition("e")
     if not exponent:
         return text
     if -6 <= int(exponent) < 9:
         return np.format_float_positional(float(text), trim="-")
-    return f"{digits} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return f"{mantissa} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from battherm.messages.notices import Notice
 from battherm.model import Model
 from battherm.model.counts import cell_counts
 from battherm.protocols import Protocol, Segment
+from battherm.quantities.display import number
 from battherm.quantities.estimates import Estimate
 from battherm.quantities.values import Value
 from battherm.step_support.context import StepContext
@@ -108,7 +109,7 @@ def known_capacity(context: StepContext) -> float:
 
 def plus_minus(estimate: Estimate, unit: str, scale: float = 1.0) -> str:
     """Format an estimate with half its interval, such as `272.1 ± 0.4 J/K`."""
-    value = f"{float(estimate.value) * scale:.4g}"
+    value = number(float(estimate.value) * scale, 4)
     if estimate.ci95 is None or not np.isfinite(estimate.ci95).all():
         return f"{value} {unit}"
-    return f"{value} ± {float(np.ptp(estimate.ci95)) / 2 * scale:.2g} {unit}"
+    return f"{value} ± {number(float(np.ptp(estimate.ci95)) / 2 * scale, 2)} {unit}"

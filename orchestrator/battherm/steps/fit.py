@@ -14,6 +14,7 @@ from battherm.fitting.problem import Mapper
 from battherm.fitting.unknowns import estimable, name_of
 from battherm.messages.figures import Figure, Panel, Plot, Series, Table
 from battherm.model import parameters
+from battherm.quantities.display import number
 from battherm.quantities.estimates import Estimate
 from battherm.step_support.context import Outcome, StepContext, at
 from battherm.step_support.options.types import Count, OneOrMore, Seed, Time
@@ -150,7 +151,7 @@ def _headlines(result: fitting.FitResult) -> Iterator[str]:
         elif np.ptp(values):
             yield f"{label} ({flags.sum()} of {len(flags)} values determined)"
         else:
-            shown = f"{label} = {values[0]:.5g} {estimate.unit}".removesuffix(" 1").strip()
+            shown = f"{label} = {number(values[0])} {estimate.unit}".removesuffix(" 1").strip()
             yield f"{shown} (prior)" if estimate.source == "prior" else shown
 
 
