@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from battherm.errors import InputError
-from battherm.labdata import read
+from battherm.labdata import read, read_drives
 
 TIME = np.arange(0, 3600, 5.0)
 STARTS = np.array([0, 300, 1500, 2100, 3300])
@@ -166,3 +166,47 @@ def test_labview_s_empty_time_and_comment_columns(tmp_path):
     (tmp_path / "log.lvm").write_text(top + "".join(f"\t{value}\t\n" for value in CELL), encoding="utf-8")
     recording = read(tmp_path / "log.lvm")
     np.testing.assert_allclose([recording.time, recording["T_surface"] - 273.15], [TIME, CELL])
+
+
+def two_drives():
+    """The second starts ten hours later, at 15 degC, after a charge to 90 %."""
+    current, soc = 40 * CURRENT, 60 - 30 * (DISCHARGED - CHARGED)
+    return {
+        "Time (s)": np.append(TIME, TIME + 36000),
+        "Pack current (A)": np.tile(current, 2),
+        "Pack voltage (V)": np.tile(96 * VOLTAGE, 2),
+        "SOC (%)": np.append(soc, soc + 30),
+        "Max cell temp (C)": np.append(CELL - 20, CELL - 8),
+        "Outside temp (C)": np.tile(AIR - 20, 2),
+    }
+
+
+@pytest.mark.parametrize(
+    ("column", "placeholder", "rows", "channel", "first"),
+    [
+        ("SOC (%)", np.nan, 2, "soc", 0.9),
+        ("SOC (%)", 0, 20, "soc", 0.9),
+        ("SOC (%)", 102.3, 3, "soc", 0.9),
+        ("Max cell temp (C)", 0, 3, "T_max", 288.15),
+        ("Outside temp (C)", -40, 12, "T_ambient", 276.15),
+        ("Outside temp (C)", 87.5, 12, "T_ambient", 276.15),
+        ("Pack voltage (V)", 1023.75, 5, "voltage", 96 * 4.1),
+        ("Pack voltage (V)", 12, 5, "voltage", 96 * 4.1),
+        ("Pack current (A)", -819.2, 3, "current", 0),
+    ],
+)
+def test_a_drive_does_not_start_from_what_a_waking_bms_sends(
+    write, column, placeholder, rows, channel, first
+):
+    columns = two_drives()
+    columns[column][:rows] = columns[column][len(TIME) : len(TIME) + rows] = placeholder
+    drives = read_drives(write(",".join(columns), zip(*columns.values(), strict=True)))
+    assert drives[1].filled(channel)[0] == pytest.approx(first)
+    assert [drive.soc for drive in drives] == pytest.approx([0.6, 0.9])
+
+
+def test_a_large_current_that_the_voltage_answers_is_kept(read_columns):
+    columns = two_drives()
+    columns["Pack current (A)"][10:13] = -600
+    columns["Pack voltage (V)"][10:13] += 30
+    assert read_columns(columns)["current"].min() == -600

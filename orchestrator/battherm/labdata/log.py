@@ -19,7 +19,7 @@ from battherm.labdata.gaps import find_gaps, parked_gaps, steps_without_rows
 from battherm.labdata.layout import is_summary
 from battherm.labdata.matching import SUPPORTING_ROLES, ColumnMapping, match
 from battherm.labdata.measures import measure
-from battherm.labdata.placeholders import blank_current_without_voltage
+from battherm.labdata.placeholders import blank_current_that_voltage_ignores, blank_current_without_voltage
 from battherm.labdata.proposal import proposal
 from battherm.labdata.sensors import check_temperatures, find_sensors, note_if_apart, temperatures
 from battherm.labdata.sign import directions
@@ -154,10 +154,15 @@ def _channels(mapping: ColumnMapping, frame: Any, sensors: dict[str, list[int]])
         )
     combine_columns(mapping, frame, channels)
     if channels.keys() >= {"current", "voltage"}:
-        rows = frame.index[blank_current_without_voltage(channels["current"], channels["voltage"])]
-        if len(rows):
-            where = f"{counted(len(rows), 'row')} without a voltage, first at {table.row_word} {rows[0]}"
-            table.note("missing", f"the current is a placeholder in {where}. The last value is held.", rows)
+        for why, blank in {
+            "without a voltage": blank_current_without_voltage,
+            "in which the voltage does not answer it": blank_current_that_voltage_ignores,
+        }.items():
+            if len(rows := frame.index[blank(channels["current"], channels["voltage"])]):
+                where = f"{counted(len(rows), 'row')} {why}, first at {table.row_word} {rows[0]}"
+                table.note(
+                    "missing", f"the current is a placeholder in {where}. The last value is held.", rows
+                )
     check_temperatures(mapping, channels)
     return channels
 
@@ -279,7 +284,15 @@ def _find_gaps_and_hold_loads(log: Log) -> None:
             log.gaps, steps_without_rows(log.time, log.support["step"], log.support.get("record"))
         )
     for name in log.channels.keys() & {*LOADS, *COUNTERS, "soc"}:
-        known = np.isfinite(log.channels[name])
-        if not known.all():
-            last = np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))
-            log.channels[name] = np.nan_to_num(log.channels[name][last])
+        if not np.isfinite(log.channels[name]).all():
+            log.channels[name] = _held(log.channels[name], np.union1d(log.gaps, log.restarts()))
+
+
+def _held(values: Array, breaks: Any) -> Array:
+    """A missing value is the last one. After a break it is the next, because a car may have been charged there."""
+    rows, known = np.arange(len(values)), np.isfinite(values)
+    last = np.maximum.accumulate(np.where(known, rows, known.argmax()))
+    following = np.minimum.accumulate(np.where(known, rows, last[-1])[::-1])[::-1]
+    stretch = np.searchsorted(breaks, rows)
+    looks_ahead = (stretch[last] != stretch) & (stretch[following] == stretch)
+    return np.nan_to_num(values[np.where(looks_ahead, following, last)])

@@ -162,5 +162,7 @@ def _blank_false_voltages(mapping: ColumnMapping, index: int, volts: Array, unit
         why = "is negative throughout, as with swapped leads. It is read as positive"
         mapping.table.note("sign", f"the voltage in {mapping.table.label(index)} {why}.")
     placeholders.blank_negated_voltages(volts)
+    if middle > _LOWEST_PACK_VOLTAGE:
+        placeholders.blank_pack_voltage_placeholders(volts, middle)
     if not volts.any() or np.nanmin(np.abs(volts[volts != 0]), initial=np.inf) > 0.5:
         volts[volts == 0] = np.nan

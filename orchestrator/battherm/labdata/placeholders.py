@@ -17,7 +17,7 @@ _OVERFLOW = 1e9
 _CELSIUS = (0, -40, -50, -60, 85, 87.5, 127, 205, 214, 215, 255)
 _USUAL_RANGE = (ZERO_CELSIUS - 40, ZERO_CELSIUS + 85)
 _JUMP, _LEAP = 8.0, 30.0
-_SHORT_RUN = 3
+_SHORT_RUN, _ROWS_OF_WAKING = 3, 60
 _FAR_BEYOND = 1.5
 _LEAST_OFFSET = -500.0  # A
 
@@ -53,18 +53,40 @@ def blank_temperature_placeholders(kelvin: Array, zero: float, is_air: bool) -> 
     for level, jump in jumps.items():
         if high - low > jump and low <= level <= high:
             for run, beside in _runs(kelvin, kelvin == level):
-                if (np.abs(beside - level) > jump).all() and not (
-                    is_air and run.stop - run.start > _SHORT_RUN
-                ):
+                leaps, is_brief = np.abs(beside - level) > jump, _is_brief(run, len(kelvin))
+                if is_air:
+                    is_false = leaps.all() and (
+                        run.stop - run.start <= _SHORT_RUN or (is_brief and level != ZERO_CELSIUS)
+                    )
+                else:
+                    # The reading before a drive's first is hours old, and may be near the placeholder by chance.
+                    is_false = leaps.all() or (is_brief and leaps[-1] and run.stop - run.start <= _SHORT_RUN)
+                if is_false:
                     kelvin[run] = np.nan
 
 
+def _is_brief(run: slice, rows: int) -> bool:
+    """As short as the time in which a BMS wakes."""
+    return bool(run.stop - run.start <= min(_ROWS_OF_WAKING, rows / 20))
+
+
 def blank_soc_placeholders(soc: Array) -> None:
-    """Values far outside 0 to 1, and sudden zeros."""
+    """Values far outside 0 to 1, sudden zeros, and sudden values above full."""
     soc[(soc < -0.1) | (soc > 1.1)] = np.nan
     for run, beside in _runs(soc, soc == 0):
-        if (beside > 0.1).all() and (len(beside) == 2 or run.stop - run.start <= _SHORT_RUN < len(soc) / 5):
+        is_short = run.stop - run.start <= _SHORT_RUN < len(soc) / 5 or _is_brief(run, len(soc))
+        if (beside > 0.1).all() and (len(beside) == 2 or is_short):
             soc[run] = np.nan
+    for run, beside in _runs(soc, soc > 1.01):
+        if _is_brief(run, len(soc)) and beside[-1] < 0.97:
+            soc[run] = np.nan
+
+
+def blank_pack_voltage_placeholders(volts: Array, usual: float) -> None:
+    """A few readings far from the `usual` one: a signal's full scale, or a DC link with open contactors."""
+    is_far = np.abs(volts / usual - 1) > 0.5
+    if np.count_nonzero(is_far) < len(volts) / 10:
+        volts[is_far] = np.nan
 
 
 def blank_negated_voltages(volts: Array) -> None:
@@ -86,6 +108,20 @@ def blank_current_without_voltage(current: Array, volts: Array) -> Any:
     rows = rows if len(rows) and not np.ptp(current[rows]) and current[rows[0]] <= _LEAST_OFFSET else rows[:0]
     current[rows] = np.nan
     return rows
+
+
+def blank_current_that_voltage_ignores(current: Array, volts: Array) -> Any:
+    """The current's raw zero may also come beside a true voltage, which does not answer it. Returns those rows."""
+    lowest = np.nanmin(current, initial=0)
+    is_lowest = current == lowest
+    if lowest > _LEAST_OFFSET or -lowest < _FAR_BEYOND * np.nanmax(np.abs(current[~is_lowest]), initial=0):
+        return np.empty(0, np.intp)
+    ends = np.flatnonzero(is_lowest[:-2] & ~is_lowest[1:-1])
+    answers = np.abs(volts[ends + 2] / volts[ends] - 1)
+    if not np.isfinite(answers).any() or np.nanmedian(answers) > 0.005:
+        return np.empty(0, np.intp)
+    current[is_lowest] = np.nan
+    return np.flatnonzero(is_lowest)
 
 
 def _runs(values: Array, is_in: Any) -> Iterator[tuple[slice, Array]]:
