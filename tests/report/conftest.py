@@ -17,6 +17,9 @@ setTimeout(async () => {
 </script>"""
 WATCH = """<head><script>
 const errors = [];
+// Frames are drawn in real time, but timers run in the browser's virtual time, and overtake them on a busy machine.
+window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 16);
+window.cancelAnimationFrame = clearTimeout;
 addEventListener("error", (event) => errors.push(event.message));
 addEventListener("unhandledrejection", (event) => errors.push(String(event.reason)));
 addEventListener("securitypolicyviolation", (event) => errors.push("fetched " + event.blockedURI));
