@@ -65,7 +65,8 @@ def write_fmu(model: ExplicitModel, options: BuildOptions, target: Path, fingerp
             (root / name).write_text(text, encoding="utf-8", newline="\n")
         for file in [*_SHELL.glob("*.h"), _SHELL / f"fmi{options.fmi}.c"]:
             shutil.copyfile(file, root / "sources" / file.name)
-        (root.parent / _START_FILE).write_text("\n".join([*definitions, ""]), encoding="utf-8")
+        # A parameter with no value starts as NAN.
+        (root.parent / _START_FILE).write_text("\n".join(["#include <math.h>", *definitions, ""]), "utf-8")
         code_key = cache.key(fingerprint, code, options.fmi)
         compile_for = partial(_compile, root, identifier, options.fmi, code_key)
         with ThreadPoolExecutor() as threads:
