@@ -24,7 +24,7 @@ def wired(folder, text):
     return Model("Wired", folder / "Wired.mo")
 
 
-@pytest.mark.parametrize("name", CELLS)
+@pytest.mark.parametrize("name", [name for name in CELLS if name != "PackedCell"])
 def test_a_cell_with_pins_is_the_cell_with_signals(tmp_path, name):
     mesh = {"meshCells": 1, "shellCells": 1} if name == "CoreInShell" else {}
     model = wired(
@@ -43,6 +43,23 @@ equation
     expected = same.simulate([0, 1000], {"current": 6.0})["T_surface"][-1]
     assert expected > 298.2
     assert model.simulate([0, 1000], {})["T"][-1] == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_packed_cell_is_cooled_through_the_ports_that_are_connected(tmp_path):
+    """6 A in 20 mOhm give 0.72 W, which leave the 272 J/K through the base alone."""
+    model = wired(
+        tmp_path,
+        """  Cells.WithPins.PackedCell cell(data = data, Rbase = 3);
+  output Real T = cell.surface.T;
+equation
+  load.current = 6;
+  connect(cell.p, load.p);
+  connect(cell.n, load.n);
+  connect(cell.base, air.port);
+""",
+    )
+    rise = 0.72 * 3 * -np.expm1(-1000 / (272 * 3))
+    assert model.simulate([0, 1000], {})["T"][-1] == pytest.approx(298.15 + rise, abs=1e-4)
 
 
 def test_cells_in_parallel_even_out_their_charge(tmp_path):
