@@ -95,6 +95,56 @@ def test_no_step_passes_over_a_latent_heat_or_a_pulse(tmp_path_factory, rows):
     assert found == pytest.approx({"tabled": 370, "peaked": 370, "pulsed": 5, "quiet": 2}, abs=0.01)
 
 
+# Each has a model of its own, since the short steps at one feature would help to find another.
+HIDDEN = {
+    "peak written as a product": (
+        "(10 + 500/(0.05*sqrt(2*3.141592653589793))*exp(-200*(y - 10)*(y - 10)))*der(y) = 9;",
+        (900 - 500) / 10,
+    ),
+    # The root passes 43 at 25/43 a second.
+    "peak on a curved variable": (
+        "der(y) = exp(-((sqrt(100 + 50*time) - 43)/0.05)^2);",
+        0.05 * np.sqrt(np.pi) * 43 / 25,
+    ),
+    "two logistic switches on a curved variable": (
+        "der(y) = 1/(1 + exp(-(sqrt(100 + 50*time) - 43)/0.2)) - 1/(1 + exp(-(sqrt(100 + 50*time) - 43.5)/0.2));",
+        (43.5**2 - 43**2) / 50,
+    ),
+    "window written as a product, between two rows": (
+        "der(y) = if (time - 42)*(time - 43) < 0 then 1 else 0;",
+        1,
+    ),
+    # The parabola peaks at 18.9225, so it is above 18.9 for 3 s.
+    "threshold just under a peak": ("der(x) = 0.87 - 0.02*time; der(y) = if x > 18.9 then 1 else 0;", 3),
+}
+
+
+@pytest.mark.parametrize("name", HIDDEN)
+def test_a_feature_that_leaves_both_ends_of_a_step_alike_is_found(tmp_path, name):
+    equations, expected = HIDDEN[name]
+    other = "Real x(start = 0, fixed = true);" * ("der(x)" in equations)
+    model = own_model(tmp_path, f"output Real y(start = 0, fixed = true); {other} equation {equations}")
+    found = [at_times(model, np.linspace(0, 100, rows))["y"][-1] for rows in (2, 11, 101)]
+    assert found == pytest.approx([expected] * 3, rel=1e-3)
+
+
+def test_a_tiny_state_needs_no_nominal_value(tmp_path):
+    """A film that grows with the root of time, from 5 nm."""
+    film = own_model(tmp_path, "output Real d(start = 5e-9, fixed = true); equation der(d) = 1e-17/d;")
+    assert 1e9 * at_times(film, [0, 100])["d"][-1] == pytest.approx(45, rel=1e-4)
+
+
+def test_a_search_goes_on_from_the_row_that_it_used_last(tmp_path):
+    """As in the standard library's TimeTable. The rate is the row's number: 2 for 10 s, 4 for 20 s, and then 5."""
+    search = """function row input Real table[:]; input Real t; input Integer last; output Integer next;
+    algorithm next := last;
+    while next < size(table, 1) and t >= table[next] loop next := next + 1; end while; end row;"""
+    body = """parameter Real table[5] = {0, 10, 10, 30, 1000}; Integer i(start = 1, fixed = true);
+    output Real y(start = 0, fixed = true);
+    equation when {initial(), time >= table[pre(i)]} then i = row(table, time, pre(i)); end when; der(y) = i;"""
+    assert at_times(own_model(tmp_path, body, search), [0, 100])["y"][-1] == pytest.approx(20 + 80 + 350)
+
+
 def test_a_state_starts_from_a_table_of_a_fixed_state(tmp_path):
     body = """
     parameter Real table[3] = {10, 20, 40}; parameter Real place = 2;

@@ -24,6 +24,9 @@ from battherm.compilers.embedded.symbolic.lookups import LookupTable
 from battherm.compilers.embedded.symbolic.variables import Scalar
 from battherm.compilers.interface import Variable
 
+# A smaller start is a way to write zero.
+_TINY_STARTS = (1e-14, 1e-2)
+
 
 @dataclass(frozen=True)
 class ExplicitModel:
@@ -110,10 +113,8 @@ def make_explicit(flat: FlatModel) -> ExplicitModel:
         [symbols["states"], ops.column(solved)]
     )
     moving = ca.vertcat(symbols["time"], symbols["states"], symbols["iterated"])
-    watched = _joined(
-        [expressions["rates"], expressions["indicators"], *(loop.residuals for loop in running.loops)]
-    )
-    breakpoints = find_breakpoints(watched, moving, flat.lookups)
+    watched = _joined([expressions["rates"], *(loop.residuals for loop in running.loops)])
+    breakpoints = find_breakpoints(watched, expressions["indicators"], moving, flat.lookups)
     expressions |= {"margins": breakpoints.margins, "counts": breakpoints.counts}
     return ExplicitModel(
         name=flat.name,
@@ -125,7 +126,7 @@ def make_explicit(flat: FlatModel) -> ExplicitModel:
             each.name for each in _grouped(flat, [s for s in model.states if s.component in shown])
         ),
         outputs=list(_grouped(flat, outputs)),
-        state_nominals=_nominals(flat, starts, model.states),
+        state_nominals=_state_nominals(flat, starts, model.states),
         iterated_nominals=_nominals(flat, starts, all_iterated),
         mode_count=len(events.modes),
         trigger_count=len(events.triggers),
@@ -167,6 +168,15 @@ def _named_after(state: Scalar, starts: StartValues, flat: FlatModel, shown: Seq
 def _nominals(flat: FlatModel, starts: StartValues, scalars: Sequence[Scalar]) -> list[float]:
     stated = at_defaults([starts.nominal(scalar) for scalar in scalars], flat.variables)
     return [abs(value) if math.isfinite(value) and value else 1.0 for value in stated]
+
+
+def _state_nominals(flat: FlatModel, starts: StartValues, states: Sequence[Scalar]) -> list[float]:
+    """A tiny start, such as a film of 5 nm, stands in for a missing nominal. The tolerance would exceed it."""
+    sizes = map(abs, at_defaults([starts.guess(state) for state in states], flat.variables))
+    return [
+        size if nominal == 1 and _TINY_STARTS[0] < size < _TINY_STARTS[1] else nominal
+        for nominal, size in zip(_nominals(flat, starts, states), sizes, strict=True)
+    ]
 
 
 def _first_broken(assertions: Sequence[Assertion], is_error: bool) -> Any:

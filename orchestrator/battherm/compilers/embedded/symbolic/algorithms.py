@@ -115,7 +115,8 @@ class Algorithms:
                         self.run(statement.body, point)
                     _assigned(context).pop("break", None)
             case syntax.While():
-                self._while(statement, 0, context)
+                if not self._counted_while(statement, context):
+                    self._while(statement, 0, context)
                 _assigned(context).pop("break", None)
             case syntax.When():
                 self._when([(self.trigger(on, context), body) for on, body in statement.branches], context)
@@ -157,6 +158,33 @@ class Algorithms:
                 return
             self.run(loop.body, context)
         raise Unsupported(f"a while loop of over {_MOST_PASSES:,} passes")
+
+    def _counted_while(self, loop: syntax.While, context: Context) -> bool:
+        """Runs `while i < n and ...` for up to n passes, if the Integer i is known only at run time.
+
+        The standard library's TimeTable searches so, from the row that it used last.
+        """
+        test = loop.condition
+        while isinstance(test, syntax.Operation) and test.operator == "and":
+            test = test.operands[0]
+        match test:
+            case syntax.Operation(operator="<" | "<=", operands=[syntax.Reference() as counter, limit]):
+                first, last = self._evaluate(counter, context), self._evaluate(limit, context)
+            case _:
+                return False
+        if not ops.is_symbolic(first) or ops.is_symbolic(last) or _may_leave(loop.body):
+            return False
+        if self._variable(counter, context)[0].base_type != "Integer":
+            return False
+        passes = min(max(int(last), 0) + 1, _MOST_OPEN_PASSES)
+        for _ in range(passes):
+            self._either(
+                self._evaluate(loop.condition, context), partial(self.run, loop.body), _nothing, context
+            )
+        goes_on = ops.conjunction(context.guard, self._evaluate(loop.condition, context))
+        message = f"The embedded compiler runs this while loop for at most {passes} passes. Use OpenModelica."
+        self._evaluate.effects.require(ops.negation(goes_on), message, loop.place)
+        return True
 
     def _when(self, branches: Sequence[tuple[Any, Sequence[syntax.Clause]]], context: Context) -> None:
         if branches:

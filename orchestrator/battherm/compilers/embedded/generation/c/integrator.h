@@ -9,6 +9,8 @@
 #define CLOSE_EVENTS 1e-4 /* seconds apart */
 #define BREAKPOINT_STEP 1e-4 /* seconds: the longest step that may cross a breakpoint */
 #define MARGIN_NOISE 1e-5 /* a margin nearer to zero is at its breakpoint */
+#define SHORT_STEP 1 /* seconds: only longer steps are checked for a peak */
+#define HIDDEN_PEAK 100 /* times the allowed error: how far a state may pass both ends of a step */
 #define EACH_STATE for (int i = 0; i < N_STATES; i++)
 
 #define GAMMA 4.3586652150845900e-01
@@ -33,13 +35,14 @@ static inline void rewind_loops(Instance *m) {
     m->s.unsolved_loop = 0;
 }
 
+static inline double allowed_error_of(const Instance *m, int i) {
+    return ABSOLUTE_TOLERANCE * FMIN(1, state_nominal[i]) + RELATIVE_TOLERANCE * fabs(m->from[i]);
+}
+
 /* The square of the error over what is allowed. */
 static inline double error_size(const Instance *m, const double *error) {
     double sum = 0;
-    EACH_STATE {
-        const double allowed = ABSOLUTE_TOLERANCE * FMIN(1, state_nominal[i]) + RELATIVE_TOLERANCE * fabs(m->from[i]);
-        sum += SQ(error[i] / allowed, 0);
-    }
+    EACH_STATE sum += SQ(error[i] / allowed_error_of(m, i), 0);
     return sum / (SQ(m->s.tolerance_scale, 0) * FMAX(N_STATES, 1));
 }
 
@@ -141,6 +144,18 @@ static inline int breakpoints_passed(const Instance *m) {
     return passed >= 2 ? 2 : passed >= 1;
 }
 
+/* Whether a state turned inside the step just taken, well beyond both of its ends. A threshold there would be missed.
+   The solver is exact for a parabola, so error control does not prevent this. */
+static inline int hides_a_peak(const Instance *m, double h) {
+    EACH_STATE {
+        const double first = m->slope[i], last = m->s.v[FIRST_RATES + i], least = FMIN(fabs(first), fabs(last));
+        if (first * last >= 0 || 0.5 * h * least * least <= HIDDEN_PEAK * allowed_error_of(m, i) * fabs(first - last)) continue;
+        /* The rate of a state that settles within the step is mostly the solver's noise. */
+        if (h * m->s.stiffness <= EXPLICIT_LIMIT || h * fabs(m->jacobian_entries[i]) <= EXPLICIT_LIMIT) return 1;
+    }
+    return 0;
+}
+
 /* Steps close in on a breakpoint by halves, each under error control, and the last and shortest crosses it. */
 static inline double step_towards_breakpoint(const Instance *m, double t) {
     return FMAX(0.5 * (m->s.breakpoint_before - t), 0.5 * BREAKPOINT_STEP + 1e-14 * fabs(t));
@@ -188,6 +203,10 @@ static inline Problem take_step(Instance *m, double interval, double end) {
         else if (!(h == left && error < 0.25))
             m->s.step = h * (is_finite(error) ? FMAX(0.1, FMIN(5, 0.9 * pow(error + 1e-30, -1.0 / 6))) : 0.1);
         if (!(error <= 1)) continue;
+        if (N_HELD + N_MARGINS + N_COUNTS && h > SHORT_STEP && hides_a_peak(m, h)) {
+            m->s.step = 0.5 * h;
+            continue;
+        }
         if (N_MARGINS + N_COUNTS) {
             const int passed = breakpoints_passed(m);
             if (allowed < wanted) m->s.step = FMAX(wanted, m->s.step);
