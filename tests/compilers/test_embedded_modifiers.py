@@ -20,11 +20,12 @@ def test_random_networks_follow_the_matrix_exponential(tmp_path, seed):
 
 @pytest.mark.openmodelica
 @pytest.mark.parametrize("seed", range(6, 9))
-def test_openmodelica_reads_random_networks_alike(tmp_path, seed):
+def test_random_networks_are_right_where_openmodelica_is_installed(tmp_path, seed):
     network = Network(seed)
     embedded = own_model(tmp_path, network.body, network.before)
-    reference = Model(embedded.name, embedded.library, "openmodelica")
-    np.testing.assert_allclose(*(m.simulate(TIME, {})["T"] for m in (embedded, reference)), rtol=0, atol=1e-3)
+    chosen = Model(embedded.name, embedded.library, "auto")
+    np.testing.assert_allclose(chosen.simulate(TIME, {})["T"], network.temperatures(TIME), rtol=0, atol=1e-3)
+    assert (chosen.compiler.name == "embedded") == bool(embedded.info.kept_through_redeclaration)
 
 
 REPLACEABLE = """

@@ -179,3 +179,20 @@ def test_the_reason_for_a_failure_is_read_from_what_an_fmu_printed():
     )
     assert printed.reason(log) == "It cannot deliver that power."
     assert printed.reason(log.splitlines()[0]) == ""
+
+
+@pytest.mark.parametrize(("again", "compiler"), [("", "embedded"), ("(G = 5)", "openmodelica")])
+def test_a_modifier_that_omc_would_drop_keeps_the_model_from_it(omc, tmp_path, again, compiler):
+    (tmp_path / "M.mo").write_text(
+        f"""model M
+        model Link parameter Real G = 1; end Link; model Other extends Link; end Other;
+        model Part replaceable Link link; end Part; model Cooled extends Part(link(G = 4)); end Cooled;
+        Cooled part(redeclare Other link{again}); output Real y = part.link.G;
+        end M;"""
+    )
+    model = Model("M", tmp_path / "M.mo")
+    assert model.info.outputs and model.compiler.name == compiler
+    if not again:
+        with usage.collecting() as used:
+            assert model.simulate(np.zeros(1), {})["y"] == [4]
+        assert "drop the modifier of part.link.G" in used.notices[0].message

@@ -84,7 +84,7 @@ def attempt(
     omc = find_omc() if name == "auto" else None
     try:
         if omc and repr((omc, source)) not in _fallback_reasons and not fallback_reason():
-            _fallback_reasons[repr((omc, source))] = _too_large(source)
+            _fallback_reasons[repr((omc, source))] = _too_large(source) or _dropped_modifiers(source)
         return work(choose(name, options, source))
     except BuildError as error:
         if not omc or fallback_reason(source):
@@ -111,8 +111,24 @@ def _too_large(source: ModelSource) -> str | None:
     )
 
 
+def _dropped_modifiers(source: ModelSource) -> str | None:
+    """Against section 7.3.2 of the Modelica specification, omc 1.26 drops these and says nothing."""
+    names = describe(choose("openmodelica"), source).kept_through_redeclaration
+    if not names:
+        return None
+    return (
+        f"OpenModelica can drop the modifier of {', '.join(names)}, because the component is redeclared further out. "
+        "Repeat the modifier in the redeclaration."
+    )
+
+
 def warn_of_fallback(name: str, source: ModelSource) -> None:
-    """Warns if `auto` uses the embedded compiler for `source` although OpenModelica is installed."""
+    """Warns if `auto` uses the embedded compiler for `source` although OpenModelica is installed.
+
+    Where OpenModelica was asked for by name, it warns of what would have made `auto` distrust it.
+    """
+    if name == "openmodelica" and (reason := _dropped_modifiers(source)):
+        usage.warn(reason)
     if name == "auto" and (reason := fallback_reason(source)):
         usage.warn(f"The embedded compiler is used in place of OpenModelica. {reason}")
 

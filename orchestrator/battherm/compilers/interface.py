@@ -83,6 +83,8 @@ class ModelInfo:
         Its description string.
     parameters, inputs, outputs : mapping of str to Variable
         By name.
+    kept_through_redeclaration : tuple of str
+        What is modified in a component that is then redeclared further out. Modelica keeps such a modifier.
     """
 
     name: str
@@ -90,6 +92,7 @@ class ModelInfo:
     parameters: Mapping[str, Variable]
     inputs: Mapping[str, Variable]
     outputs: Mapping[str, Variable]
+    kept_through_redeclaration: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

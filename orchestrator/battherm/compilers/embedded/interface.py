@@ -6,7 +6,7 @@ from typing import Any, Literal, cast
 import numpy as np
 
 from battherm.compilers.embedded.faults import Mistake
-from battherm.compilers.embedded.flattening.classes import Component
+from battherm.compilers.embedded.flattening.classes import Component, Scope
 from battherm.compilers.embedded.frontend import syntax
 from battherm.compilers.embedded.symbolic import operations as ops
 from battherm.compilers.embedded.symbolic.flat_model import FlatModel, is_public
@@ -31,6 +31,7 @@ def model_info(model: FlatModel) -> ModelInfo:
         parameters=described(parameters),
         inputs=described(list(model.inputs)),
         outputs=described(outputs(model)),
+        kept_through_redeclaration=_kept_through_redeclaration(model),
     )
 
 
@@ -66,7 +67,7 @@ def variable(model: FlatModel, component: Component) -> Variable:
         minimum=_bound(model, component, "min"),
         maximum=_bound(model, component, "max"),
         shape=variables.shape(component),
-        sizes=tuple(_size_name(component, size) for size, _ in component.dimensions),
+        sizes=tuple(_size_name(component, size, scope) for size, scope in component.dimensions),
         structural=is_structural,
         settable=is_settable,
     )
@@ -101,7 +102,18 @@ def _bound(model: FlatModel, component: Component, side: str) -> float | None:
     return bound if abs(bound) < _NO_BOUND else None
 
 
-def _size_name(component: Component, size: syntax.Expression | None) -> str | None:
-    is_plain = isinstance(size, syntax.Reference) and len(size.names) == 1 and not size.subscripts[0]
+def _size_name(component: Component, size: syntax.Expression | None, scope: Scope) -> str | None:
+    if not isinstance(size, syntax.Reference) or len(size.names) > 1 or size.subscripts[0]:
+        return None
+    found = scope.find(size.names[0])
     owner, dot, _ = component.name.rpartition(".")
-    return f"{owner}{dot}{size}" if is_plain else None
+    return None if isinstance(found, Component) and found.variability == "constant" else f"{owner}{dot}{size}"
+
+
+def _kept_through_redeclaration(model: FlatModel) -> tuple[str, ...]:
+    found: dict[Component, None] = {}
+    for component in model.components:
+        around: Component | None = component
+        while around is not None and around not in found:
+            found[around], around = None, around.parent.owner
+    return tuple(f"{each.name}.{name}" for each in found for name in each.kept_through_redeclaration)

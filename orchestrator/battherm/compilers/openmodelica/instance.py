@@ -71,7 +71,12 @@ def _components(instance: Node | str, scope: str = "") -> Iterator[tuple[str, No
     """Public components by their dotted names, inherited ones too. A built-in type is a string."""
     for element in instance.get("elements", ()) if isinstance(instance, dict) else ():
         if element.get("$kind") == "extends":
-            yield from _components(element["baseClass"], scope)
+            modifiers = element.get("modifiers")
+            for name, component in _components(element["baseClass"], scope):
+                modifier = modifiers.get(name.removeprefix(scope)) if isinstance(modifiers, dict) else None
+                is_final = isinstance(modifier, dict) and modifier.get("final")
+                made_final = {"prefixes": {**component.get("prefixes", {}), "final": True}}
+                yield name, component | made_final if is_final else component
         elif element.get("$kind") == "component" and element.get("prefixes", {}).get("public", True):
             yield scope + element["name"], element
             # An enumeration's literals are listed as components that have no type.

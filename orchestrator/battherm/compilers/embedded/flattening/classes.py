@@ -208,7 +208,12 @@ class Instance:
 
 
 class Component:
-    """A declaration in an instance, after any redeclaration."""
+    """A declaration in an instance, after any redeclaration.
+
+    `kept_through_redeclaration` names what is modified between the declaration and its redeclaration, and not again.
+    """
+
+    kept_through_redeclaration: Sequence[str] = ()
 
     def __init__(
         self, parent: Instance, original: syntax.Declaration, scope: Scope, outer: list[Modifier]
@@ -226,6 +231,8 @@ class Component:
             self.declaration, self._type_scope = replacement.written.redeclared, replacement.scope
             new = replace(replacement, written=self.declaration.modification)
             self.modifiers = [*_around(outer, replacement, [new]), *(constraint or [own])]
+            at = next(index for index, modifier in enumerate(outer) if modifier is replacement)
+            self.kept_through_redeclaration = modifying.not_overridden(outer[at + 1 :], [*outer[:at], new])
         else:
             raise Mistake(f"'{original.name}' is a component, not a class.", replacement.written.place)
         sized = self.declaration if self.declaration.dimensions else original

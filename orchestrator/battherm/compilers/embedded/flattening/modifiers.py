@@ -67,5 +67,19 @@ def binding(modifiers: Sequence[Modifier]) -> Modifier | None:
     return next((modifier for modifier in modifiers if modifier.written.value is not None), None)
 
 
+def not_overridden(inner: Sequence[Modifier], outer: Sequence[Modifier]) -> list[str]:
+    """The dotted names that `inner` sets, and `outer` does not set again."""
+    overridden = {name for modifier in outer for name in _names_set(modifier.written)}
+    found = (name for modifier in inner for name in _names_set(modifier.written))
+    return [name for name in dict.fromkeys(found) if name not in overridden]
+
+
+def _names_set(written: Modification) -> Iterator[str]:
+    for name, child in written.children:
+        if child.value is not None or child.redeclared is not None:
+            yield name
+        yield from (f"{name}.{inner}" for inner in _names_set(child))
+
+
 def _children(modifiers: Sequence[Modifier]) -> Iterator[tuple[str, Modification]]:
     return (child for modifier in modifiers for child in modifier.written.children)
