@@ -5,4 +5,6 @@ from battherm.runtime.fmu import Fmu, load
 from battherm.runtime.lanes import BatchCase
 from battherm.runtime.stepping import OutputRows, Stop
 
-__all__ = ["BatchCase", "Fmu", "OutputRows", "RunEnded", "SimulationError", "Stop", "load"]
+Trace = OutputRows  # its name in release 0.1.0
+
+__all__ = ["BatchCase", "Fmu", "OutputRows", "RunEnded", "SimulationError", "Stop", "Trace", "load"]

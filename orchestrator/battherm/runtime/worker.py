@@ -123,10 +123,12 @@ class Worker:
         return -1
 
     def kill(self) -> None:
+        """Ends the process at once, and waits for it."""
         self._process.kill()
         self._process.wait()
 
     def close(self) -> None:
+        """Ends the process, and closes its files."""
         self.kill()
         self._output.close()
         with suppress(OSError):
