@@ -100,6 +100,17 @@ def test_a_state_with_no_start_value_is_not_passed_in_silence(model):
         assert "no initial value for T, so" in notice.message
 
 
+def test_a_modifier_before_a_redeclaration_is_not_dropped_in_silence(model):
+    with usage.collecting() as used:
+        body = model(
+            f"""model Link parameter Real G = 1; end Link; model Other extends Link; end Other;
+            model Part replaceable Link link; end Part; model Cooled extends Part(link(G = 4)); end Cooled;
+            Cooled part(redeclare Other link); {TEMPERATURE} equation der(T) = part.link.G;"""
+        )
+        final(body, 1)
+    assert "drop the modifier of part.link.G" in used.notices[0].message
+
+
 def test_a_failed_assert_gives_its_message(model):
     with pytest.raises(RunError, match="The cell is too hot"):
         final(model(f'{TEMPERATURE} equation der(T) = 1; assert(T < 305, "The cell is too hot");'), 10)
