@@ -46,6 +46,11 @@ def test_a_narrow_latent_heat_and_a_short_pulse_count_at_any_step(model):
         assert (found["T"][-1], found["pulsed"][-1]) == pytest.approx((320, 302), abs=1e-3)
 
 
+def test_a_pulse_between_two_comparisons_counts_at_any_step(model):
+    pulsed = model(f"{TEMPERATURE} equation der(T) = if time > 42.2 and time < 42.3 then 50 else 0;")
+    assert [final(pulsed, 100, rows) for rows in (2, 11, 101)] == pytest.approx([305] * 3, abs=1e-3)
+
+
 def test_a_thermostat_switches_inside_a_long_step(model):
     """It rises and falls at 0.1 K/s between 300 and 310 K, so after 250 s it is half way up."""
     heater = model(

@@ -18,13 +18,23 @@ typedef struct {
     CVODE_USERDATA theirs;
     ModelInstance *instance;
     double time, last_event, states[NUMBER_OF_STATES + 1], rates[NUMBER_OF_STATES + 1];
+    modelica_boolean relations[];
 } BatthermMemory;
 
+/* OpenModelica has one indicator for all of `t > 42 and t < 42.5`, which is the same before and after that pulse.
+   So each relation gets one too. */
+static int battherm_relation_count(const ModelInstance *comp) {
+    return comp->fmuData->modelData->nRelations > 1 ? (int)comp->fmuData->modelData->nRelations : 0;
+}
+
 static int battherm_indicators(realtype time, N_Vector states, realtype *indicators, void *solver) {
-    ModelInstance *comp = ((BatthermMemory *)((CVODE_SOLVER *)solver)->simData)->instance;
+    BatthermMemory *memory = (BatthermMemory *)((CVODE_SOLVER *)solver)->simData;
+    ModelInstance *comp = memory->instance;
     DATA *data = comp->fmuData;
     threadData_t *threadData = comp->threadData;
     jmp_buf *jumper = threadData->mmc_jumper;
+    modelica_boolean *held = data->simulationInfo->relations;
+    const int count = battherm_relation_count(comp);
     volatile int failed = 1;
     data->localData[0]->timeValue = time;
     memcpy(data->localData[0]->realVars, NV_DATA_S(states), NUMBER_OF_STATES * sizeof(double));
@@ -32,28 +42,35 @@ static int battherm_indicators(realtype time, N_Vector states, realtype *indicat
     threadData->mmc_jumper = threadData->simulationJumpBuffer;
     data->callback->function_ZeroCrossingsEquations(data, threadData);
     data->callback->function_ZeroCrossings(data, threadData, indicators);
+    data->simulationInfo->relations = memory->relations;
+    if (count) data->callback->function_updateRelations(data, threadData, 1);
+    for (int i = 0; i < count; i++) indicators[NUMBER_OF_EVENT_INDICATORS + i] = memory->relations[i] ? 1 : -1;
     failed = 0;
     MMC_CATCH_INTERNAL(simulationJumpBuffer)
+    data->simulationInfo->relations = held;
     threadData->mmc_jumper = jumper;
     return failed;
 }
 
 static int battherm_set_up(ModelInstance *comp, CVODE_SOLVER *solver) {
-    BatthermMemory *memory = (BatthermMemory *)realloc(solver->simData, sizeof(BatthermMemory));
+    const int count = battherm_relation_count(comp);
+    const size_t size = sizeof(BatthermMemory) + count * sizeof(modelica_boolean);
+    BatthermMemory *memory = (BatthermMemory *)realloc(solver->simData, size);
     if (!memory) return -1;
     solver->simData = &memory->theirs;
     memory->instance = comp;
+    memset(memory->relations, 0, count * sizeof(modelica_boolean));
     memory->time = NAN;
     memory->last_event = -INFINITY;
     solver->isInitialized = 1;
     CVodeSetMaxStep(solver->cvode_mem, BATTHERM_MAX_STEP);
     CVodeSetMaxNumSteps(solver->cvode_mem, BATTHERM_MAX_STEP_COUNT);
-    return CVodeRootInit(solver->cvode_mem, NUMBER_OF_EVENT_INDICATORS, battherm_indicators);
+    return CVodeRootInit(solver->cvode_mem, NUMBER_OF_EVENT_INDICATORS + count, battherm_indicators);
 }
 
 /* The arrays that the model makes at each evaluation stay in a pool, so that is emptied now and then. */
 static int battherm_advance(CVODE_SOLVER *solver, double end, double *time) {
-    int flag = CVodeSetStopTime(solver->cvode_mem, end);
+    int flag = 0;
     while (flag >= 0 && flag != CV_ROOT_RETURN && *time < end) {
         const MemPoolState pool = omc_util_get_pool_state();
         const double next = fmin(end, *time + BATTHERM_STEPS_AT_ONCE * BATTHERM_MAX_STEP);
@@ -80,6 +97,8 @@ static int battherm_step(ModelInstance *comp, double *end, double *states, const
         restart = states[i] != memory->states[i] || fabs(rates[i] - memory->rates[i]) > 1e-9 * fabs(rates[i]);
     if (restart && CVodeReInit(solver->cvode_mem, time, solver->y) < 0) return -1;
 
+    /* Set once: after a root, CVODE may be past any earlier time already, and would refuse to stop there. */
+    if (CVodeSetStopTime(solver->cvode_mem, *end) < 0) return -1;
     setThreadData(comp);
     int flag = battherm_advance(solver, *end, &time);
     if (flag == CV_ROOT_RETURN) {
