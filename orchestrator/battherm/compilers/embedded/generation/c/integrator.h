@@ -196,7 +196,8 @@ static inline Problem take_step(Instance *m, double interval, double end) {
             TRY(check_loops(m));
             return "The solver cannot go on: a state runs away, or a rate is not finite. Check the parameters and inputs.";
         }
-        if (!is_gauged && (h < left || h * m->s.stiffness > EXPLICIT_LIMIT)) gauge_stiffness(m, t), is_gauged = 1;
+        const int is_cut_by_error = h < left && wanted < left; /* a breakpoint is no sign of stiffness */
+        if (!is_gauged && (is_cut_by_error || h * m->s.stiffness > EXPLICIT_LIMIT)) gauge_stiffness(m, t), is_gauged = 1;
         const double error = attempt(m, t, h);
         /* An easy step that fills the interval needs no costly estimate of the next one. */
         if (h == left && error < 0.25 && m->s.step <= 5 * h) m->s.step = (error < 1e-3 ? 2.5 : 1.1) * h;
