@@ -210,3 +210,9 @@ def test_a_large_current_that_the_voltage_answers_is_kept(read_columns):
     columns["Pack current (A)"][10:13] = -600
     columns["Pack voltage (V)"][10:13] += 30
     assert read_columns(columns)["current"].min() == -600
+
+
+@pytest.mark.parametrize("name", ["maxtempsingleseq", "max_temp_pos", "Max temp alarm", "Max temp slope"])
+def test_the_number_or_state_of_a_sensor_is_no_temperature(read_columns, name):
+    recording = read_columns(PLAIN | {"Max temp (C)": CELL, name: TIME // 5 % 48})
+    np.testing.assert_allclose(recording["T_max"], CELL + 273.15)
