@@ -11,6 +11,7 @@ from battherm.messages.notices import Notice
 from battherm.quantities.estimates import Z95, Estimate
 from battherm.quantities.values import Array
 
+ONE_BY_ONE = "Fitted one by one, the recordings exclude each other"
 _LEAST_DIFFERENCE = 0.02  # between two steps' values
 # Between the intervals of two recordings, in log space. A smaller gap only widens the joint interval.
 _LEAST_GAP = 0.1
@@ -87,8 +88,7 @@ def between_recordings(problem: Problem, uncertainty: FitUncertainty) -> Iterato
     if conflicts:
         yield Notice(
             "inconsistent",
-            f"Fitted one by one, the recordings exclude each other: {'; '.join(conflicts)}. {_CAUSE} "
-            "Fit unlike tests apart, or add that effect.",
+            f"{ONE_BY_ONE}: {'; '.join(conflicts)}. {_CAUSE} Fit unlike tests apart, or add that effect.",
         )
 
 

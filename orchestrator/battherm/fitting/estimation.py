@@ -15,7 +15,7 @@ from battherm.fitting.misfit import misfit_notices
 from battherm.fitting.problem import Mapper, Problem
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.fitting.result import FitResult, Sampler
-from battherm.fitting.search import THRESHOLDS, LocalMinimum, local_search, multi_start_search
+from battherm.fitting.search import THRESHOLDS, TOLERANCE, LocalMinimum, local_search, multi_start_search
 from battherm.fitting.target import Target
 from battherm.fitting.threads import threads
 from battherm.fitting.trial_build import on_trial_build
@@ -56,6 +56,8 @@ def fit(
     map_starts: Mapper | None = None,
     priors: Mapping[str, tuple[float, float]] | None = None,
     per_recording: Collection[PerRecording] = (),
+    scale_with: Mapping[str, str] | None = None,
+    tolerance: float = TOLERANCE,
 ) -> FitResult:
     """Estimate parameters from one or more recordings at once, by regularised least squares.
 
@@ -90,6 +92,10 @@ def fit(
         For an estimated parameter, the range in SI units that holds it with 95 % probability before the fit.
     per_recording
         Estimate for each recording "sensor_offset" of each temperature, or "T_ambient" if it is not logged.
+    scale_with
+        For a parameter that is not estimated, an estimated one to which it keeps its ratio.
+    tolerance
+        The search ends when a step lowers the sum of squares by less than this share of it.
 
     Returns
     -------
@@ -106,7 +112,11 @@ def fit(
     logs = [recordings] if isinstance(recordings, Recording) else list(recordings)
     estimate = [estimate] if isinstance(estimate, str) else estimate
     model = switched_on(model, priors or {})
-    check(model, estimate, bounds, profile, fan_switches, priors)
+    check(model, estimate, bounds, profile, fan_switches, priors, scale_with)
+    if not 0 < tolerance < 1:
+        raise InputError(
+            f"A `tolerance` of {tolerance:g} is no share between 0 and 1. Give one such as 0.001."
+        )
     if not logs:
         raise InputError("A fit needs at least one recording.")
     thermostat = any(name in THRESHOLDS for name in estimate)
@@ -133,12 +143,12 @@ def fit(
         fixed_by_fit = chosen | {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
         with threads() as mapper:
             targets = _targets(replays(build), fan_switches, mapper)
-            problem = Problem(unknowns(build, estimate, bounds, priors), targets, mapper)
+            problem = Problem(unknowns(build, estimate, bounds, priors, scale_with), targets, mapper)
             progress.announce("Fitting")
             first, *others = multi_start_search(problem, starts, seed, map_starts)
-            best, comparisons = _refine_on_full_replay(problem, first)
+            best, comparisons = _refine_on_full_replay(problem, first, tolerance)
             progress.announce("Estimating the uncertainty")
-            held = uncertain_held_parameters(build, known or {}, [name_of(written) for written in estimate])
+            held = uncertain_held_parameters(build, known or {}, list(problem.values(best.x)))
             uncertainty = estimate_uncertainty(problem, best.x, comparisons, held)
             return _result(problem, best, others, comparisons, uncertainty, profile, fixed_by_fit)
 
@@ -154,11 +164,12 @@ def check(
     profile: Collection[str] = (),
     fan_switches: int | Sequence[float] = 0,
     priors: Mapping[str, tuple[float, float]] | None = None,
+    scale_with: Mapping[str, str] | None = None,
 ) -> None:
     """Raise `InputError` for what `fit` cannot estimate. This does not build the model."""
     asked = {
         unknown.name: unknown
-        for unknown in unknowns(switched_on(model, priors or {}), estimate, bounds, priors)
+        for unknown in unknowns(switched_on(model, priors or {}), estimate, bounds, priors, scale_with)
     }
     for name in map(name_of, profile):
         if name not in asked:
@@ -185,7 +196,9 @@ def _targets(replays: Sequence[Replay], fan_switches: int | Sequence[float], map
     return list(mapper(target, replays))
 
 
-def _refine_on_full_replay(problem: Problem, solution: LocalMinimum) -> tuple[LocalMinimum, list[Comparison]]:
+def _refine_on_full_replay(
+    problem: Problem, solution: LocalMinimum, tolerance: float
+) -> tuple[LocalMinimum, list[Comparison]]:
     """Correct the short schedules by full replays, and refit, until that no longer moves the optimum."""
     if not np.isfinite(solution.cost):
         _compare(problem, solution.x)
@@ -199,12 +212,11 @@ def _refine_on_full_replay(problem: Problem, solution: LocalMinimum) -> tuple[Lo
                 if target.blocks >= len(comparison.time):
                     break
                 target.divide(4 * target.blocks)
-        problem.update_weights(x)
-        penalty = np.sum((problem.regularisation() @ x) ** 2)
-        before = float(np.sum(problem.residuals(x, problem.map) ** 2) + penalty)
-        solution = local_search(problem, x, problem.map)
+        residuals = problem.update_weights(x)
+        before = float(np.sum(residuals**2) + np.sum((problem.regularisation() @ x) ** 2))
+        solution = local_search(problem, x, problem.map, tolerance=tolerance)
         chi_square = problem.variance_inflation * min(1.0, before / 100)
-        if before - solution.cost < _CONVERGED_COST_CHANGE * chi_square:
+        if before - solution.cost < max(_CONVERGED_COST_CHANGE * chi_square, 2 * tolerance * before):
             return LocalMinimum(x, before, solution.converged), comparisons
     return LocalMinimum(x, before, converged=False), comparisons
 
@@ -244,6 +256,13 @@ def _result(
     comparisons = _with_core_band(problem, bands, comparisons)
     simulated = any(comparison.simulated for comparison in comparisons)
     estimates = {e.unknown.name: e.estimate(simulated) for e in found}
+    estimates |= {
+        name: _scaled(
+            estimates[u.name], u.name, ratio, problem.targets[0].replay.model.info.parameters[name].unit
+        )
+        for u in problem.unknowns
+        for name, ratio in u.ratios.items()
+    }
     totals = {
         e.unknown.labels[0]: e.total(simulated) for e in found if e.unknown.labels[0].startswith("sum(")
     }
@@ -278,6 +297,13 @@ def _result(
         _bands=bands,
         left_out=_left_out(problem, x, uncertainty),
     )
+
+
+def _scaled(leading: Estimate, leader: str, ratio: Value, unit: str) -> Estimate:
+    assert leading.ci95 is not None
+    low, high = (ratio * end for end in leading.ci95)
+    note = f"scaled with {leader}"
+    return replace(leading, value=ratio * leading.value, unit=unit, ci95=(low, high), note=note, prior=None)  # type: ignore[arg-type]
 
 
 def _with_core_band(

@@ -93,7 +93,7 @@ class Problem:
 
     def values(self, x: Array) -> dict[str, Value]:
         """Return the parameter values in SI units at the coordinates `x`."""
-        return {u.name: u.value(x[part]) for u, part in zip(self.unknowns, self.unknown_parts, strict=True)}
+        return values_at(self.unknowns, x)
 
     def regularisation(self, prior_width: float = PRIOR_WIDTH) -> Array:
         """Return the Tikhonov matrix, which penalises distance from the start and roughness of tables.
@@ -124,7 +124,7 @@ class Problem:
         def moved(column: int, step: float) -> tuple[Mapping[str, Value], Array]:
             point = x.copy()
             point[column] += step
-            changed = {u.name: u.value(point[parts[u.name]]) for u in owners[column : column + 1]}
+            changed = owners[column].values(point[parts[owners[column].name]]) if column < len(owners) else {}
             return values | changed, point
 
         def fill(index: int) -> None:
@@ -150,8 +150,11 @@ class Problem:
         """Split the residuals into one array for each of `traces`."""
         return [residuals[part] for part in consecutive([len(trace.time) for trace in self.traces])]
 
-    def update_weights(self, x: Array | None = None) -> None:
-        """Weight each unit by the inverse of its RMS residual at `x`, or without `x` by its signal."""
+    def update_weights(self, x: Array | None = None) -> Array:
+        """Weight each unit by the inverse of its RMS residual at `x`, or without `x` by its signal.
+
+        Returns the residuals at `x` with the new weights.
+        """
         traces = self.traces
         errors = [] if x is None else self.split(self.residuals(x, self.map))
         errors = [error / trace.weight for error, trace in zip(errors, traces, strict=False)]
@@ -166,12 +169,12 @@ class Problem:
         for target in self.targets:
             for trace in target.traces:
                 trace.weight = min(1.0, np.sqrt(target.blocks / len(trace.time))) / self.noise[trace.unit]
-        if errors:
-            scaled = np.concatenate(
-                [error * trace.weight for error, trace in zip(errors, traces, strict=True)]
-            )
-            autocorrelation = np.clip(np.mean(scaled[1:] * scaled[:-1]), 0.0, 0.95)
-            self.variance_inflation = float((1 + autocorrelation) / (1 - autocorrelation))
+        if not errors:
+            return np.zeros(0)
+        scaled = np.concatenate([error * trace.weight for error, trace in zip(errors, traces, strict=True)])
+        autocorrelation = np.clip(np.mean(scaled[1:] * scaled[:-1]), 0.0, 0.95)
+        self.variance_inflation = float((1 + autocorrelation) / (1 - autocorrelation))
+        return scaled
 
     def _target_residuals(self, index: int, values: Mapping[str, Value], x: Array) -> Array:
         target = self.targets[index]
@@ -197,6 +200,12 @@ def _differences(target: Target, own: slice, base: Point, others: Sequence[Point
     return np.concatenate(
         [rows[1:] - rows[0] for rows in (found[part] for part in consecutive(list(map(len, passes))))]
     )
+
+
+def values_at(unknowns: Sequence[Unknown], x: Array) -> dict[str, Value]:
+    """Return the parameter values in SI units at coordinates that start with those of `unknowns`."""
+    parts = consecutive([len(unknown.labels) for unknown in unknowns])
+    return {n: v for u, part in zip(unknowns, parts, strict=True) for n, v in u.values(x[part]).items()}
 
 
 def consecutive(lengths: Sequence[int]) -> list[slice]:

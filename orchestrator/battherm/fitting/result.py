@@ -9,7 +9,7 @@ import numpy as np
 from battherm.compilers.usage import CompilerCheck
 from battherm.fitting.comparison import Comparison
 from battherm.fitting.next_test import Advice
-from battherm.fitting.problem import consecutive
+from battherm.fitting.problem import values_at
 from battherm.fitting.uncertainty.bands import BandModel
 from battherm.fitting.uncertainty.covariance import FitUncertainty
 from battherm.fitting.unknowns import Unknown
@@ -34,8 +34,7 @@ class Sampler:
     def __call__(self, count: int, seed: int) -> list[dict[str, Value]]:
         """Return `count` sets of SI values."""
         random = np.random.default_rng(seed)
-        parts = consecutive([len(unknown.labels) for unknown in self.unknowns])
-        size, held = parts[-1].stop, self.uncertainty.held
+        size, held = sum(len(unknown.labels) for unknown in self.unknowns), self.uncertainty.held
         variances, directions = np.linalg.eigh(self.uncertainty.data_covariance[:size, :size])
         # The linearisation holds only near the optimum, so the variance in each direction is capped.
         factor = directions * np.sqrt(np.clip(variances, 0.0, 1.0))
@@ -48,10 +47,7 @@ class Sampler:
             )
             draws.append(
                 {parameter.name: parameter.value(z) for parameter, z in zip(held, normal[size:], strict=True)}
-                | {
-                    unknown.name: unknown.value(x[part])
-                    for unknown, part in zip(self.unknowns, parts, strict=True)
-                }
+                | values_at(self.unknowns, x)
             )
         return draws
 

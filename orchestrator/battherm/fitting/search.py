@@ -11,6 +11,8 @@ from battherm.messages import progress
 from battherm.quantities.values import Array
 
 THRESHOLDS = ("T_fanOn", "T_fanOff")
+TOLERANCE = 1e-5
+_FIRST_TOLERANCE = 3e-2
 _MULTI_START_COUNT = 33
 _START_ROUNDS = 4
 _COARSE_EVALUATIONS = 12
@@ -50,7 +52,7 @@ def local_search(
     evaluations: int = _MOST_EVALUATIONS,
     hold: int | None = None,
     prior_width: float = PRIOR_WIDTH,
-    tolerance: float = 1e-5,
+    tolerance: float = TOLERANCE,
 ) -> LocalMinimum:
     """Find the nearest local minimum by a trust-region method. The coordinate `hold` stays fixed."""
     from scipy.optimize import least_squares
@@ -101,7 +103,8 @@ def multi_start_search(
     """
     count = starts or (_MULTI_START_COUNT if _has_many_minima(problem) else 1)
     if count == 1:
-        return [local_search(problem, np.zeros(problem.size), problem.map)]
+        # The weights are only a guess as yet, so a close search would be wasted.
+        return [local_search(problem, np.zeros(problem.size), problem.map, tolerance=_FIRST_TOLERANCE)]
     random = np.random.default_rng(seed)
     coarse_search = partial(
         local_search, problem, evaluations=_COARSE_EVALUATIONS, tolerance=_COARSE_TOLERANCE

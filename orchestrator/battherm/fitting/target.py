@@ -67,7 +67,7 @@ class Target:
         The standard deviation of each coordinate's prior, or infinity.
     """
 
-    def __init__(self, replay: Replay, fan_switches: Array) -> None:
+    def __init__(self, replay: Replay, fan_switches: Array, blocks: int = BLOCKS) -> None:
         self.replay = replay
         found = anchor(replay)
         self._anchored = anchored = found.conditions
@@ -82,7 +82,7 @@ class Target:
         if anchored.T_ambient is not None:
             self.scale[1] = _AIR_KELVIN
         self.scale[self.switches] = replay.clock[-1] / 4
-        self.divide(BLOCKS)
+        self.divide(blocks)
         self._scale_gap_heats()
 
     def divide(self, blocks: int) -> None:

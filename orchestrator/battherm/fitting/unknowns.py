@@ -1,8 +1,8 @@
 """The parameters to estimate, as coordinates in which one unit is a large change and zero is the start."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -44,6 +44,8 @@ class Unknown:
         The range in SI units that held the value with 95 % probability before the fit. `start` is its centre.
     prior_width
         The standard deviation of that prior in coordinates, or infinity.
+    ratios
+        For each parameter that is scaled with this one, its value over this one's.
     """
 
     variable: Variable
@@ -56,6 +58,7 @@ class Unknown:
     roughness: Array
     prior: tuple[float, float] | None = None
     prior_width: float = np.inf
+    ratios: Mapping[str, Value] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -81,6 +84,11 @@ class Unknown:
     def value(self, coordinates: Array) -> Value:
         """Return its SI value at the coordinates, in the model's shape."""
         return self.shaped(self.flat(coordinates))
+
+    def values(self, coordinates: Array) -> dict[str, Value]:
+        """Return its SI value by name, and those of the parameters that are scaled with it."""
+        value = self.value(coordinates)
+        return {self.name: value} | {name: ratio * value for name, ratio in self.ratios.items()}
 
     def shaped(self, flat: Array) -> Value:
         """Return flat entries in the model's shape."""
@@ -119,6 +127,7 @@ def unknowns(
     estimate: Sequence[str],
     bounds: Mapping[str, tuple[float, float]] | None = None,
     priors: Mapping[str, tuple[float, float]] | None = None,
+    scale_with: Mapping[str, str] | None = None,
 ) -> list[Unknown]:
     """Return one `Unknown` for each parameter in `estimate`, or raise `InputError`."""
     if not estimate:
@@ -132,10 +141,35 @@ def unknowns(
     for name in priors or {}:
         if name not in asked:
             raise InputError(f"'{name}' has a prior, but is not estimated. Add it to `estimate`.")
-    return [
-        _unknown(model, name, forms, (bounds or {}).get(name), (priors or {}).get(name))
+    found = {
+        name: _unknown(model, name, forms, (bounds or {}).get(name), (priors or {}).get(name))
         for name, forms in asked.items()
-    ]
+    }
+    for name, leader in (scale_with or {}).items():
+        check_scaled_with(model, name, leader, asked)
+        ratios = {**found[leader].ratios, name: _ratio(model, name, leader)}
+        found[leader] = replace(found[leader], ratios=ratios)
+    return list(found.values())
+
+
+def check_scaled_with(model: Model, name: str, leader: str, estimated: Collection[str]) -> None:
+    """Raise `InputError` unless `name` can be scaled with the estimated parameter `leader`."""
+    own = estimable(model, name)
+    if name in estimated:
+        raise InputError(f"{name} is both estimated and scaled with {leader}. Choose one.")
+    if leader not in estimated:
+        raise InputError(f"{name} is scaled with '{leader}', which is not estimated. Add that to `estimate`.")
+    if own.shape != estimable(model, leader).shape:
+        raise InputError(f"{name} cannot be scaled with {leader}, which has another size.")
+
+
+def _ratio(model: Model, name: str, leader: str) -> Value:
+    own, leading = np.asarray(model.value(name), float), np.asarray(model.value(leader), float)
+    if not ((own > 0).all() and (leading > 0).all()):
+        raise InputError(
+            f"{name} can be scaled with {leader} only if both start above zero. Give them values."
+        )
+    return (own / leading)[()]
 
 
 def switched_on(model: Model, priors: Mapping[str, tuple[float, float]]) -> Model:

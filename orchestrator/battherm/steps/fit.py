@@ -11,7 +11,8 @@ from battherm import fitting, labdata
 from battherm.errors import InputError, did_you_mean
 from battherm.fitting import estimation
 from battherm.fitting.problem import Mapper
-from battherm.fitting.unknowns import estimable, name_of
+from battherm.fitting.search import TOLERANCE
+from battherm.fitting.unknowns import check_scaled_with, estimable, name_of
 from battherm.messages.figures import Figure, Panel, Plot, Series, Table
 from battherm.model import parameters
 from battherm.quantities.display import number
@@ -36,6 +37,13 @@ class FitOptions(comparison_results.ComparisonOptions):
     priors: dict[str, tuple[Any, Any]] = Field(
         {}, description="The range that holds an estimated parameter with 95 % probability before the fit."
     )
+    scale_with: dict[str, str] = Field(
+        {}, description="For a parameter that is not estimated, an estimated one to which it keeps its ratio."
+    )
+    tolerance: Annotated[float, Field(gt=0, lt=1)] = Field(
+        TOLERANCE,
+        description="The search ends when a step lowers the sum of squares by less than this share.",
+    )
     starts: Annotated[Count, Field(le=1000)] | None = Field(
         None, description="Starting points. Default: 33 for zones or an unlogged fan, and else 1."
     )
@@ -59,6 +67,9 @@ def check(options: FitOptions, context: StepContext) -> None:
             with at(key):
                 if name not in estimated:
                     raise InputError(f"'{name}' is not estimated here.{did_you_mean(name, estimated)}")
+    for name, leader in options.scale_with.items():
+        with at("scale_with", name):
+            check_scaled_with(context.model, name, leader, estimated)
     _ranges("bounds", options.bounds, context)
     for name, (low, high) in _ranges("priors", options.priors, context).items():
         with at("priors", name):
@@ -71,7 +82,13 @@ def run(options: FitOptions, context: StepContext) -> Outcome:
     bounds, priors = _ranges("bounds", options.bounds, context), _ranges("priors", options.priors, context)
     with at("estimate"):
         estimation.check(
-            context.model, options.estimate, bounds, options.profile, options.fan_switches, priors
+            context.model,
+            options.estimate,
+            bounds,
+            options.profile,
+            options.fan_switches,
+            priors,
+            options.scale_with,
         )
     result = fitting.fit(
         context.model,
@@ -88,6 +105,8 @@ def run(options: FitOptions, context: StepContext) -> Outcome:
         map_starts=_on_cluster(context.scheduler) if context.scheduler else None,
         priors=priors,
         per_recording=options.per_recording,
+        scale_with=options.scale_with,
+        tolerance=options.tolerance,
     )
     comparisons = result.comparisons
     extras = {
@@ -104,7 +123,8 @@ def run(options: FitOptions, context: StepContext) -> Outcome:
         found={
             n: e
             for n, e in result.estimates.items()
-            if not options.keep or n.removesuffix("Grid") in map(name_of, options.keep)
+            if not options.keep
+            or options.scale_with.get(n, n.removesuffix("Grid")) in map(name_of, options.keep)
         },
         results={
             "errors": comparison_results.errors(comparisons),

@@ -14,7 +14,7 @@ from battherm.fitting.anchoring import anchor_start
 from battherm.fitting.comparison import Band, Comparison
 from battherm.fitting.conditions import Conditions
 from battherm.fitting.input_schedule import condensed
-from battherm.fitting.problem import Problem, consecutive
+from battherm.fitting.problem import Problem, values_at
 from battherm.fitting.replay import Replay
 from battherm.fitting.uncertainty import sensor_errors
 from battherm.fitting.uncertainty.covariance import FitUncertainty, HeldParameter
@@ -180,8 +180,7 @@ class BandModel:
         return np.where(lead >= 0, [near, far], [far, near])
 
     def _values(self, move: Array) -> dict[str, Value]:
-        parts = consecutive([len(unknown.labels) for unknown in self.unknowns])
-        return {u.name: u.value((self.optimum + move)[p]) for u, p in zip(self.unknowns, parts, strict=True)}
+        return values_at(self.unknowns, self.optimum + move)
 
 
 def band_model(
