@@ -9,6 +9,7 @@ from battherm.labdata.recording import Recording
 from battherm.quantities.values import Array
 
 _SIGMA_PER_MAD = 1.4826
+_LEAST_CORRELATION = 0.3
 _SPIKE = 0.03  # of the load
 
 
@@ -28,7 +29,7 @@ class Stretch:
 
 def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
     """Split a log wherever the current starts, stops or changes sign. Below `smallest` of its peak is rest."""
-    if "current" not in test:
+    if "current" not in test or _is_only_noise(test):
         return [Stretch(0, len(test.time) - 1, 0)]
     current = test["current"]
     peak = np.abs(current).max()
@@ -38,6 +39,14 @@ def stretches(test: Recording, smallest: float = 0.005) -> list[Stretch]:
     firsts = np.r_[0, np.flatnonzero(np.diff(sign)) + 1]
     lasts = np.r_[firsts[1:] - 1, len(sign) - 1]
     return [Stretch(int(a), int(b), int(sign[a])) for a, b in zip(firsts, lasts, strict=True)]
+
+
+def _is_only_noise(test: Recording) -> bool:
+    """Pulses that are logged sparsely look like noise too, but the voltage follows them."""
+    if "voltage" not in test or not 0 < np.abs(test["current"]).max() < 6 * noise(test["current"]):
+        return False
+    amperes, volts = np.diff(test["current"]), np.nan_to_num(np.diff(test["voltage"]))
+    return bool(abs(amperes @ volts) <= _LEAST_CORRELATION * np.linalg.norm(amperes) * np.linalg.norm(volts))
 
 
 def _noise_spikes(size: Array, floor: float) -> np.ndarray:
