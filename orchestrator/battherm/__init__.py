@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         reduction,
         sweeping,
     )
+    from battherm.calibration.job import calibrate
     from battherm.errors import BatthermError, InputError, RunError
     from battherm.model import Model
     from battherm.quantities.estimates import Estimate
@@ -31,6 +32,7 @@ __all__ = [
     "Model",
     "Results",
     "RunError",
+    "calibrate",
     "characterisation",
     "cosimulation",
     "exporting",
@@ -47,6 +49,7 @@ _MODULE_OF = {
     "Estimate": "quantities.estimates",
     "Model": "model",
     "Results": "scenario.results",
+    "calibrate": "calibration.job",
     "load_model": "scenario.parameter_file",
     "run": "scenario.runner",
 }

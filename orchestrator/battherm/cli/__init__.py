@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from battherm.cli import doctor, export, init, models, read, run
+from battherm.cli import calibrate, doctor, export, init, models, read, run
 from battherm.errors import BatthermError
 
 _INTERRUPTED = 130
@@ -14,7 +14,16 @@ _INTERRUPTED = 130
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (run.run, read.read, export.export, export.check, init.init, models.models, doctor.doctor):
+for command in (
+    calibrate.calibrate,
+    run.run,
+    read.read,
+    export.export,
+    export.check,
+    init.init,
+    models.models,
+    doctor.doctor,
+):
     app.command()(command)
 
 

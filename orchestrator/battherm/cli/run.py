@@ -51,17 +51,19 @@ def run(
     except KeyboardInterrupt as error:
         say("\n".join(["Interrupted.", *getattr(error, "__notes__", ())]))
         raise
-    _summarise(results)
+    summarise(results)
     if results.failure:
         raise RunError(results.failure)
 
 
-def _summarise(results: "Results") -> None:
+def summarise(results: "Results", closing: Sequence[str] = ()) -> None:
+    """Print the values that were found, the warnings, the paragraphs `closing`, and where the report is."""
     found = dict.fromkeys(name for step in results.steps.values() for name in step.get("found", ()))
     rows = [_row(name, results.parameters[name]) for name in found if name in results.parameters]
     if shown := [row for row in rows if row]:
         print(aligned(shown, indent=""), flush=True)
     _say_warnings(results.warnings)
+    print(*(f"\n{paragraph}\n" for paragraph in closing), sep="", end="\n" * bool(closing))
     print(f"Report: {results.folder / 'report.html'}")
 
 

@@ -199,11 +199,12 @@ def _recording(
         notices=tuple(dict.fromkeys(notices)),
         simulated=any(is_simulated(log.source, log.mapping) for log in logs),
         checksums=checksums,
-        part=_chosen_part(main.source),
+        part=chosen_part(main.source),
     )
 
 
-def _chosen_part(source: Source) -> str:
+def chosen_part(source: Source) -> str:
+    """Return the table and the window of a source in words, where they were chosen."""
     table = [] if source.table is None else [f"table {source.table}"]
     return ", ".join(table + ([f"{source.window[0]:g} to {source.window[1]:g} s"] if source.window else []))
 

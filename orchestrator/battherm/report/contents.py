@@ -28,7 +28,7 @@ class Chapter:
 class Report:
     """`stopped` tells a run that ended early from one that only missed a limit; `failure` says why.
 
-    `axes` names, for each dimension of a table, the parameter that is its axis.
+    `axes` names, for each dimension of a table, the parameter that is its axis. A `verdict` comes before all else.
     """
 
     title: str
@@ -40,3 +40,4 @@ class Report:
     provenance: Mapping[str, Any] = field(default_factory=dict)
     failure: str | None = None
     stopped: bool = False
+    verdict: Chapter | None = None

@@ -34,11 +34,14 @@ def render(report: Report) -> str:
     def rows(estimates: Mapping[str, Estimate], detailed: bool = False) -> list[parameter_rows.Row]:
         return parameter_rows.rows(estimates, report, detailed=detailed)
 
+    chapters = [*([report.verdict] if report.verdict else []), *report.chapters]
     defaults = {name: e for name, e in report.parameters.items() if e.source == "default"}
     return _template().render(
         report=report,
-        warnings=ranked({chapter.name: chapter.notices for chapter in report.chapters}),
-        place={chapter.name: number for number, chapter in enumerate(report.chapters, start=1)},
+        warnings=ranked({chapter.name: chapter.notices for chapter in chapters}),
+        place={
+            chapter.name: number for number, chapter in enumerate(chapters, start=0 if report.verdict else 1)
+        },
         stated={name: e for name, e in report.parameters.items() if name not in defaults},
         defaults=defaults,
         illustrative=[name for name, e in report.parameters.items() if e.source == "illustrative"],

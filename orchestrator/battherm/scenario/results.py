@@ -37,6 +37,14 @@ class FinishedStep:
     simulated: bool
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """The conclusion of a calibration: the opening of the report, and `calibration` in `results.json`."""
+
+    chapter: report.Chapter
+    results: Mapping[str, Any]
+
+
 @dataclass(frozen=True, repr=False)
 class Results:
     """What a run of a scenario found. Values are SI.
@@ -56,6 +64,9 @@ class Results:
         The versions of battherm and the compiler, and the checksums of the input files.
     failure
         The limits that were missed, or None.
+    calibration
+        From `calibrate`: the error to expect on unseen runs, what was done with each file, and the rest of its
+        verdict, as in `results.json`. Otherwise None.
     """
 
     folder: Path
@@ -64,6 +75,7 @@ class Results:
     warnings: Sequence[Mapping[str, Any]]
     provenance: Mapping[str, Any]
     failure: str | None = None
+    calibration: Mapping[str, Any] | None = None
 
     def to_pandas(self) -> "pd.DataFrame":
         """The parameters as a table, in SI units.
@@ -117,11 +129,16 @@ class Results:
         return f"Results({str(self.folder)!r}: {', '.join(self.steps)}; {len(self.warnings)} warnings)"
 
 
-def store(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None = None) -> Results:
+def store(
+    plan: RunPlan,
+    finished: Sequence[FinishedStep],
+    stopped: str | None = None,
+    verdict: Verdict | None = None,
+) -> Results:
     """Write all files of a run, and move them into the output folder. `stopped` is why it ended early."""
     workspace = plan.workspace
     try:
-        results = _write_all(plan, finished, stopped)
+        results = _write_all(plan, finished, stopped, verdict)
     except BaseException:
         publishing.discard(workspace.staging)
         raise
@@ -130,10 +147,12 @@ def store(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None =
     return results
 
 
-def _write_all(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None) -> Results:
+def _write_all(
+    plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | None, verdict: Verdict | None
+) -> Results:
     workspace, staging = plan.workspace, plan.workspace.staging
     model = _final_model(plan)
-    results = _gather(plan, finished, model, stopped)
+    results = _gather(plan, finished, model, stopped, verdict)
     for done in finished:
         if done.outcome.table is not None:
             write_pieces(staging / f"{done.step.name}.csv", [done.outcome.table])
@@ -142,7 +161,7 @@ def _write_all(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | N
             model, workspace.in_force(model), workspace.title, workspace.out, workspace.failed_validations
         )
         write_text(staging / publishing.PARAMETERS, stored)
-    _write_report(plan, finished, results, model, stopped is not None)
+    _write_report(plan, finished, results, model, stopped is not None, verdict)
     contents = {
         "version": VERSION,
         "title": workspace.title,
@@ -152,6 +171,7 @@ def _write_all(plan: RunPlan, finished: Sequence[FinishedStep], stopped: str | N
         "parameters": results.parameters,
         "steps": results.steps,
         "warnings": results.warnings,
+        **({"calibration": results.calibration} if verdict else {}),
         "provenance": results.provenance,
         "files": sorted([publishing.RESULTS, *(path.name for path in staging.iterdir())]),
     }
@@ -171,7 +191,11 @@ def _model_name(model: Model | None) -> str:
 
 
 def _gather(
-    plan: RunPlan, finished: Sequence[FinishedStep], model: Model | None, stopped: str | None
+    plan: RunPlan,
+    finished: Sequence[FinishedStep],
+    model: Model | None,
+    stopped: str | None,
+    verdict: Verdict | None,
 ) -> Results:
     workspace = plan.workspace
     missed = [f"Step '{done.step.name}': {done.outcome.failure}" for done in finished if done.outcome.failure]
@@ -182,7 +206,7 @@ def _gather(
         )
         for done in finished
     }
-    warnings = [_entry(warning) for warning in warnings_of(finished)]
+    warnings = [_entry(warning) for warning in warnings_of(finished, verdict)]
     provenance = {
         "battherm": version("battherm"),
         "compiler": _compiler(model),
@@ -198,12 +222,14 @@ def _gather(
         warnings=warnings,
         provenance=provenance,
         failure=failure,
+        calibration=plain(verdict.results) if verdict else None,
     )
 
 
-def warnings_of(finished: Sequence[FinishedStep]) -> list[MergedWarning]:
+def warnings_of(finished: Sequence[FinishedStep], verdict: Verdict | None = None) -> list[MergedWarning]:
     """Return the warnings of these steps, merged and with the most severe first."""
-    return ranked({done.step.name: done.outcome.notices for done in finished})
+    own = {verdict.chapter.name: verdict.chapter.notices} if verdict else {}
+    return ranked(own | {done.step.name: done.outcome.notices for done in finished})
 
 
 def _entry(warning: MergedWarning) -> dict[str, Any]:
@@ -232,7 +258,12 @@ def _with_defaults(known: Mapping[str, Estimate], model: Model) -> dict[str, Est
 
 
 def _write_report(
-    plan: RunPlan, finished: Sequence[FinishedStep], results: Results, model: Model | None, stopped: bool
+    plan: RunPlan,
+    finished: Sequence[FinishedStep],
+    results: Results,
+    model: Model | None,
+    stopped: bool,
+    verdict: Verdict | None,
 ) -> None:
     declared = model.info.parameters if model else {}
     contents = report.Report(
@@ -245,6 +276,7 @@ def _write_report(
         provenance=results.provenance,
         failure=results.failure,
         stopped=stopped,
+        verdict=verdict.chapter if verdict else None,
     )
     write_text(plan.workspace.staging / publishing.REPORT, report.render(contents))
 

@@ -14,7 +14,7 @@ from battherm.model.plausibility import implausible_values
 from battherm.quantities.estimates import Estimate, placeholder_notices
 from battherm.scenario import compiler_use, publishing
 from battherm.scenario.plan import PlannedStep, RunPlan, make_plan
-from battherm.scenario.results import FinishedStep, Results, store, warnings_of
+from battherm.scenario.results import FinishedStep, Results, Verdict, store, warnings_of
 from battherm.step_support.context import Outcome, PlacedError, StepContext, Workspace
 
 _REPORTED_ONCE = ("default_parameter", "placeholder", "compiler", "implausible", "cell_in_pack")
@@ -67,22 +67,36 @@ def run(
     plan = make_plan(
         path, folder, None if data is None else Path(data), compiler, parameters or {}, scheduler
     )
+    return run_plan(plan, on_step)
+
+
+def run_plan(
+    plan: RunPlan,
+    on_step: Callable[[str, str], None] | None,
+    conclude: Callable[[Workspace], Verdict] | None = None,
+    review: Callable[[Notice], Notice | None] = lambda notice: notice,
+) -> Results:
+    """Run a checked scenario. `conclude` is called after its last step, and its verdict opens the report.
+
+    `review` may change a step's warning, or drop it.
+    """
     publishing.open_folder(plan.workspace.staging)
     finished: list[FinishedStep] = []
     try:
         for step in plan.steps:
             progress.announce(f"Step {len(finished) + 1} of {len(plan.steps)}: {step.name}")
-            finished.append(_run_step(plan, step))
+            finished.append(_run_step(plan, step, review))
             if on_step:
                 on_step(step.name, finished[-1].outcome.summary)
+        verdict = conclude(plan.workspace) if conclude else None
     except BaseException as error:
         _store_partial_results(plan, finished, error)
         raise
     progress.announce("Writing the report")
-    return store(plan, finished)
+    return store(plan, finished, verdict=verdict)
 
 
-def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
+def _run_step(plan: RunPlan, step: PlannedStep, review: Callable[[Notice], Notice | None]) -> FinishedStep:
     workspace = plan.workspace
     context = StepContext(workspace, step.name, step.options)
     try:
@@ -105,7 +119,9 @@ def _run_step(plan: RunPlan, step: PlannedStep) -> FinishedStep:
     said = {n for done in workspace.earlier.values() for n in done.notices if n.code in _REPORTED_ONCE}
     notices = tuple(
         n
-        for n in dict.fromkeys([*context.notices, *outcome.notices, *inherited, *implausible])
+        for n in dict.fromkeys(
+            filter(None, map(review, [*context.notices, *outcome.notices, *inherited, *implausible]))
+        )
         if n not in said
     )
     workspace.earlier[step.name] = dataclasses.replace(outcome, found=found, notices=notices)

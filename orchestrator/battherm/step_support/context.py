@@ -256,7 +256,7 @@ class StepContext:
 
     def read_drives(self, source: Source, need: Collection[str] = ()) -> list[Recording]:
         """As `read`, with one recording for each drive. Several steps often name a file, and it is read once."""
-        kept, key = self._workspace.recordings, repr((source, sorted(need)))
+        kept, key = self._workspace.recordings, recording_key(source, need)
         if key not in kept:
             kept[key] = list(labdata.read_drives(source, need))
         return [self.note(drive) for drive in kept[key]]
@@ -267,6 +267,11 @@ class StepContext:
         self._workspace.checksums |= getattr(data, "checksums", {})
         self.simulated |= getattr(data, "simulated", False)
         return data
+
+
+def recording_key(source: Source, need: Collection[str]) -> str:
+    """Return the key under which `Workspace.recordings` keeps what was read."""
+    return repr((source, sorted(need)))
 
 
 def parameter_values(model: Model, written: RawValues) -> dict[str, Value]:

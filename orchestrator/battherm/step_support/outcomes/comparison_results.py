@@ -140,7 +140,7 @@ def figures(comparisons: Sequence[Comparison]) -> list[Figure]:
     return [
         Table("Errors", header, rows, caption=caption),
         *_own_values(comparisons),
-        *map(_plot, comparisons),
+        *map(comparison_plot, comparisons),
     ]
 
 
@@ -195,7 +195,8 @@ def _columns(comparison: Comparison) -> dict[str, Array]:
     return dict(labdata.display(*column) for column in columns)
 
 
-def _plot(comparison: Comparison) -> Plot:
+def comparison_plot(comparison: Comparison) -> Plot:
+    """Return each channel and its error over time, and the heat."""
     elapsed = comparison.time - comparison.time[0]
     in_hours = elapsed[-1] > 2 * 3600
     breaks = np.array(comparison.gaps, int) + 1
