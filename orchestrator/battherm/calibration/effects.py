@@ -55,7 +55,7 @@ _PRIORS = {
     "hNatural": (0.6, 12.0),
     "cpSlope": (0.001, 0.008),
     "activationEnergy": (12e3, 70e3),
-    "tafelVoltage": (0.04, 0.6),
+    "tafelVoltage": (0.04, 0.45),
     "diffusionTime": (20.0, 1000.0),
 }
 _STRENGTH_OF = {
@@ -105,7 +105,7 @@ def thermal_recipe(body: CellBody, effects: Collection[Effect], known: Mapping[s
         recipe.parameters["emissivity"] = _EMISSIVITY
     if Effect.natural_convection in effects:
         recipe.parameters["hNatural"] = 3.0
-        recipe.add("hNatural")
+        recipe.add("hNatural", bounds=(0.0, 14.0))
     if Effect.cp_slope in effects:
         recipe.parameters["cpSlope"] = 0.003
         recipe.add("cpSlope")
@@ -156,7 +156,7 @@ def circuit_recipe(effects: Collection[Effect], one_c: float, least_resistance: 
         recipe.add("activationEnergy", bounds=(5e3, 90e3))
     if Effect.current in effects:
         recipe.parameters |= {"mapCurrent": rounded(one_c), "use_tafelVoltage": True}
-        recipe.add("tafelVoltage", bounds=(0.02, 2.0))
+        recipe.add("tafelVoltage", bounds=(0.02, 0.5))
         recipe.parameters["Rohmic"] = rounded(_OHMIC_SHARE * least_resistance, 2)
     if Effect.diffusion in effects:
         recipe.parameters["diffusionTime"] = np.array([150.0])
