@@ -18,7 +18,7 @@ Program: TypeAlias = Sequence[tuple[str, int, Any, int]]
 
 def statements(program: Program) -> list[str]:
     """Each result is named after its place in `program`."""
-    operands = _operands(program)
+    operands = operand_places(program)
     whole = _whole_numbers(program, operands)
     # The choices, outermost first, whose taken side alone needs a result.
     within: dict[int, tuple[int, ...]] = {}
@@ -58,7 +58,7 @@ def statements(program: Program) -> list[str]:
     return list(block((), "  "))
 
 
-def _operands(program: Program) -> list[tuple[int, ...]]:
+def operand_places(program: Program) -> list[tuple[int, ...]]:
     """For each instruction, the places of those that wrote the registers it reads."""
     writer: dict[int, int] = {}
     found = []

@@ -20,6 +20,7 @@ from battherm.compilers.embedded.generation.instructions import (
 from battherm.compilers.embedded.generation.jacobian import make_jacobian
 from battherm.compilers.embedded.generation.lanes.source import batched_files, has_batched_form
 from battherm.compilers.embedded.generation.layout import OBSERVED, VariableLayout
+from battherm.compilers.embedded.generation.scheduling import scheduled
 from battherm.compilers.embedded.symbolic import operations as ops
 
 _TYPE_LETTERS = {"Real": "'r'", "Integer": "'i'", "Boolean": "'b'"}
@@ -94,8 +95,15 @@ def _function_texts(programs: Mapping[str, Sequence[Instruction]]) -> list[tuple
         if is_interpreted(program) or (is_large and not name.startswith("loop_"))
     }
     differentiated = _THROUGH_LOOPS if _THROUGH_LOOPS in programs else "observe"
+    # A mesh has no look-ups. It is mostly solved for a steady state, so its build time counts for more.
+    has_lookups = any(kind == "SEARCH" for kind, *_ in programs["rates"])
+    repeated = tables & {"rates", "observe", "jacobian"} if has_lookups else set()
     return [
-        *(table_text(name, each) for name, each in programs.items() if name in tables | {differentiated}),
+        *(
+            table_text(name, scheduled(each) if name in repeated else each)
+            for name, each in programs.items()
+            if name in tables | {differentiated}
+        ),
         *(
             (interpreter_text(name, each) if name in tables else statement_text(name, each), 0)
             for name, each in programs.items()
