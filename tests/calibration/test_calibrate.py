@@ -84,6 +84,28 @@ def test_two_runs_agree_and_say_what_an_estimated_ocv_costs(tmp_path):
     assert max(unseen_errors(cell, first.folder / "cell.fmu")) < 0.2
 
 
+def test_a_resistance_that_changes_its_shape_in_the_cold_gets_a_map(tmp_path):
+    cell = random_cell("pouch", 10)
+    warm = cell.model.value("Rdischarge")
+    table = np.hstack([warm * np.array([[6], [5], [4], [2], [1.5]]), warm])
+    maps = {"temperatureGrid": [273.15, 298.15], "Rdischarge": table, "Rcharge": table}
+    cell = replace(cell, model=cell.model.with_values(maps | {"Rpair": np.array([0.3 * table] * 2)}))
+    write_export(tmp_path / "slow.csv", cell.log(cell.slow_sweeps()[:3]))
+    for seed, (rate, celsius) in enumerate((rate, celsius) for rate in (0.7, 1, 1.4) for celsius in (0, 25)):
+        write_export(tmp_path / f"{seed}.csv", cell.log(cell.discharge(rate, celsius), seed))
+    results = battherm.calibrate(tmp_path, cell.mass, cell.size, tmp_path / "out")
+    assert results.parameters["temperatureGrid"].value == pytest.approx([273.15, 298.15])
+    log = cell.log(cell.discharge(1.2, 10))
+    assert (
+        battherm.fitting.compare(
+            battherm.Model(results.folder / "cell.fmu"), replace(log, soc=1.0), "predicted"
+        )
+        .errors["T_surface"]
+        .rmse
+        < 0.2
+    )
+
+
 def test_a_bpx_file_gives_the_ocv(shared, tmp_path):
     (file,) = (path for path in (shared / "data/bpx").glob("*.json") if "lfp" in path.name.lower())
     published, cell = battherm.load_model(file), random_cell("pouch", 9)

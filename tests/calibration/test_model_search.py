@@ -11,7 +11,7 @@ HEAT, LAG, SHAPE, AIR = Effect.reaction_heat, Effect.sensor_lag, Effect.shape, E
 def search_of(errors, hNatural=3.0, is_plausible=lambda effects: True):
     def evaluate(effects, start):
         found = np.broadcast_to(errors(effects), 3).astype(float)
-        return CrossValidation({"hNatural": hNatural}, [], found, found, is_plausible(effects), {})
+        return CrossValidation(None, {"hNatural": hNatural}, [], found, found, is_plausible(effects), {})
 
     return ModelSearch(evaluate, frozenset())
 

@@ -84,6 +84,11 @@ def spans_temperatures(campaign: Campaign) -> bool:
     return bool(np.ptp(tested_range(campaign).T_surface) > _WIDE_SPAN)
 
 
+def spans_air(campaign: Campaign) -> bool:
+    """Return whether the runs are in clearly different air."""
+    return bool(np.ptp(tested_range(campaign).T_ambient) > _WIDE_SPAN)
+
+
 def unsettled(campaign: Campaign, estimates: Mapping[str, Estimate]) -> list[str]:
     """Return what the data did not settle, each as a phrase."""
     found = list(_unsettled_values(estimates))
@@ -133,7 +138,7 @@ def next_test(campaign: Campaign, worst: Excerpt) -> str:
             "A drive cycle from full to empty, and the rest after it until the cell has cooled. Steady currents "
             "cannot tell the fast part of the resistance from the slow part."
         )
-    if np.ptp(covered.T_ambient) < _WIDE_SPAN:
+    if not spans_air(campaign):
         other = "0" if covered.T_ambient[0] > 283.15 else "25"
         return (
             f"A drive cycle at {other} °C. All runs are in about the same air, and the resistance follows it."

@@ -32,6 +32,8 @@ class CrossValidation:
 
     Attributes
     ----------
+    model
+        The build that the values belong to.
     values
         Its parameters, fitted to all runs.
     values_without
@@ -46,6 +48,7 @@ class CrossValidation:
         Where the search ended, for each estimated parameter.
     """
 
+    model: Model
     values: Mapping[str, Value]
     values_without: Sequence[Mapping[str, Value]]
     errors: Array
@@ -95,6 +98,7 @@ class CrossValidator:
         values = [problem.values(point, other) for point, other in zip(points, others, strict=True)]
         fitted = problem.values(x)
         return CrossValidation(
+            model=self.replays[0].model,
             values=fitted,
             values_without=values,
             errors=self._errors(values),

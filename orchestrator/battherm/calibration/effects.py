@@ -36,6 +36,7 @@ class Effect(StrEnum):
     cp_slope = "a specific heat that rises with temperature"
     temperature = "resistance that falls with temperature"
     pairs = "RC pairs"
+    temperature_map = "maps at two temperatures"
     hysteresis = "hysteresis"
     slow_pair = "a slow RC pair"
     current = "resistance that falls with current"
@@ -152,7 +153,8 @@ def circuit_recipe(effects: Collection[Effect], one_c: float, least_resistance: 
         recipe.scale_with["Rcharge"] = "Rdischarge"
     if Effect.pairs in effects:
         recipe.add("Rpair")
-    if Effect.temperature in effects or Effect.diffusion in effects:
+    is_arrhenius = Effect.temperature in effects and Effect.temperature_map not in effects
+    if is_arrhenius or Effect.diffusion in effects:
         recipe.add("activationEnergy", bounds=(5e3, 90e3))
     if Effect.current in effects:
         recipe.parameters |= {"mapCurrent": rounded(one_c), "use_tafelVoltage": True}

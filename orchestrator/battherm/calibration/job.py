@@ -131,11 +131,11 @@ def _choose(
     thermal_fit, circuit_fit = thermal_recipe(body, chosen, known), selector.circuit_recipe(chosen)
     parameters = thermal_fit.parameters | circuit_fit.parameters
     has_maps = starting_values.has_pulse_maps(campaign)
-    parameters |= {} if has_maps else starting_values.flat_maps(campaign, pair_times(chosen))
+    parameters |= {} if has_maps else selector.maps(chosen)
     parameters |= campaign.curve.values if campaign.curve.origin == "loads" else {}
     is_fitted = "activationEnergy" in circuit_fit.estimate
     is_assumed = (
-        not is_fitted and parameters["activationEnergy"] and unseen[0].model.value("nTemperature") == 1
+        not is_fitted and parameters["activationEnergy"] and circuit.best.model.value("nTemperature") == 1
     )
     plan = ScenarioPlan(
         title=f"Calibrated cell of {body}",

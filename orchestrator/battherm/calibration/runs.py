@@ -91,14 +91,15 @@ class RunFinder:
             yield _Load(before, first, last, max(after, last))
 
     def _grouped(self, loads: Sequence[_Load]) -> Iterator[list[_Load]]:
-        """A new run starts where the cell has settled, unless the last one is small and in the same air."""
+        """A new run starts where the cell has settled, unless the loads on both sides are small and in one air."""
         group: list[_Load] = []
         for load in loads:
             if group:
                 passed = self._passed[load.first] - self._passed[group[0].first]
                 level = self._settled(load.before, load.first - 1)
                 has_moved = level is not None and abs(level - self._surface[group[0].first]) > _MOVED
-                if has_moved or passed > (_MOST_PASSED if level is None else _LEAST_PASSED):
+                larger = max(passed, self._passed[load.last] - self._passed[load.first])
+                if has_moved or (passed > _MOST_PASSED if level is None else larger > _LEAST_PASSED):
                     yield group
                     group = []
             group.append(load)
@@ -111,9 +112,9 @@ class RunFinder:
             return None
         sixth = min(length / 6, 900.0)
         earlier, level = (self._mean(time[last] - k * sixth, time[last] - (k - 1) * sixth) for k in (3, 1))
-        return (
-            level if abs(level - earlier) < max(_STEADY, 0.01 * abs(self._surface[first] - level)) else None
-        )
+        # Over a long rest, the chamber and the sensor wander too.
+        allowed = max(_STEADY * (2 if length > 3600 else 1), 0.01 * abs(self._surface[first] - level))
+        return level if abs(level - earlier) < allowed else None
 
     def _mean(self, start: float, end: float) -> float:
         return float(np.interp(np.linspace(start, end, 50), self._time, self._surface).mean())

@@ -222,7 +222,8 @@ def _wrapped(start: str, value: Any, remark: str) -> list[str]:
     text = f"{start}{_flow(value)}"
     if len(text) <= _WIDTH or not isinstance(value, list):
         return [text + remark]
-    rows = [", ".join(map(_flow, value[first : first + 8])) for first in range(0, len(value), 8)]
+    count = max(_WIDTH // (max(len(_flow(each)) for each in value) + 3), 1)
+    rows = [", ".join(map(_flow, value[first : first + count])) for first in range(0, len(value), count)]
     return [f"{start}[", *(f"    {row}," for row in rows), "    ]"]
 
 

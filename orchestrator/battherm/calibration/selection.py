@@ -40,7 +40,7 @@ class Selector:
     def __init__(self, campaign: Campaign, body: CellBody, known: _Values, mapper: Mapper) -> None:
         self.campaign, self._body, self._known, self._map = campaign, body, known, mapper
         self._thermal_validator = cache(self._new_thermal_validator)
-        self._maps = cache(lambda taus: starting_values.maps(self.campaign, taus))
+        self._maps = cache(lambda taus, has_map: starting_values.maps(self.campaign, taus, has_map))
 
     def set_outliers_aside(self) -> int:
         """Take the runs that do not fit the others out of the campaign, and return how many they are."""
@@ -68,39 +68,58 @@ class Selector:
 
         Also returns each run against a model that was chosen and fitted without it.
         """
-        build, curve = self._circuit_build(thermal), self.campaign.curve
-        validator = self._validator(build.with_values(thermal.best.values), "predicted")
-        thermal_fits = cache(lambda is_mean_ocv: self._thermal_fits(thermal, build, is_mean_ocv))
+        curve = self.campaign.curve
+        builds = cache(lambda has_map: self._circuit_build(thermal, has_map))
+        validators = cache(
+            lambda has_map: self._validator(builds(has_map).with_values(thermal.best.values), "predicted")
+        )
+        thermal_fits = cache(lambda is_mean_ocv: self._thermal_fits(thermal, builds(False), is_mean_ocv))
 
         def candidate(chosen: Effects, start: CrossValidation | None) -> CrossValidation:
-            recipe, has_hysteresis = self.circuit_recipe(chosen), Effect.hysteresis in chosen
+            has_map, has_hysteresis = Effect.temperature_map in chosen, Effect.hysteresis in chosen
+            build, recipe = builds(has_map), self.circuit_recipe(chosen)
             values, *values_without = thermal_fits(has_hysteresis)
-            maps = _with_all_pairs(self._maps(pair_times(chosen)), build)
-            own = {**recipe.parameters, **maps, **(curve.with_hysteresis if has_hysteresis else {})}
-            model = build.with_values({**values, **own})
-            return validator.run(model, recipe, start, steps=6, refits=2, fixed_without=values_without)
+            own = {**recipe.parameters, **_with_all_pairs(self.maps(chosen), build)}
+            model = build.with_values({**values, **own, **(curve.with_hysteresis if has_hysteresis else {})})
+            is_same_grid = start is not None and start.model.source == model.source
+            return validators(has_map).run(
+                model,
+                recipe,
+                start if is_same_grid else None,
+                steps=6 if is_same_grid else 9,
+                refits=2,
+                fixed_without=values_without,
+            )
 
         can_show = {
             Effect.temperature: self._can_fit_temperature(),
+            Effect.temperature_map: advice.spans_air(self.campaign)
+            and not starting_values.has_pulse_maps(self.campaign),
             Effect.charge: advice.has_charge(self.campaign),
             Effect.hysteresis: bool(curve.with_hysteresis),
         }
-        tried = [effect for effect in effects.CIRCUIT if can_show.get(effect, True)]
         search = ModelSearch(candidate, frozenset())
-        search.add_each(tried)
-        return search, self._unseen(search, validator.replays[0].model)
+        search.add_each([effect for effect in effects.CIRCUIT if can_show.get(effect, True)])
+        return search, self._unseen(search)
+
+    def maps(self, chosen: Effects) -> _Values:
+        """Return the resistance maps that the fit of these effects starts from."""
+        return self._maps(pair_times(chosen), Effect.temperature_map in chosen)
 
     def circuit_recipe(self, chosen: Effects) -> FitRecipe:
         """Return the fit of the circuit with these effects."""
-        least = float(np.min(self._maps(pair_times(chosen))["Rdischarge"]))
+        least = float(np.min(self.maps(chosen)["Rdischarge"]))
         recipe = effects.circuit_recipe(chosen, self.campaign.curve.capacity / 3600, least)
-        if self._can_fit_temperature() and "activationEnergy" not in recipe.estimate:
+        is_used = Effect.temperature_map in chosen or "activationEnergy" in recipe.estimate
+        if self._can_fit_temperature() and not is_used:
             recipe.parameters["activationEnergy"] = 0.0
         return recipe
 
     def _can_fit_temperature(self) -> bool:
         """If not, the maps have temperatures of their own, or else a usual activation energy stays."""
-        return np.size(self._maps(())["temperatureGrid"]) == 1 and advice.spans_temperatures(self.campaign)
+        return np.size(self.maps(frozenset())["temperatureGrid"]) == 1 and advice.spans_temperatures(
+            self.campaign
+        )
 
     def _validator(self, model: Model, voltage: VoltageMode) -> CrossValidator:
         model.fmu  # noqa: B018  (built and loaded once, before threads ask for it)
@@ -130,9 +149,9 @@ class Selector:
         model = validator.replays[0].model.with_values({**recipe.parameters, **(values or {})})
         return validator.run(model, recipe, start, steps=20, refits=5)
 
-    def _circuit_build(self, thermal: ModelSearch) -> Model:
+    def _circuit_build(self, thermal: ModelSearch, has_map: bool) -> Model:
         model = self._thermal_validator(model_name(self._body, thermal.chosen)).replays[0].model
-        values = {**self._maps(pair_times(effects.CIRCUIT)), **_CIRCUIT_OFF}
+        values = {**self._maps(pair_times(effects.CIRCUIT), has_map), **_CIRCUIT_OFF}
         if gap := self.campaign.curve.with_hysteresis:
             values |= {"hysteresisGrid": gap["hysteresisGrid"], "hysteresis": 0 * gap["hysteresis"]}
         return model.with_values(values)
@@ -158,11 +177,12 @@ class Selector:
         off = {name: build.value(name) for values in fits for name in values}
         return [{**off, **values} for values in fits]
 
-    def _unseen(self, search: ModelSearch, build: Model) -> list[Comparison]:
+    def _unseen(self, search: ModelSearch) -> list[Comparison]:
         """These come from the FMU itself and the whole log, where the search used block means."""
 
         def unseen(index: int) -> Comparison:
-            model = build.with_values(search.choice_without(index).values_without[index])
+            choice = search.choice_without(index)
+            model = choice.model.with_values(choice.values_without[index])
             log = self.campaign.runs[index].recording
             return compare(model, log, "predicted", per_recording=self.campaign.per_recording)
 

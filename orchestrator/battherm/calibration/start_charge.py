@@ -32,11 +32,9 @@ def start_soc(log: Recording, parts: Sequence[Stretch], piece: slice, row: int, 
     weight = 1 / (error**2 + (_COUNTING_ERROR * (passed[at] - passed[row])) ** 2 + 1e-6)
     found = np.average(soc + charge[at] - charge[row], weights=weight)
     # "Full" is what the charger left, even if a cold cell then rests a little lower.
-    is_full = (
-        found + weight.sum() ** -0.5 > _NEARLY_FULL
-        and found > 0.85
-        and charge[row] - charge[piece.start : row + 1].min() < 0.005
-    )
+    around = slice(piece.start, min(int(np.searchsorted(passed, passed[row] + 0.3)), piece.stop))
+    is_fullest = charge[row] - charge[around].min() < 0.005
+    is_full = is_fullest and found > max(0.85, _NEARLY_FULL - weight.sum() ** -0.5)
     return 1.0 if is_full else round(float(np.clip(found, 0, 1)), 3)
 
 

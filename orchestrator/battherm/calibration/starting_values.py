@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from battherm.calibration.advice import tested_range
 from battherm.calibration.campaign import Campaign
 from battherm.calibration.effects import USUAL_ACTIVATION_ENERGY, rounded
-from battherm.calibration.open_circuit import ROOM, arrhenius_factor
-from battherm.characterisation._signals import charge_taken, trapezoid_integral
+from battherm.calibration.excerpts import Excerpt
+from battherm.calibration.open_circuit import ROOM, OpenCircuit, arrhenius_factor
+from battherm.characterisation._signals import charge_taken
 from battherm.characterisation.entropic import entropic_points, entropic_table
 from battherm.characterisation.maps import resistance_maps
 from battherm.quantities.values import Value
@@ -35,10 +37,14 @@ def has_pulse_maps(campaign: Campaign) -> bool:
     return bool(soc) and bool(np.ptp(soc) >= _LEAST_PULSED_SPAN)
 
 
-def maps(campaign: Campaign, taus: Sequence[float]) -> dict[str, Value]:
-    """Return the resistance maps and their grids, for RC pairs with these time constants."""
+def maps(campaign: Campaign, taus: Sequence[float], at_two_temperatures: bool = False) -> dict[str, Value]:
+    """Return the resistance maps and their grids, for RC pairs with these time constants.
+
+    The two temperatures are the coldest and the warmest air. They are only for maps that no pulses give.
+    """
     if not has_pulse_maps(campaign):
-        return flat_maps(campaign, taus)
+        flat = _flat_maps(campaign, taus)
+        return _at_two_temperatures(flat, tested_range(campaign).T_ambient) if at_two_temperatures else flat
     one_c = campaign.curve.capacity / 3600
     found = resistance_maps(campaign.pulses, one_c, pairs=taus, activation_energy=USUAL_ACTIVATION_ENERGY)
     return {
@@ -49,16 +55,9 @@ def maps(campaign: Campaign, taus: Sequence[float]) -> dict[str, Value]:
     } | ({"tauPair": found.time_constants, "Rpair": found.pairs.value} if found.pairs else {})
 
 
-def flat_maps(campaign: Campaign, taus: Sequence[float]) -> dict[str, Value]:
-    """Return one resistance for each map, from the energy that the runs lose."""
-    ohms = float(
-        np.median(
-            [
-                _resistance(run.recording.channels, run.soc, campaign, charge_taken(run.recording))
-                for run in campaign.runs
-            ]
-        )
-    )
+def _flat_maps(campaign: Campaign, taus: Sequence[float]) -> dict[str, Value]:
+    """One resistance for each map, from the energy that the runs lose."""
+    ohms = float(np.median([_resistance(run, campaign.curve) for run in campaign.runs]))
     series = rounded(ohms * (_SERIES_SHARE if taus else 1), 2)
     found: dict[str, Value] = {
         "socGrid": _SOC_GRID,
@@ -71,15 +70,20 @@ def flat_maps(campaign: Campaign, taus: Sequence[float]) -> dict[str, Value]:
     )
 
 
-def _resistance(
-    log: Mapping[str, np.ndarray], soc: float | None, campaign: Campaign, charge: np.ndarray
-) -> float:
+def _at_two_temperatures(flat: Mapping[str, Value], kelvins: tuple[float, float]) -> dict[str, Value]:
+    grid = np.round(np.array(kelvins) - 273.15) + 273.15
+    found = {**flat, "temperatureGrid": grid}
+    for name in {"Rdischarge", "Rcharge", "Rpair"} & set(flat):
+        row = [rounded(ohms, 2) for ohms in flat[name] * arrhenius_factor(USUAL_ACTIVATION_ENERGY, grid)]
+        pairs = np.shape(flat["tauPair"]) if name == "Rpair" else ()
+        found[name] = np.tile(row, (*pairs, len(_SOC_GRID), 1))
+    return found
+
+
+def _resistance(run: Excerpt, curve: OpenCircuit) -> float:
     """At 25 °C."""
-    curve, current = campaign.curve, log["current"]
-    lost = current * (
-        np.interp((soc or 0) - charge / curve.capacity, curve.soc, curve.voltage) - log["voltage"]
-    )
-    squares = current**2 * arrhenius_factor(USUAL_ACTIVATION_ENERGY, log["T_surface"])
-    known = np.isfinite(lost + squares)
-    energy, per_ohm = (trapezoid_integral(log["time"][known], each[known])[-1] for each in (lost, squares))
-    return max(float(energy / per_ohm), 1e-5)
+    log = run.recording
+    soc = (run.soc or 0) - charge_taken(log) / curve.capacity
+    lost = log["current"] * (np.interp(soc, curve.soc, curve.voltage) - log.filled("voltage"))
+    squares = log["current"] ** 2 * arrhenius_factor(USUAL_ACTIVATION_ENERGY, log.filled("T_surface"))
+    return max(float(np.trapezoid(lost, log.time) / np.trapezoid(squares, log.time)), 1e-5)

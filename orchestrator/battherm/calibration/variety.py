@@ -15,23 +15,27 @@ _REPEAT = 0.25  # in the units of `_traits`
 
 
 def varied(runs: Sequence[Excerpt], capacity: float) -> list[Excerpt]:
-    """Return the runs without repeats, and at most `MOST_RUNS`. Each next one is the least like those before.
+    """Return at most `MOST_RUNS` runs. Each next one is the least like those before.
 
-    A repeat would also make the cross-validation look better than it is, since its twin stays in the fit.
+    A repeat within one file is left out: its twin would predict it better than the model predicts a new test.
     """
     runs = _without_fragments(runs, capacity)
     traits = np.array([_traits(run, capacity) for run in runs])
     distances = np.linalg.norm(traits[:, None] - traits, axis=2)
     kept = [int(np.argmax([np.ptp(run.recording.filled("T_surface")) for run in runs]))]
+    same_file = np.array([[run.file is other.file for other in runs] for run in runs])
+    is_repeat = same_file & (distances < _REPEAT)
     while len(kept) < min(MOST_RUNS, len(runs)):
         nearest = distances[kept].min(axis=0)
         nearest[kept] = -1
-        if nearest.max() < _REPEAT and len(kept) >= _FEWEST_KEPT:
+        if len(kept) >= _FEWEST_KEPT:
+            nearest[is_repeat[kept].any(axis=0)] = -1
+        if nearest.max() < 0:
             break
         kept.append(int(np.argmax(nearest)))
     for file, count in Counter(run.file for index, run in enumerate(runs) if index not in kept).items():
         which = "One of its runs is" if count == 1 else f"{count} of its runs are"
-        file.remarks.append(f"{which} left out, as a repeat of another run's load and temperature.")
+        file.remarks.append(f"{which} left out, since others have a like load and temperature.")
     return [runs[index] for index in sorted(kept)]
 
 
