@@ -94,6 +94,8 @@ def unsettled(campaign: Campaign, estimates: Mapping[str, Estimate]) -> list[str
     found = list(_unsettled_values(estimates))
     if "kRadial" not in estimates and "Rcond" not in estimates:
         found.append("the core's temperature, which this model does not give")
+    elif not any("T_core" in run.recording for run in campaign.runs):
+        found.append("the core's temperature, which no sensor saw")
     if "sensorCoupling" not in estimates:
         found.append("the true heat capacity, which is lower if the sensor sees only part of the rise")
     if estimates["activationEnergy"].source == "illustrative":
