@@ -79,7 +79,9 @@ def influential(
     model: Model, candidates: Sequence[Variable], inputs: Mapping[str, Array | float], duration: float
 ) -> list[Variable]:
     """Return those of the `candidates` that the temperatures of a short run depend on."""
-    return _SensitivityProbe(model, inputs, duration).influential(candidates) if candidates else []
+    # OpenModelica hides the parameters of a protected component.
+    present = [p for p in candidates if p.name in model.fmu.info.parameters]
+    return _SensitivityProbe(model, inputs, duration).influential(present) if present else []
 
 
 def listing(parameters: Sequence[Variable]) -> str:
