@@ -12,6 +12,7 @@ from battherm import exporting, fitting
 from battherm.cli.doctor import doctor
 from battherm.compilers import usage
 from battherm.errors import InputError, RunError
+from battherm.fitting.trial_build import agreed_build
 from battherm.labdata.recording import Recording
 from battherm.model import Model, trials
 from battherm.protocols import Rig, Segment
@@ -78,6 +79,9 @@ def test_a_fit_runs_on_the_embedded_build_only_if_the_two_agree(
     assert result.estimates["G"].value == pytest.approx(found, rel=1e-3)
     assert any("differs by" in notice.message for notice in result.notices) == (taken_by == "OpenModelica")
     assert result.model.compiler.name == "openmodelica"
+    assert agreed_build(result, result.model).compiler.version() == last.trial_runs
+    checked = fitting.compare(result.model, heating(0.5), bands_from=result)
+    assert checked.model.compiler.name == "openmodelica" and "T_surface" in checked.bands
 
 
 def test_a_model_that_the_embedded_compiler_refuses_is_fitted_on_the_reference(omc, tmp_path):

@@ -43,6 +43,13 @@ def on_trial_build(
     return replace(result, notices=(*result.notices, *used.notices), compiler_checks=tuple(used.checks))
 
 
+def agreed_build(fit: FitResult, model: Model) -> Model:
+    """The faster build of `model` if it took the runs of `fit`, for the many runs of that fit's bands."""
+    checks = fit.compiler_checks
+    has_agreed = checks and checks[-1].trial_runs != checks[-1].reference
+    return trials.built_by(model, "embedded") if has_agreed and model.compiler_choice == "auto" else model
+
+
 def _as_built_by(result: FitResult, choice: str) -> FitResult:
     comparisons = tuple(replace(c, model=trials.built_by(c.model, choice)) for c in result.comparisons)
     return replace(result, model=trials.built_by(result.model, choice), comparisons=comparisons)

@@ -9,6 +9,7 @@ from battherm.fitting.comparison import Comparison, compared
 from battherm.fitting.conditions import PerRecording
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.fitting.result import FitResult
+from battherm.fitting.trial_build import agreed_build
 from battherm.labdata.recording import Recording
 from battherm.messages.notices import Notice
 from battherm.model import Model
@@ -60,7 +61,13 @@ def compare(
     found = compared(replay, start.conditions, {}, start.used)
     for fit in reversed([bands_from] if isinstance(bands_from, FitResult) else bands_from):
         if fit._bands and fit.model.name == model.name and not found.bands:
-            found = fit._bands.around(replay, start.conditions, found)
+            build = agreed_build(fit, model)
+            fast = (
+                replay
+                if build is model
+                else Replay(build, recording, voltage, channels, per_recording=per_recording)
+            )
+            found = fit._bands.around(fast, start.conditions, found)
     return replace(found, notices=(*found.notices, *_assumptions(recording, start), *ambient_notices(found)))
 
 
