@@ -101,11 +101,13 @@ def test_a_bad_file_is_set_aside_with_its_reason(cell, tmp_path):
         "idle": replace(idle, channels={**idle.channels, "current": 0 * idle.time}),
         "a": cell.log(cell.discharge(2, 25)),
     }
-    campaign, files = sort(cell, tmp_path, logs | {"b": logs["a"]})
+    module = replace(logs["a"], channels={**logs["a"].channels, "voltage": 12 * logs["a"]["voltage"]})
+    campaign, files = sort(cell, tmp_path, logs | {"b": logs["a"], "module": module})
     assert len(campaign.runs) == 3
     assert "notes" not in files
     assert "does not read" in files["broken"].remarks[0]
     assert "no load" in files["idle"].remarks[0]
+    assert "not that of one cell" in files["module"].remarks[0]
     assert "copy of" in files["b"].remarks[0]
 
 

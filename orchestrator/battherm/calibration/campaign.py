@@ -137,24 +137,28 @@ def _open_circuit(logs: Sequence[_SortedLog], known: Mapping[str, Value]) -> Ope
         [each.excerpt(s.rows) for each in logs for s in each.sweeps if s.sign == sign] for sign in (1, -1)
     )
     pieces = [each.excerpt(rows).recording for each in logs for rows in _counted_pieces(each)]
-    estimated = None if known.keys() >= {"capacity", "ocv"} else open_circuit.from_loads(pieces)
     if down:
         curve = open_circuit.from_slow_sweeps(down, up)
-        if estimated is None or curve.capacity > 0.85 * estimated.capacity:
-            for sweep in (
-                each for each in (*down, *up) if all(each.file is not s.file for s in curve.sweeps)
-            ):
-                remark = "Another slow sweep gives the OCV: it is complete, or nearer to 25 °C."
-                sweep.file.remarks += [] if remark in sweep.file.remarks else [remark]
+        if _is_complete(curve, pieces):
+            used = [sweep.file for sweep in curve.sweeps]
+            for file in {sweep.file: None for sweep in (*down, *up) if sweep.file not in used}:
+                file.remarks.append("Another slow sweep gives the OCV: it is complete, or nearer to 25 °C.")
             return curve
-        down[0].file.remarks.append(
-            "The slow discharge passes less charge than a faster one, so it is not complete."
+        curve.sweeps[0].file.remarks.append(
+            "The slow discharge is not complete: faster ones pass more charge."
         )
     if known.keys() >= {"capacity", "ocv"}:
         voltage = np.asarray(known["ocv"])
         soc = np.asarray(known.get("ocvGrid", np.linspace(0, 1, len(voltage))))
         return OpenCircuit(float(known["capacity"]), soc, voltage, "file")
-    return estimated
+    return open_circuit.from_loads(pieces)
+
+
+def _is_complete(curve: OpenCircuit, logs: Sequence[Recording]) -> bool:
+    """Most deep discharges must fit into it. A single one may be of another cell."""
+    depths = np.array([np.max(charge - np.minimum.accumulate(charge)) for charge in map(charge_taken, logs)])
+    deep = depths[(depths > 0.5 * curve.capacity) & (np.abs(depths / curve.capacity - 1) > 0.005)]
+    return not len(deep) or bool(curve.capacity > 0.85 * np.median(deep))
 
 
 def _counted_pieces(each: _SortedLog) -> list[slice]:
@@ -167,12 +171,6 @@ def _check_capacity(files: Sequence[LabFile], curve: OpenCircuit, body: CellBody
     volts = float(np.trapezoid(curve.voltage, curve.soc))
     energy = curve.capacity * volts / 3600 / body.mass
     found = f"{curve.capacity / 3600:.3g} Ah at {volts:.3g} V, which is {energy:.3g} Wh/kg"
-    if not 1.5 < volts < 4.5:
-        raise _too_little(
-            files,
-            f"A discharge averages {volts:.3g} V, which is not one cell. "
-            "Check the voltage's column and unit. For a pack, use `battherm run`.",
-        )
     if energy > _SPECIFIC_ENERGIES[1]:
         raise _too_little(
             files,

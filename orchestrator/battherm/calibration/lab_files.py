@@ -17,6 +17,7 @@ from battherm.quantities.values import Array
 from battherm.scenario.publishing import PARAMETERS, RESULTS
 
 _DOCUMENTS = {".docx", ".fmu", ".html", ".jpg", ".md", ".pdf", ".png", ".pptx", ".py", ".yaml", ".yml"}
+_CELL_VOLTAGES = (1.0, 5.0)
 _SPECTRA = "It holds impedance spectra. They give the resistance over milliseconds, and heat builds up far more slowly."
 
 
@@ -101,5 +102,12 @@ def _read(file: LabFile, names: dict[str, str]) -> None:
         file.remarks.append(_SPECTRA)
         return
     reading = understand(source, table, need=("voltage",))
+    volts = float(np.nanmedian(np.concatenate([log["voltage"] for log in reading.recordings])))
+    if not _CELL_VOLTAGES[0] < volts < _CELL_VOLTAGES[1]:
+        file.remarks.append(
+            f"Its voltage of {volts:.3g} V is not that of one cell. Check the column and its unit. "
+            "For a module or a pack, write a scenario."
+        )
+        return
     file.logs = list(reading.recordings)
     file.pauses = reading.marks.get("paused", file.pauses)

@@ -204,7 +204,7 @@ def _regression(
     from scipy.optimize import lsq_linear
 
     joined = {name: np.concatenate([each[name] for each in samples]) for name in samples[0]}
-    scale = np.abs(joined["current"]).max()
+    scale = np.abs(joined["current"]).max() or 1.0
     factor = arrhenius_factor(energy, joined["T_surface"]) / scale
     loads = [factor * joined[name] for name in ("current", *(f"mean over {tau}" for tau in times))]
     of_ocv, of_resistance = (_hat_functions(joined["soc"], grid) for grid in (_GRID, _RESISTANCE_GRID))
