@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 import time
@@ -191,6 +192,13 @@ def test_an_edit_to_the_initialised_library_reaches_the_next_run_and_survives_in
     assert results.steps["pulse"]["outputs"]["T_surface"] == pytest.approx(298.15 + final_rise(), abs=1e-3)
     assert "package.order" in command("init", "mine", folder=tmp_path).stderr
     assert order.read_text().endswith("Warm\n")
+
+
+def test_init_suggests_calibrate_first_and_names_files_that_it_wrote(tmp_path):
+    shown = command("init", "my cell", folder=tmp_path).stdout
+    suggested = [shlex.split(line.partition(": battherm ")[2]) for line in shown.splitlines()[2:]]
+    assert [words[0] for words in suggested] == ["calibrate", "run"]
+    assert all((tmp_path / words[1]).exists() for words in suggested)
 
 
 def test_models_lists_parameters_with_their_units(tmp_path):

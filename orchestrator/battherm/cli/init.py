@@ -16,5 +16,9 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> 
     for path in write_starter(folder):
         say(f"{path}: differs from the shipped file, and is kept as it is.")
     print(f"Library, for OMEdit: {folder / LIBRARY.name / 'package.mo'}")
-    print(f"Scenarios, which use that copy: {folder / SCENARIOS.name}")
-    print(f'Try: battherm run "{folder / SCENARIOS.name / "cell_6p5ah.yaml"}"')
+    examples = folder / SCENARIOS.name
+    print(f"Scenarios, which use that copy: {examples}")
+    print(
+        f'Try, on simulated files: battherm calibrate "{examples / "simulated"}" --mass "70 g" --size 21700'
+    )
+    print(f'After an edit of the library: battherm run "{examples / "cell_6p5ah.yaml"}"')
