@@ -71,9 +71,9 @@ class Cell:
         ends = [self.empty[0], Until("soc", 0.06, rising=False)]
         return [rest(300, celsius), Segment(time[-1], profile=profile, until=ends, every=4), rest(1200)]
 
-    def log(self, protocol, seed=0, soc=1.0):
-        sensors = Sensor(noise=0.03, drift=0.03), Sensor(noise=3e-4), Sensor(noise=2e-4 * self.one_c)
-        rig = Rig(self.model.with_values({"soc_start": soc}), *sensors, seed=100 * self.seed + seed)
+    def log(self, protocol, seed=0, soc=1.0, sensors=()):
+        errors = Sensor(noise=0.03, drift=0.03), Sensor(noise=3e-4), Sensor(noise=2e-4 * self.one_c)
+        rig = Rig(self.model.with_values({"soc_start": soc}), *errors, sensors, seed=100 * self.seed + seed)
         return rig.run(protocol, every=10.0)
 
 
@@ -132,6 +132,7 @@ def write_export(path, log, with_air=False):
         "Voltage(V)": (log["voltage"], "%.4f"),
         "Aux_Temperature_1(C)": (log["T_surface"] - 273.15, "%.2f"),
     } | ({"Chamber_Temperature(C)": (log["T_ambient"] - 273.15, "%.2f")} if with_air else {})
+    columns |= {"T_core [degC]": (log["T_core"] - 273.15, "%.2f")} if "T_core" in log else {}
     values, formats = zip(*columns.values(), strict=True)
     np.savetxt(path, np.column_stack(values), formats, ",", header=",".join(columns), comments="")
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from simulated_campaigns import random_cell, unseen_errors, write_campaign, write_export
+from simulated_campaigns import Segment, random_cell, rest, unseen_errors, write_campaign, write_export
 
 import battherm
 from battherm.files.locations import SCENARIOS
@@ -104,6 +104,21 @@ def test_a_resistance_that_changes_its_shape_in_the_cold_gets_a_map(tmp_path):
         .rmse
         < 0.2
     )
+
+
+def test_a_core_sensor_and_entropic_steps_are_used(tmp_path):
+    cell = random_cell("prismatic LFP", 11)
+    shifting = replace(cell, model=cell.model.with_values({"entropicShift": True}))
+    steps = [Segment(720, c_rate=1), rest(3600), *(rest(7200, each, every=120) for each in (25, 40, 10, 25))]
+    write_export(tmp_path / "steps.csv", shifting.log([rest(600, 25), *steps * 4]))
+    write_export(tmp_path / "slow.csv", cell.log(cell.slow_sweeps()[:3]))
+    for rate in (1.5, 2, 3):
+        write_export(
+            tmp_path / f"{rate}.csv", cell.log(cell.discharge(rate, 25), sensors=["T_surface", "T_core"])
+        )
+    results = battherm.calibrate(tmp_path, cell.mass, cell.size, tmp_path / "out")
+    assert len(results.steps["entropic"]["points"]) == 4
+    assert results.parameters["Cth"].value == pytest.approx(cell.heat_capacity, rel=0.1)
 
 
 def test_a_bpx_file_gives_the_ocv(shared, tmp_path):

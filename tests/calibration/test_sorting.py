@@ -86,6 +86,16 @@ def test_a_chamber_that_moves_is_cut_unless_it_is_logged(cell, tmp_path):
     assert [run.T_ambient for name in logs for run in runs_of(campaign, files[name])] == [None, None]
 
 
+def test_the_air_of_the_room_is_not_taken_for_that_of_the_chamber(cell, tmp_path):
+    logs = {str(celsius): cell.log([rest(60, celsius), Segment(1500, c_rate=1.5)]) for celsius in (0, 45)}
+    logs = {
+        n: replace(log, channels={**log.channels, "T_ambient": 295 + 0 * log.time}) for n, log in logs.items()
+    }
+    campaign, files = sort(cell, tmp_path, logs, with_air=True)
+    found = [run.recording["T_ambient"][0] for name in logs for run in runs_of(campaign, files[name])]
+    assert found == pytest.approx([273.15, 318.15], abs=0.15)
+
+
 def test_a_jump_in_temperature_is_a_hidden_pause(cell, tmp_path):
     log = cell.log([rest(120, 25), Segment(1500, c_rate=2, every=2)])
     campaign, files = sort(cell, tmp_path, {"paused": with_surface(log, -3.0 * (log.time > 1000))})

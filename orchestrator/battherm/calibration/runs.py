@@ -22,6 +22,7 @@ _SAME_LEVEL = 0.7  # K
 _MOVED = 1.5  # K
 _MOST_UNSOAKED = 5.0  # K
 _OTHER_PLACE = 3.0  # K between a settled cell and a sensor that is not in its air
+_HEATED_CHAMBER = 10.0  # K above the room
 _LEAST_RISE = 0.5  # K
 _LEAST_PASSED = 0.4  # of the capacity: smaller loads are joined into one run
 _MOST_PASSED = 1.7
@@ -127,12 +128,23 @@ class RunFinder:
         if "T_ambient" not in self._log or not np.isfinite(self._log["T_ambient"][rows]).any():
             return False
         air = self._log.filled("T_ambient")
-        for first, last in ((loads[0].before, loads[0].first - 1), (loads[-1].last, loads[-1].after)):
-            if (level := self._settled(first, last)) is not None and abs(level - air[last]) > _OTHER_PLACE:
-                self._remark("The logged air is far from the resting cell, so it is taken for the room's.")
-                return False
+        if self._is_in_other_air(loads, rows, air):
+            self._remark("The cell does not come near the logged air, so that is taken for the room's.")
+            return False
         is_coarse = np.ptp(air[rows]) <= 1 and len(np.unique(air[rows])) <= 3
         return not (is_coarse and abs(self._surface[rows.start] - air[rows.start]) < _MOVED)
+
+    def _is_in_other_air(self, loads: Sequence[_Load], rows: slice, air: Array) -> bool:
+        rests = ((loads[0].before, loads[0].first - 1), (loads[-1].last, loads[-1].after))
+        levels = [
+            level - air[last] for first, last in rests if (level := self._settled(first, last)) is not None
+        ]
+        if levels:
+            return bool(np.abs(levels).max() > _OTHER_PLACE)
+        excess = (self._surface - air)[rows]
+        # A cell that is still warm from an earlier load of its log may stay far above its air.
+        is_heated = loads[0].before == 0 and excess.min() > max(_HEATED_CHAMBER, excess[0] - _MOVED)
+        return bool(is_heated or excess.max() < -_OTHER_PLACE)
 
     def _in_unlogged_air(
         self, first: int, loads: Sequence[_Load], earlier: float | None
@@ -143,9 +155,15 @@ class RunFinder:
         final = self._settled(loads[-1].last, loads[-1].after)
         resting = self._readings[first : max(loads[0].first, first + 1)]
         air = soaked if soaked is not None else earlier if earlier is not None else float(resting.mean())
+        # The reaction heat can cool a cell, but that cell then comes back to where it started.
+        comes_back = final is not None and abs(final - air) <= _SAME_LEVEL
         if soaked is None and final is not None and _SAME_LEVEL < air - final < _MOST_UNSOAKED:
             air = final
-        elif soaked is None and (lowest := surface[first : loads[-1].last + 1].min()) < air - _MOVED:
+        elif (
+            soaked is None
+            and not comes_back
+            and (lowest := surface[first : loads[-1].last + 1].min()) < air - _MOVED
+        ):
             self._remark(
                 f"Under load the cell falls {air - lowest:.0f} K below its start, {span(self._log, whole)}. "
                 "The chamber probably moved, and its air is not logged."
