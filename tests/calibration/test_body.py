@@ -28,7 +28,7 @@ def test_the_surface_includes_the_ends():
 @pytest.mark.parametrize(
     ("mass", "size", "message"),
     [
-        ("46", "18650", "--mass.*no unit"),
+        ("46", "18650", "--mass.*with a unit"),
         ("46 kg", "18650", "kg/m³"),
         ("46 g", "18 x 65 cm", "kg/m³"),
         ("-46 g", "18650", "kg/m³"),

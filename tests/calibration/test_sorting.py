@@ -41,7 +41,7 @@ def test_several_tests_in_one_file_are_told_apart(cell, tmp_path):
     protocol = [*cell.slow_sweeps()[:3], *again, *cell.pulse_test(25), *again, *cell.discharge(2, 25)]
     protocol += [*again, rest(4 * HOUR, 5), *cell.drive(5, 2, 1)]
     campaign, files = sort(cell, tmp_path, {"all": cell.log(protocol)}, plain=False)
-    assert set(files["all"].kinds) >= {"slow discharge", "pulse test", "load", "charge"}
+    assert set(files["all"].kinds) >= {"slow discharge", "pulse test", "discharge or drive cycle", "charge"}
     assert campaign.curve.capacity == pytest.approx(cell.model.value("capacity"), rel=0.015)
     assert len(campaign.pulses) == 16
     discharges = [
@@ -115,7 +115,7 @@ def test_a_bad_file_is_set_aside_with_its_reason(cell, tmp_path):
     campaign, files = sort(cell, tmp_path, logs | {"b": logs["a"], "module": module})
     assert len(campaign.runs) == 3
     assert "notes" not in files
-    assert "does not read" in files["broken"].remarks[0]
+    assert "cannot be read" in files["broken"].remarks[0]
     assert "no load" in files["idle"].remarks[0]
     assert "not that of one cell" in files["module"].remarks[0]
     assert "copy of" in files["b"].remarks[0]
@@ -148,7 +148,7 @@ def test_without_a_slow_discharge_the_ocv_is_estimated_within_its_doubt(cell, tm
 
 
 def test_too_little_names_the_test_to_run(cell, tmp_path):
-    with pytest.raises(InputError, match=r"(?s)too little.*Run a full discharge.*slow discharge"):
+    with pytest.raises(InputError, match=r"(?s)not enough.*Run a full discharge.*slow discharge"):
         sort(cell, tmp_path, {"a": cell.log(cell.slow_sweeps())}, plain=False)
     with pytest.raises(InputError, match="Only one load"):
         sort(cell, tmp_path, {"b": cell.log(cell.discharge(2, 25))}, plain=False)

@@ -34,6 +34,7 @@ def test_a_parameter_that_the_data_never_shows_keeps_its_ratio(discharge):
         ({"scale_with": {"cp": "Rdischarge"}}, "both estimated and scaled"),
         ({"scale_with": {"Rcharge": "cp"}}, "another size"),
         ({"scale_with": {"kCoolant": "cp"}}, "above zero"),
+        ({"blocks": 5}, "at least 50"),
         ({"tolerance": 2}, "between 0 and 1"),
     ],
 )

@@ -12,6 +12,7 @@ from battherm.quantities.estimates import Estimate
 
 _WIDE_SPAN = 12.0  # K
 _COOL_DOWN = 240.0  # s
+_FEWEST_STEPS = 20  # of the current in a drive cycle
 _LEAST_CHARGED = 0.2  # of the capacity
 _MEANINGS = {
     "cp": "the specific heat",
@@ -89,6 +90,12 @@ def spans_air(campaign: Campaign) -> bool:
     return bool(np.ptp(tested_range(campaign).T_ambient) > _WIDE_SPAN)
 
 
+def _has_fast_loads(campaign: Campaign) -> bool:
+    currents = [run.recording["current"] for run in campaign.runs]
+    steps = (np.sum(np.abs(np.diff(current)) > 0.1 * np.abs(current).max()) for current in currents)
+    return bool(campaign.pulses) or max(steps) > _FEWEST_STEPS
+
+
 def unsettled(campaign: Campaign, estimates: Mapping[str, Estimate]) -> list[str]:
     """Return what the data did not settle, each as a phrase."""
     found = list(_unsettled_values(estimates))
@@ -100,6 +107,12 @@ def unsettled(campaign: Campaign, estimates: Mapping[str, Estimate]) -> list[str
         found.append("the true heat capacity, which is lower if the sensor sees only part of the rise")
     if estimates["activationEnergy"].source == "illustrative":
         found.append("how the resistance follows the temperature, for which a usual value stands")
+    elif not spans_air(campaign) and np.size(estimates["temperatureGrid"].value) == 1:
+        found.append(
+            "the resistance in other air, above all in the cold, since only the cell's own warming shows it"
+        )
+    if not _has_fast_loads(campaign):
+        found.append("the voltage and the heat of short pulses, since all loads are steady")
     if campaign.curve.origin == "loads":
         found.append("the OCV and the capacity, which are estimated from loads")
     if not has_charge(campaign):
@@ -128,22 +141,19 @@ def next_test(campaign: Campaign, worst: Excerpt) -> str:
         log.time[-1] - log.time[np.flatnonzero(np.abs(log["current"]) > 0.02 * covered.current[1])[-1:]]
         for log in logs
     ]
-    is_dynamic = [
-        np.sum(np.abs(np.diff(log["current"])) > 0.1 * np.abs(log["current"]).max()) > 20 for log in logs
-    ]
     if campaign.curve.origin == "loads":
         return (
             "A discharge and a charge at C/20 and 25 °C. They give the OCV, from which all heat is counted."
-        )
-    if not any(is_dynamic) and not campaign.pulses:
-        return (
-            "A drive cycle from full to empty, and the rest after it until the cell has cooled. Steady currents "
-            "cannot tell the fast part of the resistance from the slow part."
         )
     if not spans_air(campaign):
         other = "0" if covered.T_ambient[0] > 283.15 else "25"
         return (
             f"A drive cycle at {other} °C. All runs are in about the same air, and the resistance follows it."
+        )
+    if not _has_fast_loads(campaign):
+        return (
+            "A drive cycle from full to empty, and the rest after it until the cell has cooled. Steady currents "
+            "cannot tell the fast part of the resistance from the slow part."
         )
     if not any(rest.size and rest[0] > _COOL_DOWN for rest in rests):
         return "A fast discharge, logged until the cell has cooled. The cool-down separates heat capacity from cooling."

@@ -50,7 +50,7 @@ def cell_body(mass: str | float, size: str | int) -> CellBody:
     try:
         kilograms = to_si(mass, "kg") if isinstance(mass, str) else float(mass)
     except InputError as error:
-        raise InputError(f'--mass: {error} An example is --mass "46 g".') from error
+        raise InputError(f'--mass {mass}: is no mass with a unit. Write it as in --mass "46 g".') from error
     body = CellBody(kilograms, _lengths(str(size).strip()))
     if not all(length > 0 for length in body.lengths):
         raise InputError(f"--size {size}: every length must be above zero. {_EXAMPLES}")

@@ -172,9 +172,10 @@ def _check_capacity(files: Sequence[LabFile], curve: OpenCircuit, body: CellBody
     energy = curve.capacity * volts / 3600 / body.mass
     found = f"{curve.capacity / 3600:.3g} Ah at {volts:.3g} V, which is {energy:.3g} Wh/kg"
     if energy > _SPECIFIC_ENERGIES[1]:
-        raise _too_little(
-            files,
-            f"A discharge gives {found}. No cell holds that. Check --mass, and the unit of the current.",
+        which = f"The discharge in {curve.sweeps[0].file.name}" if curve.sweeps else "The deepest discharge"
+        raise InputError(
+            f"{which} gives {found}. No cell holds that. Check --mass and the unit of the current, and that all "
+            "files are of one type of cell."
         )
     if energy < _SPECIFIC_ENERGIES[0]:
         raise _too_little(
@@ -234,22 +235,29 @@ def _runs(each: _SortedLog, curve: OpenCircuit, with_pulse_test: bool) -> Iterat
                 )
                 continue
             file.kinds.append(
-                "charge" if run.recording["current"].max() < 0.02 * curve.capacity / 3600 else "load"
+                "charge"
+                if run.recording["current"].max() < 0.02 * curve.capacity / 3600
+                else "discharge or drive cycle"
             )
             yield run
 
 
 def _too_little(files: Sequence[LabFile], cause: str) -> InputError:
+    if all(file.is_unread for file in files):
+        return _with_files(
+            files, "No file could be read. `calibrate` takes the same flags as `battherm read`."
+        )
+    return _with_files(files, f"These files are not enough for a model. {cause}")
+
+
+def _with_files(files: Sequence[LabFile], message: str) -> InputError:
     """Files with the same remarks share a line, since one missing flag often stops them all."""
     alike: dict[str, list[str]] = {}
     for file in files:
-        said = (
-            " ".join(file.remarks)
-            or f"It holds: {', '.join(dict.fromkeys(file.kinds)) or 'no test that was recognised'}."
-        )
-        alike.setdefault(said, []).append(file.name)
+        kinds = ", ".join(dict.fromkeys(file.kinds)) or "none"
+        alike.setdefault(" ".join(file.remarks) or f"Tests found in it: {kinds}.", []).append(file.name)
     lines = [
         f"  {names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {said}"
         for said, names in alike.items()
     ]
-    return InputError("\n".join([f"These files are too little for a model. {cause}", *lines[:_MOST_LISTED]]))
+    return InputError("\n".join([message, *lines[:_MOST_LISTED]]))

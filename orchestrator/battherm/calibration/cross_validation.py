@@ -19,8 +19,10 @@ from battherm.quantities.values import Array, Value
 SURFACE = "T_surface"
 NO_RESISTANCE = 1e-9
 _HEAT_CAPACITY = ("cp", "Cth")
-_BLOCKS = 100
-_MOST_INFLATION = 39 * _BLOCKS / BLOCKS  # so that the priors weigh as much as in a fit with all its blocks
+SEARCH_BLOCKS = 100
+_MOST_INFLATION = (
+    39 * SEARCH_BLOCKS / BLOCKS
+)  # so that the priors weigh as much as in a fit with all its blocks
 _LEAST_GAIN = 0.015  # of the cost
 _LONGEST_MOVE = 1.0  # of a coordinate in one step: a factor of e
 _STEP_LENGTHS = np.array([1.0, 0.6, 0.3, 0.1])
@@ -62,7 +64,7 @@ class CrossValidator:
 
     def __init__(self, replays: Sequence[Replay], mapper: Mapper) -> None:
         self.replays, self._map = replays, mapper
-        self._targets = list(mapper(lambda replay: Target(replay, np.zeros(0), _BLOCKS), replays))
+        self._targets = list(mapper(lambda replay: Target(replay, np.zeros(0), SEARCH_BLOCKS), replays))
 
     def keeping(self, runs: Sequence[int]) -> "CrossValidator":
         """Return one for these of its runs."""

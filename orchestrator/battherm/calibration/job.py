@@ -157,7 +157,9 @@ def _choose(
 def _written_and_checked(findings: verdict.Findings, folder: Path, compiler: str) -> RunPlan:
     """The scenario in its place, ready to run on the files as they were read."""
     header = [
-        "Written by `battherm calibrate`. Edit it as you like, and run it with `battherm run`.",
+        "Written by `battherm calibrate`. Edit it as you like. `battherm run scenario.yaml --out NEW` then writes "
+        "NEW/cell.fmu. Even without an edit, that run may call warnings serious which the verdict of `calibrate` "
+        "lists as not settled.",
         findings.summary + " An edit here is not tested in that way.",
     ]
     path = folder / SCENARIO

@@ -18,6 +18,7 @@ from battherm.scenario.publishing import PARAMETERS, RESULTS
 
 _DOCUMENTS = {".docx", ".fmu", ".html", ".jpg", ".md", ".pdf", ".png", ".pptx", ".py", ".yaml", ".yml"}
 _CELL_VOLTAGES = (1.0, 5.0)
+_UNREAD = "It cannot be read:"
 _SPECTRA = "It holds impedance spectra. They give the resistance over milliseconds, and heat builds up far more slowly."
 
 
@@ -48,6 +49,11 @@ class LabFile:
     kinds: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
+    @property
+    def is_unread(self) -> bool:
+        """Whether the reader refused it."""
+        return any(remark.startswith(_UNREAD) for remark in self.remarks)
+
 
 def read_all(given: Sequence[Source], out: Path) -> list[LabFile]:
     """Read each file, and all below a folder but its documents. One that does not read is listed with the reason."""
@@ -61,7 +67,7 @@ def read_all(given: Sequence[Source], out: Path) -> list[LabFile]:
         try:
             _read(found[-1], names)
         except (InputError, OSError) as error:
-            found[-1].remarks.append(f"It does not read: {str(error).replace(f'{source.file}: ', '')}")
+            found[-1].remarks.append(f"{_UNREAD} {str(error).replace(f'{source.file}: ', '')}")
     return found
 
 

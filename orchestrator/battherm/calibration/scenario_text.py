@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from battherm.calibration.campaign import Campaign
+from battherm.calibration.cross_validation import SEARCH_BLOCKS
 from battherm.calibration.effects import FitRecipe
 from battherm.calibration.excerpts import Excerpt
 from battherm.labdata import Source
@@ -31,6 +32,14 @@ _SHOWN_IN = {
     "Ohm": ("mOhm", 1e3),
     "V/K": ("mV/K", 1e3),
     "J/mol": ("kJ/mol", 1e-3),
+}
+_OTHER_COOLING = {
+    "h": "50 W/(m2.K)",
+    "hEnds": "50 W/(m2.K)",
+    "Rconv": "0.5 K/W",
+    "hNatural": "0 W/(m2.K)",
+    "emissivity": 0,
+    "sensorCoupling": 1,
 }
 _COMMENTS = {
     "emissivity": "assumed, for a plastic sleeve or a pouch",
@@ -135,19 +144,21 @@ def _steps(plan: ScenarioPlan, folder: Path) -> Iterator[str]:
     yield "  # The equivalent circuit, so that the model needs nothing but the current or the power."
     yield from _fit(plan, CIRCUIT_STEP, "predicted", plan.circuit)
     yield "      data: *runs"
-    yield "  # The fitted cooling is that of your test rig. To export the cell with another, add for example"
-    example = "Rconv: 0.5 K/W" if "Rconv" in plan.thermal.estimate else "h: 50 W/(m2.K)"
-    others = ", hNatural: 0 W/(m2.K)" * ("hNatural" in plan.thermal.estimate) + ", sensorCoupling: 1" * (
-        "sensorCoupling" in plan.thermal.estimate
-    )
-    yield f"  #   parameters: {{{example}{others}}}"
+    own = {
+        name: value
+        for name, value in _OTHER_COOLING.items()
+        if name in {*plan.parameters, *plan.thermal.estimate}
+    }
     yield from ["  - export:", f"      file: {FMU}"]
+    yield "      # The fitted cooling is that of your test rig. To export another, edit this line and remove its #."
+    yield f"      # parameters: {_flow(own)}"
 
 
 def _fit(plan: ScenarioPlan, name: str, voltage: str, recipe: FitRecipe) -> Iterator[str]:
     yield from ["  - fit:", f"      name: {name}", f"      voltage: {voltage}"]
     yield f"      estimate: {_flow(recipe.estimate)}"
     yield f"      tolerance: {_TOLERANCES[name]:g}"
+    yield from [f"      blocks: {SEARCH_BLOCKS}"] if name == CIRCUIT_STEP else []
     yield from [f"      scale_with: {_flow(recipe.scale_with)}"] if recipe.scale_with else []
     for key, ranges in (("priors", recipe.priors), ("bounds", recipe.bounds)):
         yield from [f"      {key}:"] if ranges else []

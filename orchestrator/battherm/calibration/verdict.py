@@ -34,7 +34,7 @@ _RERATED: dict[str, Severity] = {
     "misfit": "caution",
     "inconsistent": "caution",
 }
-_RIG = ("h", "hEnds", "hNatural", "Rconv")
+_RIG = ("h", "hEnds", "Rconv", "hNatural", "emissivity", "sensorCoupling")
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Findings:
             )
             yield Notice("misfit", message)
         for file in campaign.files:
-            if file.remarks and file.remarks[0].startswith("It does not read"):
+            if file.is_unread:
                 yield Notice("unread_file", f"{file.name}: is set aside. {file.remarks[0]}")
 
 
@@ -169,7 +169,7 @@ def _cooling(estimates: dict[str, Estimate]) -> str:
         "sensorCoupling" in estimates
     )
     return (
-        f"The fitted cooling ({', '.join(fitted)}) is that of your test rig, not of your vehicle. Put your own in "
+        f"The cooling ({', '.join(fitted)}) is that of your test rig, not of your vehicle. Put your own in "
         "its place: set these parameters in the tool that imports the FMU, or under `export` in scenario.yaml."
         + sensor
     )
@@ -265,7 +265,7 @@ def _trials_table(findings: Findings) -> Table:
     ]
     return Table(
         "The choice of model",
-        ["Effect", "Heat from the", "Without it [K]", "With it [K]", ""],
+        ["Effect", "Heat from", "Without it [K]", "With it [K]", ""],
         rows,
-        caption="The mean RMSE of the runs that were left out of the fit, from each effect's last test.",
+        caption="The mean RMSE of the runs that were left out of the fit, from each effect's last test. An effect is also kept where another needs it.",
     )

@@ -16,7 +16,7 @@ from battherm.fitting.problem import Mapper, Problem
 from battherm.fitting.replay import Replay, VoltageMode
 from battherm.fitting.result import FitResult, Sampler
 from battherm.fitting.search import THRESHOLDS, TOLERANCE, LocalMinimum, local_search, multi_start_search
-from battherm.fitting.target import Target
+from battherm.fitting.target import BLOCKS, FEWEST_BLOCKS, Target
 from battherm.fitting.threads import threads
 from battherm.fitting.trial_build import on_trial_build
 from battherm.fitting.uncertainty.bands import CORE, SURFACE, BandModel, band_model
@@ -58,6 +58,7 @@ def fit(
     per_recording: Collection[PerRecording] = (),
     scale_with: Mapping[str, str] | None = None,
     tolerance: float = TOLERANCE,
+    blocks: int = BLOCKS,
 ) -> FitResult:
     """Estimate parameters from one or more recordings at once, by regularised least squares.
 
@@ -96,6 +97,8 @@ def fit(
         For a parameter that is not estimated, an estimated one to which it keeps its ratio.
     tolerance
         The search ends when a step lowers the sum of squares by less than this share of it.
+    blocks
+        The number of means to which each recording is reduced. With fewer, smoothing and priors count for more.
 
     Returns
     -------
@@ -117,6 +120,8 @@ def fit(
         raise InputError(
             f"A `tolerance` of {tolerance:g} is no share between 0 and 1. Give one such as 0.001."
         )
+    if blocks < FEWEST_BLOCKS:
+        raise InputError(f"{blocks} `blocks` cannot show a recording's shape. Give at least {FEWEST_BLOCKS}.")
     if not logs:
         raise InputError("A fit needs at least one recording.")
     thermostat = any(name in THRESHOLDS for name in estimate)
@@ -142,7 +147,7 @@ def fit(
             build, axes = grids.with_grid(build, replays(build))
         fixed_by_fit = chosen | {name: Estimate(axis, "1", "fit") for name, axis in axes.items()}
         with threads() as mapper:
-            targets = _targets(replays(build), fan_switches, mapper)
+            targets = _targets(replays(build), fan_switches, blocks, mapper)
             problem = Problem(unknowns(build, estimate, bounds, priors, scale_with), targets, mapper)
             progress.announce("Fitting")
             first, *others = multi_start_search(problem, starts, seed, map_starts)
@@ -183,13 +188,15 @@ def check(
             raise InputError("The fan follows either the thermostat or `fan_switches`. Choose one.")
 
 
-def _targets(replays: Sequence[Replay], fan_switches: int | Sequence[float], mapper: Mapper) -> list[Target]:
+def _targets(
+    replays: Sequence[Replay], fan_switches: int | Sequence[float], blocks: int, mapper: Mapper
+) -> list[Target]:
     def target(replay: Replay) -> Target:
         if "fan" in replay.samples:
-            return Target(replay, np.zeros(0))
+            return Target(replay, np.zeros(0), blocks)
         if isinstance(fan_switches, int):
-            return Target(replay, np.linspace(0, replay.clock[-1], fan_switches + 2)[1:-1])
-        return Target(replay, np.clip(np.sort(fan_switches), 0, replay.clock[-1]))
+            return Target(replay, np.linspace(0, replay.clock[-1], fan_switches + 2)[1:-1], blocks)
+        return Target(replay, np.clip(np.sort(fan_switches), 0, replay.clock[-1]), blocks)
 
     if np.any(fan_switches) and all("fan" in replay.samples for replay in replays):
         raise InputError("Every recording logs the fan, so there are no `fan_switches` to estimate.")

@@ -16,7 +16,7 @@ from battherm.fitting.input_schedule import Indices, condensed
 from battherm.fitting.replay import Replay
 from battherm.quantities.values import Array, Value
 
-BLOCKS = 400
+BLOCKS, FEWEST_BLOCKS = 400, 50
 _READINGS_PER_BLOCK = 8
 _GAP_KELVIN = 3.0
 _AIR_KELVIN = 3.0

@@ -12,6 +12,7 @@ from battherm.errors import InputError, did_you_mean
 from battherm.fitting import estimation
 from battherm.fitting.problem import Mapper
 from battherm.fitting.search import TOLERANCE
+from battherm.fitting.target import BLOCKS, FEWEST_BLOCKS
 from battherm.fitting.unknowns import check_scaled_with, estimable, name_of
 from battherm.messages.figures import Figure, Panel, Plot, Series, Table
 from battherm.model import parameters
@@ -43,6 +44,9 @@ class FitOptions(comparison_results.ComparisonOptions):
     tolerance: Annotated[float, Field(gt=0, lt=1)] = Field(
         TOLERANCE,
         description="The search ends when a step lowers the sum of squares by less than this share.",
+    )
+    blocks: Annotated[Count, Field(ge=FEWEST_BLOCKS)] = Field(
+        BLOCKS, description="The number of means to which each recording is reduced."
     )
     starts: Annotated[Count, Field(le=1000)] | None = Field(
         None, description="Starting points. Default: 33 for zones or an unlogged fan, and else 1."
@@ -107,6 +111,7 @@ def run(options: FitOptions, context: StepContext) -> Outcome:
         per_recording=options.per_recording,
         scale_with=options.scale_with,
         tolerance=options.tolerance,
+        blocks=options.blocks,
     )
     comparisons = result.comparisons
     extras = {
