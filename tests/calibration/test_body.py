@@ -20,6 +20,12 @@ def test_a_size_is_a_format_a_cylinder_or_a_box(mass, size, millimetres):
     assert cell_body(mass, size).lengths == pytest.approx([each / 1000 for each in millimetres])
 
 
+def test_a_mass_that_few_cells_of_this_energy_have_gets_a_warning():
+    assert cell_body("46 g", 18650).notices(10.8) == []
+    assert "360 Wh/kg" in cell_body("30 g", 18650).notices(10.8)[0].message
+    assert "4232 kg/m³" in cell_body("70 g", 18650).notices(10.8)[0].message
+
+
 def test_the_surface_includes_the_ends():
     assert cell_body("46 g", 18650).area == pytest.approx(36.757e-4 + 2 * 2.5447e-4, rel=1e-4)
     assert cell_body("200 g", "100 x 50 x 20 mm").area == pytest.approx(0.016)

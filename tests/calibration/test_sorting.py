@@ -133,7 +133,7 @@ def test_entropic_steps_give_the_reaction_heat(cell, tmp_path):
     assert found["dOCVdT"] == pytest.approx(truth, abs=5e-5)
 
 
-def test_without_a_slow_discharge_the_ocv_is_estimated_within_its_doubt(cell, tmp_path):
+def test_without_a_slow_discharge_the_ocv_is_estimated_within_its_uncertainty(cell, tmp_path):
     protocols = {"a": cell.discharge(0.5, 25), "b": cell.discharge(2, 25), "c": cell.drive(25, 3, 1)}
     curve = sort(cell, tmp_path, {name: cell.log(each) for name, each in protocols.items()}, plain=False)[
         0
@@ -144,7 +144,7 @@ def test_without_a_slow_discharge_the_ocv_is_estimated_within_its_doubt(cell, tm
     )
     missed = np.interp(1 - taken / curve.capacity, curve.soc, curve.voltage) - truth
     assert curve.origin == "loads"
-    assert np.abs(missed).mean() < curve.doubt < 0.04
+    assert np.abs(missed).mean() < curve.uncertainty < 0.04
 
 
 def test_too_little_names_the_test_to_run(cell, tmp_path):

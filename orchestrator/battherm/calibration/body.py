@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from battherm.errors import InputError
+from battherm.messages.notices import Notice
 from battherm.quantities.units import to_si
 
 _EXAMPLES = (
@@ -12,7 +13,9 @@ _EXAMPLES = (
 )
 _FORMAT = re.compile(r"(\d{2})(\d{2,3})")
 _LENGTH = re.compile(r"([\d.]+)\s*([^\d\s.]*)")
-_DENSITIES = (800.0, 4500.0)  # kg/m³; cells have 1,700 to 3,000
+_DENSITIES = (800.0, 4500.0)  # kg/m³
+_USUAL_DENSITIES = (1700.0, 3000.0)
+_MOST_USUAL_ENERGY = 310.0  # Wh/kg
 _LEAST_TENTHS = 300  # 18650 is 65.0 mm high, but 32140 is 140 mm
 
 
@@ -40,6 +43,18 @@ class CellBody:
             diameter, height = self.lengths
             return math.pi * diameter * (height + diameter / 2)
         return 2 * self.volume * sum(1 / edge for edge in self.lengths)
+
+    def notices(self, energy: float) -> list[Notice]:
+        """Return a warning if few cells that store `energy` in Wh have this mass."""
+        density, specific = self.mass / self.volume, energy / self.mass
+        if _USUAL_DENSITIES[0] <= density <= _USUAL_DENSITIES[1] and specific <= _MOST_USUAL_ENERGY:
+            return []
+        message = (
+            f"A cell of {self} has {density:.0f} kg/m³ and {specific:.0f} Wh/kg. Few cells lie outside 1,700 to "
+            "3,000 kg/m³, or above 310 Wh/kg. Check --mass and --size: a wrong mass still fits the sensor, but "
+            "gives a wrong heat capacity and a wrong core temperature."
+        )
+        return [Notice("implausible", message)]
 
     def __str__(self) -> str:
         return f"{' × '.join(f'{1e3 * length:g}' for length in self.lengths)} mm, {1e3 * self.mass:g} g"

@@ -168,9 +168,8 @@ def _counted_pieces(each: _SortedLog) -> list[slice]:
 
 
 def _check_capacity(files: Sequence[LabFile], curve: OpenCircuit, body: CellBody) -> None:
-    volts = float(np.trapezoid(curve.voltage, curve.soc))
-    energy = curve.capacity * volts / 3600 / body.mass
-    found = f"{curve.capacity / 3600:.3g} Ah at {volts:.3g} V, which is {energy:.3g} Wh/kg"
+    energy = curve.energy / body.mass
+    found = f"{curve.capacity / 3600:.3g} Ah, which is {energy:.3g} Wh/kg"
     if energy > _SPECIFIC_ENERGIES[1]:
         which = f"The discharge in {curve.sweeps[0].file.name}" if curve.sweeps else "The deepest discharge"
         raise InputError(

@@ -151,7 +151,7 @@ def _choose(
         circuit=circuit_fit,
     )
     trials = {"measured voltage": [*thermal.trials.values()], "current alone": [*circuit.trials.values()]}
-    return verdict.Findings(plan, unseen, trials, chosen, outliers)
+    return verdict.Findings(body, plan, unseen, trials, chosen, outliers)
 
 
 def _written_and_checked(findings: verdict.Findings, folder: Path, compiler: str) -> RunPlan:

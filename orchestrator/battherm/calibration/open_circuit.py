@@ -23,7 +23,7 @@ _SLOW_SHARE = 0.3
 _RELAXATION_TIMES = (30.0, 400.0)  # s
 _ACTIVATION_ENERGIES = (10e3, 20e3, 30e3, 45e3)  # J/mol
 _LEADING_REST = 300.0  # s
-_LEAST_DOUBT = 0.015  # V
+_LEAST_UNCERTAINTY = 0.015  # V
 _SAMPLES = 3000
 _SMOOTHING = 0.02
 _NEARLY_FULL = 0.03  # of the voltage window
@@ -39,7 +39,7 @@ class OpenCircuit:
         The slow discharge and any slow charge that the curve comes from.
     with_hysteresis
         The parameters for an OCV midway between both sweeps. It is empty without a complete slow charge.
-    doubt
+    uncertainty
         For an estimated curve, how far off it may be, in V.
     """
 
@@ -49,12 +49,17 @@ class OpenCircuit:
     origin: Literal["slow discharge", "file", "loads"]
     sweeps: Sequence[Excerpt] = ()
     with_hysteresis: Mapping[str, Value] = field(default_factory=dict)
-    doubt: float = 0.0
+    uncertainty: float = 0.0
 
     @property
     def values(self) -> dict[str, Value]:
         """The model's parameters."""
         return {"capacity": self.capacity, "ocvGrid": self.soc, "ocv": self.voltage}
+
+    @property
+    def energy(self) -> float:
+        """What the full cell stores, in Wh."""
+        return self.capacity * float(np.trapezoid(self.voltage, self.soc)) / 3600
 
     def soc_at(self, volts: Array) -> Array:
         """Return the SOC at which the curve has these voltages."""
@@ -105,7 +110,7 @@ def from_loads(logs: Sequence[Recording]) -> OpenCircuit | None:
     """Estimate the OCV from the discharges that start full. Return None if there is none, or none that rests.
 
     The voltage is regressed on the SOC, the current, and the current's recent means, and the OCV is what is
-    left at no current. Rests and different rates make that certain. `doubt` is the largest of the residual, how far
+    left at no current. Rests and different rates make that certain. `uncertainty` is the largest of the residual, how far
     the curve moves without the slowest of those means, and a usual slow share of the least overpotential.
     """
     discharges = [each for log in logs if (each := _deepest_discharge(log))]
@@ -132,11 +137,13 @@ def from_loads(logs: Sequence[Recording]) -> OpenCircuit | None:
     nearest = min(
         np.mean(np.abs(np.interp(each["soc"], _GRID, voltage) - each["voltage"])) for each in samples
     )
-    doubt = max(
-        _LEAST_DOUBT, residual, float(np.mean(np.abs(voltage - plainer))), _SLOW_SHARE * float(nearest)
+    uncertainty = max(
+        _LEAST_UNCERTAINTY, residual, float(np.mean(np.abs(voltage - plainer))), _SLOW_SHARE * float(nearest)
     )
     voltage = np.minimum.accumulate(voltage[::-1])[::-1]
-    return OpenCircuit(round(capacity, -1), _GRID.round(3), voltage.round(4), "loads", doubt=doubt)
+    return OpenCircuit(
+        round(capacity, -1), _GRID.round(3), voltage.round(4), "loads", uncertainty=uncertainty
+    )
 
 
 def _is_full(start: float, highest: float, window: float) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from battherm import report
 from battherm.calibration import advice
+from battherm.calibration.body import CellBody
 from battherm.calibration.cross_validation import SURFACE
 from battherm.calibration.effects import Effects
 from battherm.calibration.excerpts import Excerpt
@@ -49,6 +50,7 @@ class Findings:
         The effects that were tried, for the heat from the "measured voltage" and from the "current alone".
     """
 
+    body: CellBody
     plan: ScenarioPlan
     unseen: Sequence[Comparison]
     trials: Mapping[str, Sequence[EffectTrial]]
@@ -80,6 +82,7 @@ class Findings:
     def notices(self) -> Iterator[Notice]:
         """Return the warnings of the calibration itself."""
         campaign = self.plan.campaign
+        yield from self.body.notices(campaign.curve.energy)
         if campaign.curve.origin == "loads":
             yield Notice("estimated_ocv", _cost_of_estimated_ocv(self.plan, self.unseen))
         if len(self.unseen) < _FEW_RUNS:
@@ -182,8 +185,8 @@ def _cost_of_estimated_ocv(plan: ScenarioPlan, unseen: Sequence[Comparison]) -> 
         for pick in (lambda c: [c.heats["Q_joule"]], lambda c: [c.inputs["current"]])
     )
     return (
-        f"There is no slow discharge, so the OCV is estimated from the loads. It may be {1e3 * curve.doubt:.0f} mV "
-        f"off, which is {curve.doubt * charge / heat:.0%} of the irreversible heat. The fit makes up for that on "
+        f"There is no slow discharge, so the OCV is estimated from the loads. It may be {1e3 * curve.uncertainty:.0f} mV "
+        f"off, which is {curve.uncertainty * charge / heat:.0%} of the irreversible heat. The fit makes up for that on "
         "runs like these, but the heat in watts, the reaction heat and the cooling are that much less certain. "
         f"The capacity, {curve.capacity / 3600:.3g} Ah, is that of the deepest discharge. Add a discharge at C/20."
     )
@@ -267,5 +270,6 @@ def _trials_table(findings: Findings) -> Table:
         "The choice of model",
         ["Effect", "Heat from", "Without it [K]", "With it [K]", ""],
         rows,
-        caption="The mean RMSE of the runs that were left out of the fit, from each effect's last test. An effect is also kept where another needs it.",
+        caption="The mean RMSE of the runs that were left out of the fit, from each effect's last test. "
+        "An effect is also kept where another needs it.",
     )

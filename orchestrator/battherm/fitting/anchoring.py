@@ -108,13 +108,13 @@ def temperature_widths(replay: Replay, start: Anchor) -> list[float]:
     air = conditions.T_ambient or replay.samples.get("T_ambient", [level])[0]
     # What the sensors do not read directly depends on the parameters, which have yet to be fitted.
     uneven, unsoaked = (max(abs(gap) - _CALIBRATION, 0.0) for gap in (np.ptp(firsts), level - air))
-    doubts = [min(errors), uneven, 2 * (level - firsts.mean()), _HIDDEN_SHARE * unsoaked]
+    start_errors = [min(errors), uneven, 2 * (level - firsts.mean()), _HIDDEN_SHARE * unsoaked]
     if start.basis == "unknown":
         return [np.inf, *[_UNKNOWN_OFFSET] * len(conditions.offsets)]
     offsets = [
         np.hypot(min(e, _UNKNOWN_OFFSET), _HIDDEN_SHARE * unsoaked) for e in errors[: len(conditions.offsets)]
     ]
-    return [float(np.linalg.norm(doubts)), *[np.inf] * (conditions.T_ambient is not None), *offsets]
+    return [float(np.linalg.norm(start_errors)), *[np.inf] * (conditions.T_ambient is not None), *offsets]
 
 
 def _reading_error(readings: Array) -> float:
