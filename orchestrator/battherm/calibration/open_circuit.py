@@ -109,9 +109,9 @@ def _temperature(sweep: Excerpt) -> float:
 def from_loads(logs: Sequence[Recording]) -> OpenCircuit | None:
     """Estimate the OCV from the discharges that start full. Return None if there is none, or none that rests.
 
-    The voltage is regressed on the SOC, the current, and the current's recent means, and the OCV is what is
-    left at no current. Rests and different rates make that certain. `uncertainty` is the largest of the residual, how far
-    the curve moves without the slowest of those means, and a usual slow share of the least overpotential.
+    The voltage is regressed on the SOC, the current, and the current's recent means, and the OCV is what is left
+    at no current. Rests and different rates make that certain. The uncertainty is the largest of the residual,
+    how far the curve moves without the slowest mean, and a usual slow share of the least overpotential.
     """
     discharges = [each for log in logs if (each := _deepest_discharge(log))]
     if not discharges:

@@ -185,7 +185,8 @@ def _cost_of_estimated_ocv(plan: ScenarioPlan, unseen: Sequence[Comparison]) -> 
         for pick in (lambda c: [c.heats["Q_joule"]], lambda c: [c.inputs["current"]])
     )
     return (
-        f"There is no slow discharge, so the OCV is estimated from the loads. It may be {1e3 * curve.uncertainty:.0f} mV "
+        f"There is no slow discharge, so the OCV is estimated from the loads. "
+        f"It may be {1e3 * curve.uncertainty:.0f} mV "
         f"off, which is {curve.uncertainty * charge / heat:.0%} of the irreversible heat. The fit makes up for that on "
         "runs like these, but the heat in watts, the reaction heat and the cooling are that much less certain. "
         f"The capacity, {curve.capacity / 3600:.3g} Ah, is that of the deepest discharge. Add a discharge at C/20."
