@@ -7,7 +7,7 @@ import numpy as np
 
 from battherm.calibration.campaign import Campaign
 from battherm.calibration.excerpts import Excerpt
-from battherm.characterisation._signals import charge_taken
+from battherm.characterisation._signals import charge_taken, state_of_charge
 from battherm.quantities.estimates import Estimate
 
 _WIDE_SPAN = 12.0  # K
@@ -63,9 +63,7 @@ def tested_range(campaign: Campaign) -> TestedRange:
     """Return what the runs cover."""
     logs = [run.recording for run in campaign.runs]
     found = {name: [log.filled(name) for log in logs] for name in ("T_ambient", "T_surface", "current")}
-    found["soc"] = [
-        np.clip((log.soc or 0) - charge_taken(log) / campaign.curve.capacity, 0, 1) for log in logs
-    ]
+    found["soc"] = [np.clip(state_of_charge(log, campaign.curve.capacity), 0, 1) for log in logs]
     return TestedRange(
         **{
             name: (float(min(map(np.min, each))), float(max(map(np.max, each))))

@@ -242,15 +242,10 @@ def _runs(each: _SortedLog, curve: OpenCircuit, with_pulse_test: bool) -> Iterat
 
 
 def _too_little(files: Sequence[LabFile], cause: str) -> InputError:
-    if all(file.is_unread for file in files):
-        return _with_files(
-            files, "No file could be read. `calibrate` takes the same flags as `battherm read`."
-        )
-    return _with_files(files, f"These files are not enough for a model. {cause}")
-
-
-def _with_files(files: Sequence[LabFile], message: str) -> InputError:
     """Files with the same remarks share a line, since one missing flag often stops them all."""
+    message = f"These files are not enough for a model. {cause}"
+    if all(file.is_unread for file in files):
+        message = "No file could be read. `calibrate` takes the same flags as `battherm read`."
     alike: dict[str, list[str]] = {}
     for file in files:
         kinds = ", ".join(dict.fromkeys(file.kinds)) or "none"

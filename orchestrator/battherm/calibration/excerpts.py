@@ -8,7 +8,7 @@ import numpy as np
 
 from battherm.calibration.lab_files import LabFile
 from battherm.labdata import Recording, Source
-from battherm.labdata.reading import chosen_part
+from battherm.labdata.reading import chosen_part, part_of
 from battherm.quantities.values import Array
 
 _OF_GAPS = ("gap", "charge_unknown")
@@ -36,7 +36,7 @@ class Excerpt:
         """What the reader gives for `source`, without reading the file again."""
         log, (start, end) = self.log, self.source.window or (-np.inf, np.inf)
         first, stop = np.searchsorted(log.time, start), np.searchsorted(log.time, end, "right")
-        channels = {name: values[first:stop] for name, values in log.channels.items()}
+        channels, gaps = part_of(log.channels, log.gaps, slice(first, stop))
         if "charge" in channels:
             channels["charge"] = channels["charge"] - channels["charge"][0]
         if self.T_ambient == "initial":
@@ -44,15 +44,14 @@ class Excerpt:
             channels["T_ambient"] = np.full(stop - first, readings[np.isfinite(readings).argmax()])
         elif self.T_ambient is not None:
             channels["T_ambient"] = np.full(stop - first, self.T_ambient)
-        gaps = tuple(int(gap - first) for gap in log.gaps if first <= gap < stop - 1)
         is_paused = ((self.file.pauses > start) & (self.file.pauses < end)).any()
-        outside = (*_OF_GAPS * (not gaps), *("paused",) * (not is_paused))
+        outside = (*_OF_GAPS * (not len(gaps)), *("paused",) * (not is_paused))
         return replace(
             log,
             name=self.file.name,
             channels=channels,
             soc=self.soc,
-            gaps=gaps,
+            gaps=tuple(gaps.tolist()),
             notices=tuple(notice for notice in log.notices if notice.code not in outside),
             part=chosen_part(self.source),
         )

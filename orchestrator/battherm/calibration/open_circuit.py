@@ -9,7 +9,9 @@ import numpy as np
 from battherm.calibration.excerpts import Excerpt
 from battherm.characterisation._signals import charge_taken, trapezoid_integral
 from battherm.characterisation.ocv import OcvCurve, open_circuit_voltage
+from battherm.fitting.unknowns import hat_functions
 from battherm.labdata import Recording
+from battherm.labdata.reading import part_of
 from battherm.quantities.values import Array, Value
 
 ROOM = 298.15
@@ -177,9 +179,8 @@ def _deepest_discharge(log: Recording) -> Recording | None:
     first = max(min(rested, top - 1), int(is_charging[-1]) if len(is_charging) else 0, 0)
     later = np.flatnonzero(charge[bottom:] < charge[bottom] - 0.005 * depth[bottom])
     rows = slice(first, bottom + int(later[0]) if len(later) else len(charge))
-    channels = {name: values[rows] for name, values in log.channels.items()}
-    gaps = tuple(gap - rows.start for gap in log.gaps if rows.start <= gap < rows.stop - 1)
-    return replace(log, channels=channels, gaps=gaps) if rows.stop - rows.start > 10 else None
+    channels, gaps = part_of(log.channels, log.gaps, rows)
+    return replace(log, channels=channels, gaps=tuple(gaps.tolist())) if rows.stop - rows.start > 10 else None
 
 
 def _even_samples(log: Recording, capacity: float) -> dict[str, Array]:
@@ -214,7 +215,7 @@ def _regression(
     scale = np.abs(joined["current"]).max() or 1.0
     factor = arrhenius_factor(energy, joined["T_surface"]) / scale
     loads = [factor * joined[name] for name in ("current", *(f"mean over {tau}" for tau in times))]
-    of_ocv, of_resistance = (_hat_functions(joined["soc"], grid) for grid in (_GRID, _RESISTANCE_GRID))
+    of_ocv, of_resistance = (hat_functions(joined["soc"], grid) for grid in (_GRID, _RESISTANCE_GRID))
     design = np.hstack([of_ocv, *(-load[:, None] * of_resistance for load in loads)])
     # Samples at a small load are nearest to open circuit.
     weight = 1 / np.hypot(0.2, np.abs(loads[0]) + np.abs(loads[-1]))
@@ -235,7 +236,3 @@ def _regression(
 def arrhenius_factor(energy: float, kelvin: Array) -> Array:
     """Return a resistance at these temperatures over that at 25 °C, for an activation energy in J/mol."""
     return np.exp(energy / _GAS_CONSTANT * (1 / kelvin - 1 / ROOM))
-
-
-def _hat_functions(points: Array, grid: Array) -> Array:
-    return np.array([np.interp(points, grid, unit) for unit in np.eye(len(grid))]).T

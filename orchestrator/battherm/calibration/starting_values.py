@@ -9,7 +9,7 @@ from battherm.calibration.campaign import Campaign
 from battherm.calibration.effects import USUAL_ACTIVATION_ENERGY, rounded
 from battherm.calibration.excerpts import Excerpt
 from battherm.calibration.open_circuit import ROOM, OpenCircuit, arrhenius_factor
-from battherm.characterisation._signals import charge_taken
+from battherm.characterisation._signals import state_of_charge
 from battherm.characterisation.entropic import entropic_points, entropic_table
 from battherm.characterisation.maps import resistance_maps
 from battherm.quantities.values import Value
@@ -83,7 +83,7 @@ def _at_two_temperatures(flat: Mapping[str, Value], kelvins: tuple[float, float]
 def _resistance(run: Excerpt, curve: OpenCircuit) -> float:
     """At 25 °C."""
     log = run.recording
-    soc = (run.soc or 0) - charge_taken(log) / curve.capacity
+    soc = state_of_charge(log, curve.capacity)
     lost = log["current"] * (np.interp(soc, curve.soc, curve.voltage) - log.filled("voltage"))
     squares = log["current"] ** 2 * arrhenius_factor(USUAL_ACTIVATION_ENERGY, log.filled("T_surface"))
     return max(float(np.trapezoid(lost, log.time) / np.trapezoid(squares, log.time)), 1e-5)

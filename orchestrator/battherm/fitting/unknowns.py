@@ -320,7 +320,9 @@ def _table_basis(model: Model, variable: Variable) -> tuple[Array, list[str], Ar
         if axis and axis not in model.values and not np.ptp(table, axis=index).any():
             factors.append(np.ones((length, 1)))  # one value given for a table is estimated as one
         elif axis and length > knots:
-            factors.append(_hat_functions(np.asarray(model.value(axis)), knots))
+            grid = np.asarray(model.value(axis))
+            chosen = np.round(np.linspace(0, len(grid) - 1, knots)).astype(int)
+            factors.append(hat_functions(grid, grid[chosen]))
         else:
             factors.append(np.eye(length))
     basis: Array = np.ones((1, 1))
@@ -337,6 +339,6 @@ def _table_basis(model: Model, variable: Variable) -> tuple[Array, list[str], Ar
     return basis, labels, np.vstack([np.zeros((0, basis.shape[1])), *steps])
 
 
-def _hat_functions(grid: Array, count: int) -> Array:
-    knots = grid[np.round(np.linspace(0, len(grid) - 1, count)).astype(int)]
-    return np.array([np.interp(grid, knots, unit) for unit in np.eye(count)]).T
+def hat_functions(points: Array, knots: Array) -> Array:
+    """Return the weight of each knot, as a column, in a linear interpolation at each point."""
+    return np.array([np.interp(points, knots, unit) for unit in np.eye(len(knots))]).T

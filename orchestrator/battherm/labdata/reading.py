@@ -109,14 +109,14 @@ def understand(source: Source, table: LabTable, need: Collection[str] = ()) -> R
 
     channels["time"] = from_start(channels["time"])
     if source.window:
-        channels, gaps = _part(channels, gaps, _window(table, channels["time"], source.window))
+        channels, gaps = part_of(channels, gaps, _window(table, channels["time"], source.window))
     parts = {table.file: slice(0, len(channels["time"]))}
     if source.drives:
         drives = chosen_drives(source, table, channels["time"], from_start(main.time[main.restarts() + 1]))
         parts = {f"{table.file}, drive {number}": samples for number, samples in drives.items()}
     checksums = {name: digest for log in logs for name, digest in checksum(log.source).items()}
     recordings = [
-        _recording(name, logs, *_part(channels, gaps, samples), checksums, is_first=not place)
+        _recording(name, logs, *part_of(channels, gaps, samples), checksums, is_first=not place)
         for place, (name, samples) in enumerate(parts.items())
     ]
     marked = [*table.marked_rows, *([("gap", main.rows[main.gaps])] if len(main.gaps) else [])]
@@ -163,7 +163,9 @@ def _logs(source: Source, table: LabTable, need: Collection[str]) -> list[Log]:
     return logs
 
 
-def _part(channels: Mapping[str, Array], gaps: Any, samples: slice) -> tuple[dict[str, Array], Any]:
+def part_of(channels: Mapping[str, Array], gaps: Any, samples: slice) -> tuple[dict[str, Array], Any]:
+    """Return the channels at `samples`, and the gaps among those, counted from their first."""
+    gaps = np.asarray(gaps, int)
     inside = gaps[(gaps >= samples.start) & (gaps < samples.stop - 1)] - samples.start
     return {name: values[samples] for name, values in channels.items()}, inside
 
